@@ -1,0 +1,45 @@
+//! A test for each example in the spec.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::{
+    ident,
+    tables::shape,
+    types::{codec, rust_type},
+};
+use crate::codegen::{
+    api::Api,
+    names::{Namespace, snake},
+};
+
+pub fn emit(api: &Api) -> TokenStream {
+    let mut names = Namespace::default();
+    let tests = api.examples.iter().map(|example| {
+        let path = example.pointer.replace("~1", " ").replace("/content/application json", "");
+        let name = ident(
+            &names.claim(snake(
+                path.trim_start_matches("/paths")
+                    .trim_start_matches("/components")
+                    .trim_end_matches("/value"),
+            )),
+        );
+        let schema = &example.schema;
+        let (ty, codec, shape, place) =
+            (rust_type(schema), codec(schema), shape(schema), &example.place);
+        let json = example
+            .value
+            .as_str()
+            .filter(|_| schema.is_embedded)
+            .map_or_else(|| example.value.to_string(), str::to_owned);
+        let is_model = schema.model_name().is_some();
+        quote! {
+            #[test]
+            fn #name() {
+                static SHAPE: &crate::spec::Shape = #shape;
+                crate::wire::example::verify::<#ty, #codec>(#place, SHAPE, #json, #is_model);
+            }
+        }
+    });
+    tests.collect()
+}

@@ -1,0 +1,321 @@
+//! Which keywords each part of a spec may have, and what each holds.
+
+use Expect::*;
+
+pub const EXTENSION_PREFIX: &str = "x-fraudkit-";
+pub const METHODS: [&str; 7] = ["get", "put", "post", "delete", "options", "head", "patch"];
+pub const TYPES: [&str; 7] = ["string", "number", "integer", "boolean", "array", "object", "null"];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Part {
+    Root,
+    Server,
+    Components,
+    Paths,
+    PathItem,
+    Operation,
+    Parameter,
+    RequestBody,
+    Media,
+    Encoding,
+    Responses,
+    Response,
+    Example,
+    Schema,
+    Discriminator,
+    SecurityScheme,
+    Evidence,
+    Paging,
+    Batch,
+    Token,
+    Overlay,
+    Action,
+}
+
+#[derive(Clone, Copy)]
+pub enum Expect {
+    /// Data or documentation, which is not looked into.
+    Anything,
+    Text,
+    Flag,
+    Number,
+    Count,
+    NumberOrFlag,
+    Word(&'static [&'static str]),
+    Types,
+    Reference,
+    Items,
+    Texts,
+    TextMap,
+    /// A list of values, or a mapping from each to its description.
+    Values,
+    One(Part),
+    ListOf(Part),
+    MapOf(Part),
+    /// Valid OpenAPI that would change the wire, and how to do without it.
+    Unsupported(&'static str),
+}
+
+pub struct Grammar {
+    pub name: &'static str,
+    pub required: &'static [&'static str],
+    /// Keywords that hold the same thing share a row, separated by spaces.
+    pub rows: &'static [(&'static str, Expect)],
+}
+
+impl Grammar {
+    pub fn keywords(&self) -> impl Iterator<Item = (&'static str, Expect)> {
+        self.rows
+            .iter()
+            .flat_map(|(keywords, expect)| keywords.split(' ').map(|keyword| (keyword, *expect)))
+    }
+}
+
+const ONE_SERVER: Expect =
+    Unsupported("a client talks to one server, the first in the top-level `servers`; remove this");
+
+pub fn grammar(part: Part) -> Grammar {
+    let (name, required, rows): (_, &[_], &[_]) = match part {
+        Part::Root => (
+            "the top level",
+            &["openapi"],
+            &[
+                ("openapi info tags externalDocs jsonSchemaDialect", Anything),
+                ("servers", ListOf(Part::Server)),
+                ("security", Items),
+                ("paths", One(Part::Paths)),
+                ("webhooks", MapOf(Part::PathItem)),
+                ("components", One(Part::Components)),
+                ("x-fraudkit-headers", TextMap),
+            ],
+        ),
+        Part::Server => {
+            ("a server", &["url"], &[("url description", Text), ("variables", Anything)])
+        }
+        Part::Components => (
+            "`components`",
+            &[],
+            &[
+                ("schemas", MapOf(Part::Schema)),
+                ("responses", MapOf(Part::Response)),
+                ("parameters", MapOf(Part::Parameter)),
+                ("examples", MapOf(Part::Example)),
+                ("requestBodies", MapOf(Part::RequestBody)),
+                ("securitySchemes", MapOf(Part::SecurityScheme)),
+                ("pathItems", MapOf(Part::PathItem)),
+                ("headers links callbacks", Anything),
+            ],
+        ),
+        Part::Paths => ("`paths`", &[], &[]),
+        Part::Responses => ("`responses`", &[], &[]),
+        Part::PathItem => (
+            "a path",
+            &[],
+            &[
+                ("$ref", Reference),
+                ("summary description", Text),
+                ("get put post delete options head patch", One(Part::Operation)),
+                ("parameters", ListOf(Part::Parameter)),
+                ("trace", Unsupported("remove the operation; TRACE would echo the credentials")),
+                ("servers", ONE_SERVER),
+            ],
+        ),
+        Part::Operation => (
+            "an operation",
+            &[],
+            &[
+                (
+                    "summary description operationId x-fraudkit-name x-fraudkit-unwrap x-fraudkit-group",
+                    Text,
+                ),
+                ("tags externalDocs callbacks", Anything),
+                ("parameters", ListOf(Part::Parameter)),
+                ("requestBody", One(Part::RequestBody)),
+                ("responses", One(Part::Responses)),
+                ("deprecated x-fraudkit-repeatable", Flag),
+                ("security", Items),
+                ("servers", ONE_SERVER),
+                ("x-fraudkit-evidence", One(Part::Evidence)),
+                ("x-fraudkit-paging", One(Part::Paging)),
+                ("x-fraudkit-batch", One(Part::Batch)),
+            ],
+        ),
+        Part::Parameter => (
+            "a parameter",
+            &["name", "in", "schema"],
+            &[
+                ("$ref", Reference),
+                ("name summary description style x-fraudkit-name x-fraudkit-pair", Text),
+                ("in", Word(&["path", "query", "header", "cookie"])),
+                ("required deprecated allowEmptyValue allowReserved explode", Flag),
+                ("x-fraudkit-personal x-fraudkit-secret x-fraudkit-link", Flag),
+                ("schema", One(Part::Schema)),
+                ("example", Anything),
+                ("examples", MapOf(Part::Example)),
+                ("content", Unsupported("describe the parameter with `schema`")),
+            ],
+        ),
+        Part::RequestBody => (
+            "a request body",
+            &["content"],
+            &[
+                ("$ref", Reference),
+                ("summary description", Text),
+                ("required", Flag),
+                ("content", MapOf(Part::Media)),
+            ],
+        ),
+        Part::Media => (
+            "a media type",
+            &[],
+            &[
+                ("schema", One(Part::Schema)),
+                ("example", Anything),
+                ("examples", MapOf(Part::Example)),
+                ("encoding", MapOf(Part::Encoding)),
+            ],
+        ),
+        Part::Encoding => (
+            "an encoding",
+            &[],
+            &[
+                ("contentType", Text),
+                (
+                    "headers style explode allowReserved",
+                    Unsupported("remove it; parts are sent as plain text, JSON or a file"),
+                ),
+            ],
+        ),
+        Part::Response => (
+            "a response",
+            &[],
+            &[
+                ("$ref", Reference),
+                ("summary description", Text),
+                ("content", MapOf(Part::Media)),
+                ("headers links", Anything),
+            ],
+        ),
+        Part::Example => (
+            "an example",
+            &[],
+            &[
+                ("$ref", Reference),
+                ("summary description externalValue", Text),
+                ("value", Anything),
+            ],
+        ),
+        Part::Schema => (
+            "a schema",
+            &[],
+            &[
+                ("$ref", Reference),
+                ("type", Types),
+                (
+                    "title description format pattern contentMediaType contentEncoding $comment $schema",
+                    Text,
+                ),
+                ("default const example externalDocs xml contentSchema", Anything),
+                ("enum examples", Items),
+                ("required", Texts),
+                ("nullable deprecated readOnly writeOnly uniqueItems", Flag),
+                ("minimum maximum multipleOf", Number),
+                ("exclusiveMinimum exclusiveMaximum", NumberOrFlag),
+                (
+                    "minLength maxLength minItems maxItems minProperties maxProperties x-fraudkit-max-bytes",
+                    Count,
+                ),
+                ("items additionalProperties", One(Part::Schema)),
+                ("properties $defs", MapOf(Part::Schema)),
+                ("allOf anyOf oneOf", ListOf(Part::Schema)),
+                ("discriminator", One(Part::Discriminator)),
+                (
+                    "prefixItems additionalItems unevaluatedItems",
+                    Unsupported(
+                        "describe all the items with one `items` schema, using `oneOf` if they differ",
+                    ),
+                ),
+                (
+                    "patternProperties unevaluatedProperties",
+                    Unsupported("describe the other properties with `additionalProperties`"),
+                ),
+                (
+                    "not if then else contains minContains maxContains propertyNames dependentRequired dependentSchemas",
+                    Unsupported(
+                        "this rule cannot be checked before sending; remove it, here or in the overlay, and the vendor will check it",
+                    ),
+                ),
+                (
+                    "$id $anchor $dynamicAnchor $dynamicRef",
+                    Unsupported("refer to schemas as `#/components/schemas/Name`"),
+                ),
+                ("x-fraudkit-name x-fraudkit-type x-fraudkit-entry x-fraudkit-keyed-by", Text),
+                ("x-fraudkit-personal x-fraudkit-secret x-fraudkit-export", Flag),
+                ("x-fraudkit-values", Values),
+                (
+                    "x-fraudkit-time",
+                    Word(&["unix-seconds", "unix-milliseconds", "unix-seconds-or-milliseconds"]),
+                ),
+            ],
+        ),
+        Part::Discriminator => {
+            ("a discriminator", &["propertyName"], &[("propertyName", Text), ("mapping", TextMap)])
+        }
+        Part::SecurityScheme => (
+            "a security scheme",
+            &["type"],
+            &[
+                ("$ref", Reference),
+                ("type", Word(&["apiKey", "http", "mutualTLS", "oauth2", "openIdConnect"])),
+                ("description name scheme bearerFormat openIdConnectUrl", Text),
+                ("in", Word(&["header", "query", "cookie"])),
+                ("flows", Anything),
+                ("x-fraudkit-signature", Word(&["hmac-sha256-hex"])),
+                ("x-fraudkit-token", One(Part::Token)),
+            ],
+        ),
+        Part::Evidence => (
+            "x-fraudkit-evidence",
+            &["kind", "source"],
+            &[("kind", Word(&["spec", "prose", "sdk"])), ("source doubt", Text)],
+        ),
+        Part::Paging => (
+            "x-fraudkit-paging",
+            &["items", "total", "id"],
+            &[("items total id offset limit sort sortById direction", Text)],
+        ),
+        Part::Batch => {
+            ("x-fraudkit-batch", &["field", "results", "id"], &[("field results id", Text)])
+        }
+        Part::Token => (
+            "x-fraudkit-token",
+            &["lifetimeSeconds"],
+            &[("lifetimeSeconds", Count), ("renewalHeader", Text)],
+        ),
+        Part::Overlay => (
+            "an overlay",
+            &["overlay", "actions"],
+            &[("overlay info extends", Anything), ("actions", ListOf(Part::Action))],
+        ),
+        Part::Action => (
+            "an overlay action",
+            &["target"],
+            &[("target description copy", Text), ("update", Anything), ("remove", Flag)],
+        ),
+    };
+    Grammar { name, required, rows }
+}
+
+/// Every extension of ours, with the part that it belongs on.
+pub fn extensions() -> impl Iterator<Item = (&'static str, &'static str)> {
+    [Part::Root, Part::Operation, Part::Schema, Part::Parameter, Part::SecurityScheme]
+        .into_iter()
+        .flat_map(|part| {
+            let grammar = grammar(part);
+            let ours: Vec<_> = grammar
+                .keywords()
+                .filter(|(keyword, _)| keyword.starts_with(EXTENSION_PREFIX))
+                .collect();
+            ours.into_iter().map(move |(keyword, _)| (keyword, grammar.name))
+        })
+}

@@ -1,0 +1,241 @@
+//! Checks against the live vendors. No call here creates or changes anything.
+
+use std::{
+    collections::BTreeSet,
+    env,
+    sync::{Arc, Mutex},
+};
+
+use fraudkit::{ClientBuilder, Error, ErrorKind, Result, Veriff, veriff::Signing};
+use serde::Serialize;
+
+use crate::{args::DoctorArgs, output::Stop, session::Session, table::Table};
+
+/// Ids of the right form that nobody has.
+const NO_CUSTOMER: &str = "000000000000000000000000";
+const NO_SESSION: &str = "00000000-0000-4000-8000-000000000000";
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Check<'c> {
+    vendor: &'c str,
+    check: &'c str,
+    /// `ok`, `skipped` or `failed`.
+    status: &'c str,
+    detail: &'c str,
+    unknown_fields: BTreeSet<String>,
+}
+
+struct Doctor<'s> {
+    session: &'s Session<'s>,
+    table: Table<'s, 4>,
+    vendor: &'static str,
+    /// Seen since the last check was reported.
+    unknown_fields: Arc<Mutex<BTreeSet<String>>>,
+    has_checked: bool,
+}
+
+pub async fn examine(args: DoctorArgs, session: &Session<'_>) -> Result<(), Stop> {
+    let table =
+        Table::new(session.output, [("VENDOR", 6), ("CHECK", 21), ("RESULT", 7), ("DETAIL", 20)]);
+    let mut doctor =
+        Doctor { session, table, vendor: "", unknown_fields: Arc::default(), has_checked: false };
+    doctor.deepxl().await?;
+    doctor.waldo(args.waldo.as_deref()).await?;
+    doctor.veriff(args.veriff.as_deref()).await?;
+    if doctor.has_checked {
+        Ok(())
+    } else {
+        Err(Stop::Failed(
+            "no vendor's keys are set; `fraudkit --help` lists the variables".to_owned(),
+        ))
+    }
+}
+
+fn decoded(records: usize, otherwise: &'static str) -> &'static str {
+    if records > 0 { "decoded" } else { otherwise }
+}
+
+impl Doctor<'_> {
+    fn print(&self, check: &str, status: &str, detail: &str) -> Result<(), Stop> {
+        let unknown_fields = self
+            .unknown_fields
+            .lock()
+            .map(|mut fields| std::mem::take(&mut *fields))
+            .unwrap_or_default();
+        if self.session.output.is_json {
+            return self.session.output.json(&Check {
+                vendor: self.vendor,
+                check,
+                status,
+                detail,
+                unknown_fields,
+            });
+        }
+        self.table.row([self.vendor, check, status, detail])?;
+        unknown_fields
+            .iter()
+            .try_for_each(|path| self.table.row(["", "", "", &format!("not in the spec: {path}")]))
+    }
+
+    /// Prints a check, and says whether the vendor is worth more of them.
+    fn report(&self, check: &str, result: Result<&str>) -> Result<bool, Stop> {
+        match result {
+            Ok(detail) => self.print(check, "ok", detail).map(|()| true),
+            Err(error) => {
+                self.print(
+                    check,
+                    "failed",
+                    &if self.session.output.is_json { error.to_string() } else { String::new() },
+                )?;
+                self.session.output.fail(check, &error);
+                Ok(!matches!(
+                    error.kind(),
+                    ErrorKind::Config
+                        | ErrorKind::Unauthorized
+                        | ErrorKind::Connection
+                        | ErrorKind::Timeout
+                ))
+            }
+        }
+    }
+
+    /// A vendor with none of its keys set is skipped; one with some of them fails.
+    fn client<C>(
+        &mut self,
+        vendor: &'static str,
+        keys: &[&str],
+        builder: Result<ClientBuilder<C>>,
+    ) -> Result<Option<C>, Stop> {
+        self.vendor = vendor;
+        if self.session.sandbox.is_none()
+            && keys.iter().all(|key| env::var_os(key).is_none_or(|value| value.is_empty()))
+        {
+            return self
+                .print("keys", "skipped", &format!("not set: {}", keys.join(", ")))
+                .map(|()| None);
+        }
+        self.has_checked = true;
+        let unknown = self.unknown_fields.clone();
+        let record = move |_: &str, path: &str| {
+            _ = unknown.lock().map(|mut fields| fields.insert(path.to_owned()))
+        };
+        match builder.and_then(|builder| builder.on_unknown_field(record).build()) {
+            Ok(client) => Ok(Some(client)),
+            Err(error) => self.report("keys", Err(error)).map(|_| None),
+        }
+    }
+
+    async fn deepxl(&mut self) -> Result<(), Stop> {
+        let Some(deepxl) = self.client("DeepXL", &["DEEPXL_API_KEY"], self.session.deepxl())?
+        else {
+            return Ok(());
+        };
+        macro_rules! check_records {
+            ($list:ident, $get:ident, $id:ident) => {
+                let page = deepxl.$list().limit(10).send().await;
+                let first =
+                    page.as_ref().ok().and_then(|page| page.data.first()).map(|record| record.$id);
+                if !self.report(
+                    stringify!($list),
+                    page.map(|page| decoded(page.data.len(), "key accepted; no record to decode")),
+                )? {
+                    return Ok(());
+                }
+                if let Some(id) = first {
+                    self.report(stringify!($get), deepxl.$get(id).send().await.map(|_| "decoded"))?;
+                }
+            };
+        }
+        check_records!(list_detections, get_detection, detection_id);
+        check_records!(list_parses, get_parse, parse_id);
+        check_records!(list_verifications, get_verification, verification_id);
+        self.report(
+            "list_detection_models",
+            deepxl.list_detection_models().send().await.map(|_| "decoded"),
+        )?;
+        self.report(
+            "list_parsing_models",
+            deepxl.list_parsing_models().send().await.map(|_| "decoded"),
+        )?;
+        Ok(())
+    }
+
+    async fn waldo(&mut self, customer: Option<&str>) -> Result<(), Stop> {
+        const NO_RECORD: &str = "token accepted; no record to decode (see --waldo)";
+        let Some(waldo) =
+            self.client("Waldo", &["WALDO_API_KEY", "WALDO_CLIENT_SECRET"], self.session.waldo())?
+        else {
+            return Ok(());
+        };
+        // Waldo gives these two codes only to a caller whose token it has accepted.
+        let or_no_record = |error: Error| match error.code() {
+            _ if error.operation() == Some("authenticate") => Err(error),
+            Some("NOT_FOUND") => Ok(NO_RECORD),
+            Some("INVALID_DATA") if customer.is_none() => Ok(NO_RECORD),
+            _ => Err(error),
+        };
+        let id = customer.unwrap_or(NO_CUSTOMER);
+        if self.report(
+            "fraud_history",
+            waldo.fraud_history(id).send().await.map(|_| "decoded").or_else(or_no_record),
+        )? && customer.is_some()
+        {
+            self.report(
+                "kyc_history",
+                waldo.kyc_history(id).send().await.map(|_| "decoded").or_else(or_no_record),
+            )?;
+            let found = waldo.search_customers().customer_id(id).send().await;
+            self.report(
+                "search_customers",
+                found.map(|customers| decoded(customers.len(), NO_RECORD)).or_else(or_no_record),
+            )?;
+        }
+        Ok(())
+    }
+
+    async fn veriff(&mut self, session_id: Option<&str>) -> Result<(), Stop> {
+        let Some(veriff) = self.client(
+            "Veriff",
+            &["VERIFF_API_KEY", "VERIFF_SHARED_SECRET"],
+            self.session.veriff(),
+        )?
+        else {
+            return Ok(());
+        };
+        if !self.report(
+            "fraud_categories",
+            veriff.fraud_categories().send().await.map(|_| "key and GET signature accepted"),
+        )? {
+            return Ok(());
+        }
+        let id = session_id.unwrap_or(NO_SESSION);
+        let looked_up = look_up(&veriff, id).await;
+        let is_refused =
+            looked_up.as_ref().is_err_and(|error| error.kind() == ErrorKind::Unauthorized);
+        self.report("fraud_reports", looked_up)?;
+        // The GET passed, so the keys are right and only the signing is in doubt.
+        for (signing, setting) in
+            [(Signing::PathOnly, "path-only"), (Signing::PathAndBody, "path-and-body")]
+                .into_iter()
+                .filter(|_| is_refused)
+        {
+            if look_up(&self.session.veriff()?.signing(signing).build()?, id).await.is_ok() {
+                return self.print(
+                    "other signing",
+                    "ok",
+                    &format!("accepted; set VERIFF_SIGNING={setting}"),
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+async fn look_up(veriff: &Veriff, session_id: &str) -> Result<&'static str> {
+    let mut reports = 0;
+    for item in veriff.fraud_reports([session_id]).send().await? {
+        reports += usize::from(item.result?.details.is_some());
+    }
+    Ok(decoded(reports, "POST signature accepted; no report to decode (see --veriff)"))
+}

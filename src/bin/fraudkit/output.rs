@@ -1,0 +1,116 @@
+//! Standard output and standard error, and the exit status.
+
+use std::{
+    cell::Cell,
+    fmt::Display,
+    io::{self, IsTerminal, Write},
+    process::ExitCode,
+    time::Duration,
+};
+
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+use serde::Serialize;
+
+/// Why a command ends early.
+pub enum Stop {
+    Usage(String),
+    Failed(String),
+    /// Whoever read the output has had enough.
+    PipeClosed,
+}
+
+impl From<fraudkit::Error> for Stop {
+    fn from(error: fraudkit::Error) -> Self {
+        Self::Failed(error.to_string())
+    }
+}
+
+pub struct Output {
+    pub is_json: bool,
+    progress: MultiProgress,
+    has_failed: Cell<bool>,
+}
+
+/// Could move the cursor, or reorder what is shown.
+fn steers_terminal(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+pub fn harmless(text: &str) -> String {
+    text.replace(['\n', '\r', '\t'], " ").replace(steers_terminal, "\u{fffd}")
+}
+
+impl Output {
+    pub fn new(json: bool) -> Self {
+        Self {
+            is_json: json || !io::stdout().is_terminal(),
+            progress: MultiProgress::new(),
+            has_failed: Cell::new(false),
+        }
+    }
+
+    /// Writes text that is already harmless.
+    pub fn line(&self, line: &str) -> Result<(), Stop> {
+        let write = || writeln!(io::stdout(), "{line}");
+        // Redrawing the bars for each line is slow, and needed only where they share a screen.
+        let written = if !self.progress.is_hidden() && io::stdout().is_terminal() {
+            self.progress.suspend(write)
+        } else {
+            write()
+        };
+        written.map_err(|error| match error.kind() {
+            io::ErrorKind::BrokenPipe => Stop::PipeClosed,
+            _ => Stop::Failed(format!("cannot write the output: {error}")),
+        })
+    }
+
+    pub fn json(&self, value: &impl Serialize) -> Result<(), Stop> {
+        let json = serde_json::to_string(value)
+            .map_err(|error| Stop::Failed(format!("cannot write the output: {error}")))?;
+        let mut line = String::with_capacity(json.len());
+        for character in json.chars() {
+            match steers_terminal(character) {
+                true => line += &format!("\\u{:04x}", u32::from(character)),
+                false => line.push(character),
+            }
+        }
+        self.line(&line)
+    }
+
+    pub fn note(&self, text: impl Display) {
+        // There is nowhere left to report a closed standard error.
+        let _ = self.progress.suspend(|| writeln!(io::stderr(), "{}", harmless(&text.to_string())));
+    }
+
+    /// Reports one input's failure. The others go on.
+    pub fn fail(&self, input: impl Display, problem: impl Display) {
+        self.has_failed.set(true);
+        self.note(format_args!("error: {input}: {problem}"));
+    }
+
+    /// A bar on standard error, if that is a terminal. It goes when it is dropped.
+    pub fn progress(&self, total: u64, counts: &str) -> ProgressBar {
+        let style = ProgressStyle::with_template(&format!("{{spinner}} {{wide_bar}} {counts}"))
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = self
+            .progress
+            .add(ProgressBar::new(total).with_style(style).with_finish(ProgressFinish::AndClear));
+        if !bar.is_hidden() {
+            bar.enable_steady_tick(Duration::from_millis(120));
+        }
+        bar
+    }
+
+    pub fn finish(&self, outcome: Result<(), Stop>) -> ExitCode {
+        let (message, status) = match outcome {
+            Ok(()) | Err(Stop::PipeClosed) => {
+                return ExitCode::from(u8::from(self.has_failed.get()));
+            }
+            Err(Stop::Failed(message)) => (message, 1),
+            Err(Stop::Usage(message)) => (message, 2),
+        };
+        self.note(format_args!("error: {message}"));
+        ExitCode::from(status)
+    }
+}

@@ -1,0 +1,115 @@
+//! Flag values, as people type them.
+
+use std::time::Duration;
+
+use fraudkit::{
+    chrono::{DateTime, NaiveDate, NaiveDateTime, Utc},
+    deepxl::{Country, Direction, Model, Severity},
+};
+
+#[derive(Clone)]
+pub struct Tag {
+    pub name: String,
+    pub value: String,
+}
+
+pub fn tag(text: &str) -> Result<Tag, &'static str> {
+    let (name, value) = text
+        .split_once('=')
+        .filter(|(name, _)| !name.is_empty())
+        .ok_or("write it as NAME=VALUE")?;
+    Ok(Tag { name: name.to_owned(), value: value.to_owned() })
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("give a number of seconds above 0")
+}
+
+/// A misspelt filter would match nothing, and read as a clean history.
+macro_rules! known_values {
+    ($($function:ident: $type:ident, $hint:literal;)*) => {$(
+        pub fn $function(text: &str) -> Result<$type, &'static str> {
+            Some($type::from(text.trim().to_lowercase().as_str())).filter(|value| !matches!(value, $type::Unrecognized(_))).ok_or($hint)
+        }
+    )*};
+}
+
+known_values! {
+    model: Model, "use document or object";
+    country: Country, "use us, mx or br";
+    severity: Severity, "use low, medium or high";
+    direction: Direction, "use asc or desc";
+}
+
+pub fn earliest(text: &str) -> Result<DateTime<Utc>, &'static str> {
+    time(text, (0, 0, 0))
+}
+
+pub fn latest(text: &str) -> Result<DateTime<Utc>, &'static str> {
+    time(text, (23, 59, 59))
+}
+
+/// A bare date stands for the given time of that day.
+fn time(
+    text: &str,
+    (hour, minute, second): (u32, u32, u32),
+) -> Result<DateTime<Utc>, &'static str> {
+    const HINT: &str =
+        "write it like 2026-01-31, 2026-01-31T14:00:00Z or 1769868000, with the year first";
+    let text = text.trim().replace('/', "-").to_uppercase().replacen('T', " ", 1);
+    if let Ok(seconds) = text.parse::<i64>() {
+        return match text.len() {
+            // As seconds, 2026 and 20260131 would be in 1970, which nobody means.
+            4..=8 => Err("this could be a date or Unix seconds; write a date like 2026-01-31"),
+            12.. => Err("this looks like milliseconds; give Unix seconds"),
+            _ => DateTime::from_timestamp(seconds, 0).ok_or(HINT),
+        };
+    }
+    if text.find('-') != Some(4) {
+        return Err(HINT);
+    }
+    let zoned = |format| {
+        DateTime::parse_from_str(&text, &format!("{format}%#z")).ok().map(|time| time.to_utc())
+    };
+    let zoneless =
+        |format| NaiveDateTime::parse_from_str(&text, format).ok().map(|time| time.and_utc());
+    let date = || {
+        Some(
+            NaiveDate::parse_from_str(&text, "%Y-%m-%d")
+                .ok()?
+                .and_hms_opt(hour, minute, second)?
+                .and_utc(),
+        )
+    };
+    ["%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%d %H:%M"]
+        .into_iter()
+        .find_map(|format| zoned(format).or_else(|| zoneless(format)))
+        .or_else(date)
+        .ok_or(HINT)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn times_as_people_type_them() {
+        for text in [
+            "2026-01-31T14:00:00Z",
+            "2026-01-31t16:00:00.000+02:00",
+            "2026-01-31 14:00",
+            "2026/1/31 14:00:00",
+            "1769868000",
+        ] {
+            assert_eq!(earliest(text).map(|time| time.timestamp()), Ok(1_769_868_000), "{text}");
+        }
+        assert_eq!(earliest("2026-01-31").map(|time| time.timestamp()), Ok(1_769_817_600));
+        assert_eq!(latest("2026-01-31").map(|time| time.timestamp()), Ok(1_769_903_999));
+        for ambiguous in
+            ["01/02/2026", "01-02-03", "20260131", "2026", "1769868000000", "2026-02-30", "soon"]
+        {
+            assert!(earliest(ambiguous).is_err(), "{ambiguous}");
+        }
+    }
+}

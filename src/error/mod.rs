@@ -1,0 +1,250 @@
+//! The one error type.
+
+mod kind;
+
+use std::{fmt, sync::Arc, time::Duration};
+
+use bytes::Bytes;
+use reqwest::header::HeaderMap;
+
+pub use kind::ErrorKind;
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed.
+///
+/// `Display` is one line to act on. Neither it nor `Debug` holds a key, a token, a URL or an
+/// input that the spec marks as personal; [`body`](Self::body) and [`headers`](Self::headers) can.
+///
+/// ```no_run
+/// # use fraudkit::{DeepXl, Upload, deepxl::Model};
+/// # async fn run(deepxl: DeepXl) {
+/// match deepxl.detect(Model::Document, Upload::path("statement.pdf")).send().await {
+///     Ok(detection) => println!("{}", detection.likelihood),
+///     Err(error) if error.may_have_been_processed() => eprintln!("look it up first: {error}"),
+///     Err(error) => eprintln!("safe to send again: {error}"),
+/// }
+/// # }
+/// ```
+#[derive(Clone)]
+pub struct Error(Arc<Details>);
+
+#[derive(Clone)]
+struct Details {
+    kind: ErrorKind,
+    cause: String,
+    vendor: Option<&'static str>,
+    operation: Option<&'static str>,
+    reply: Option<Reply>,
+    code: Option<String>,
+    message: Option<String>,
+    retry_after: Option<Duration>,
+    json_path: Option<String>,
+    advice: Option<&'static str>,
+    maybe_processed: bool,
+    source: Option<Arc<dyn std::error::Error + Send + Sync>>,
+}
+
+/// An HTTP reply, as far as it arrived.
+#[derive(Clone)]
+pub(crate) struct Reply {
+    pub status: u16,
+    pub headers: HeaderMap,
+    pub body: Bytes,
+}
+
+impl Error {
+    /// What went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The vendor's name, such as `DeepXL`.
+    pub fn vendor(&self) -> Option<&str> {
+        self.0.vendor
+    }
+
+    /// The name of the client's method, such as `detect`.
+    pub fn operation(&self) -> Option<&str> {
+        self.0.operation
+    }
+
+    /// The HTTP status, if a reply began to arrive.
+    pub fn status(&self) -> Option<u16> {
+        self.0.reply.as_ref().map(|reply| reply.status)
+    }
+
+    /// The vendor's own error code.
+    pub fn code(&self) -> Option<&str> {
+        self.0.code.as_deref()
+    }
+
+    /// The vendor's own message, with credentials and personal inputs masked.
+    pub fn message(&self) -> Option<&str> {
+        self.0.message.as_deref()
+    }
+
+    /// How long the vendor asked you to wait.
+    pub fn retry_after(&self) -> Option<Duration> {
+        self.0.retry_after
+    }
+
+    /// Where in the reply decoding failed, such as `data[3].likelihood`.
+    pub fn json_path(&self) -> Option<&str> {
+        self.0.json_path.as_deref()
+    }
+
+    /// Whether the vendor may have created, and billed, something despite this error.
+    ///
+    /// If so, look the record up before you send the call again. It is always false for a call
+    /// that is safe to repeat.
+    pub fn may_have_been_processed(&self) -> bool {
+        self.0.maybe_processed
+    }
+
+    /// The reply's headers, unmasked.
+    pub fn headers(&self) -> Option<&HeaderMap> {
+        self.0.reply.as_ref().map(|reply| &reply.headers)
+    }
+
+    /// The reply's body as far as it arrived, unmasked. A paid result that did not decode is here.
+    pub fn body(&self) -> Option<&[u8]> {
+        self.0.reply.as_ref().map(|reply| &reply.body[..])
+    }
+
+    pub(crate) fn new(kind: ErrorKind, cause: impl AsRef<str>) -> Self {
+        Self(Arc::new(Details {
+            kind,
+            cause: one_line(cause.as_ref()),
+            vendor: None,
+            operation: None,
+            reply: None,
+            code: None,
+            message: None,
+            retry_after: None,
+            json_path: None,
+            advice: None,
+            maybe_processed: false,
+            source: None,
+        }))
+    }
+
+    pub(crate) fn config(cause: impl AsRef<str>) -> Self {
+        Self::new(ErrorKind::Config, cause)
+    }
+
+    pub(crate) fn invalid_input(cause: impl AsRef<str>) -> Self {
+        Self::new(ErrorKind::InvalidInput, cause)
+    }
+
+    pub(crate) fn io(action: impl fmt::Display, source: std::io::Error) -> Self {
+        Self::new(ErrorKind::Io, format!("cannot {action}: {source}")).with_source(Box::new(source))
+    }
+
+    fn edit(mut self, change: impl FnOnce(&mut Details)) -> Self {
+        change(Arc::make_mut(&mut self.0));
+        self
+    }
+
+    pub(crate) fn for_vendor(self, vendor: &'static str) -> Self {
+        self.edit(|details| details.vendor = Some(vendor))
+    }
+
+    /// Keeps an earlier name, so that a failed token exchange still reads as one.
+    pub(crate) fn during(self, vendor: &'static str, operation: &'static str) -> Self {
+        self.for_vendor(vendor).edit(|details| {
+            details.operation.get_or_insert(operation);
+        })
+    }
+
+    pub(crate) fn with_reply(self, reply: Reply) -> Self {
+        self.edit(|details| details.reply = Some(reply))
+    }
+
+    pub(crate) fn with_vendor_words(self, code: Option<String>, message: Option<String>) -> Self {
+        self.edit(|details| {
+            details.code = code.as_deref().map(one_line);
+            details.message = message.as_deref().map(one_line);
+        })
+    }
+
+    pub(crate) fn with_retry_after(self, wait: Option<Duration>) -> Self {
+        self.edit(|details| details.retry_after = wait)
+    }
+
+    pub(crate) fn with_json_path(self, path: &str) -> Self {
+        self.edit(|details| details.json_path = Some(one_line(path)))
+    }
+
+    pub(crate) fn with_advice(self, advice: Option<&'static str>) -> Self {
+        self.edit(|details| details.advice = advice)
+    }
+
+    pub(crate) fn with_source(self, source: Box<dyn std::error::Error + Send + Sync>) -> Self {
+        self.edit(|details| details.source = Some(source.into()))
+    }
+
+    pub(crate) fn maybe_processed(self, maybe: bool) -> Self {
+        self.edit(|details| details.maybe_processed = maybe)
+    }
+}
+
+/// Text from outside must not forge log lines, steer a terminal or flood either.
+fn one_line(text: &str) -> String {
+    const MAX_CHARS: usize = 600;
+    let mut chars = text.chars().map(|c| {
+        let breaks_line = c.is_control() || matches!(c, '\u{2028}' | '\u{2029}');
+        if breaks_line { ' ' } else { c }
+    });
+    let mut line: String = chars.by_ref().take(MAX_CHARS).collect();
+    if chars.next().is_some() {
+        line.push('…');
+    }
+    line
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let details = &*self.0;
+        match (details.vendor, details.operation) {
+            (Some(vendor), Some(operation)) => write!(f, "{vendor} {operation}: ")?,
+            (Some(vendor), None) => write!(f, "{vendor}: ")?,
+            _ => {}
+        }
+        f.write_str(&details.cause)?;
+        match (self.status(), self.code()) {
+            (Some(status), Some(code)) => write!(f, " (HTTP {status}, {code})")?,
+            (Some(status), None) => write!(f, " (HTTP {status})")?,
+            _ => {}
+        }
+        if let Some(message) = self.message() {
+            write!(f, ": {}", message.trim_end_matches('.'))?;
+        }
+        if let Some(wait) = details.retry_after {
+            write!(f, "; wait {:.0} s before trying again", wait.as_secs_f64().ceil())?;
+        }
+        if let Some(advice) = details.advice {
+            write!(f, "; {advice}")?;
+        }
+        if details.maybe_processed {
+            f.write_str("; it may have been processed, so check before sending it again")?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Error")
+            .field("kind", &self.0.kind)
+            .field("description", &self.to_string())
+            .finish_non_exhaustive()
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.source.as_deref().map(|source| source as _)
+    }
+}

@@ -1,0 +1,220 @@
+//! Reading a request by its operation's spec.
+
+use std::{collections::HashMap, convert::Infallible};
+
+use bytes::Bytes;
+use percent_encoding::percent_decode_str;
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
+
+use super::ReceivedRequest;
+use crate::{
+    spec::{BodyKind, Input, Kind, Operation, Place, Shape},
+    wire::codec::{Codec, Integer},
+};
+
+/// The inputs that passed their checks, by the spec's names.
+#[derive(Default)]
+pub(super) struct Inputs {
+    values: Map<String, Value>,
+    files: HashMap<String, File>,
+}
+
+#[derive(Clone)]
+pub(super) struct File {
+    pub name: String,
+    pub bytes: Bytes,
+}
+
+pub(super) struct Rejection {
+    /// `None` if the body as a whole is at fault.
+    pub input: Option<&'static Input>,
+    pub reason: Reason,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reason {
+    Missing,
+    Invalid,
+    TooLarge,
+}
+
+impl Inputs {
+    pub fn get<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
+        T::deserialize(self.values.get(name)?).ok()
+    }
+
+    pub fn text(&self, name: &str) -> Option<&str> {
+        self.values.get(name)?.as_str()
+    }
+
+    pub fn integer(&self, name: &str) -> Option<i64> {
+        let value = self.values.get(name)?;
+        Integer::decode(value).ok().or(value.as_f64().map(|huge| huge as i64))
+    }
+
+    pub fn file(&self, name: &str) -> Option<&File> {
+        self.files.get(name)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.values.is_empty() && self.files.is_empty()
+    }
+
+    /// All the values, as one model.
+    pub fn model<T: DeserializeOwned>(&self) -> Option<T> {
+        T::deserialize(&self.values).ok()
+    }
+}
+
+/// The path parameters, if `path` is one of this operation's.
+pub(super) fn match_path(operation: &Operation, path: &str) -> Option<Vec<(&'static str, String)>> {
+    let mut found = Vec::new();
+    let mut pieces = operation.path.split('{');
+    let mut rest = path.strip_prefix(pieces.next()?)?;
+    for piece in pieces {
+        let (name, literal) = piece.split_once('}')?;
+        let end = if literal.is_empty() { rest.len() } else { rest.find(literal)? };
+        let value = rest.get(..end).filter(|value| !value.is_empty() && !value.contains('/'))?;
+        found.push((name, percent_decode_str(value).decode_utf8_lossy().into_owned()));
+        rest = &rest[end + literal.len()..];
+    }
+    rest.is_empty().then_some(found)
+}
+
+#[derive(Default)]
+struct Body {
+    json: Option<Value>,
+    texts: Vec<(String, String)>,
+    files: HashMap<String, File>,
+}
+
+async fn read_body(operation: &Operation, request: &ReceivedRequest) -> Result<Body, &'static str> {
+    let mut body = Body::default();
+    let content_type = request.header("content-type").unwrap_or_default();
+    match operation.body {
+        BodyKind::None => {}
+        _ if request.body.is_empty() => {}
+        BodyKind::Json if !content_type.contains("json") => {
+            return Err("the body must be sent as application/json");
+        }
+        BodyKind::Json => {
+            let json: Value =
+                serde_json::from_slice(&request.body).map_err(|_| "the body is not JSON")?;
+            if !json.is_object()
+                && operation.inputs.iter().any(|input| input.place == Place::BodyField)
+            {
+                return Err("the body must be an object");
+            }
+            body.json = Some(json);
+        }
+        BodyKind::Form => {
+            let malformed = |_| "the body is not a multipart form";
+            let bytes = futures_util::stream::iter([Ok::<_, Infallible>(request.body.clone())]);
+            let mut form = multer::Multipart::new(
+                bytes,
+                multer::parse_boundary(content_type).map_err(malformed)?,
+            );
+            while let Some(part) = form.next_field().await.map_err(malformed)? {
+                let (field, name) = (
+                    part.name().unwrap_or_default().to_owned(),
+                    part.file_name().map(str::to_owned),
+                );
+                let bytes = part.bytes().await.map_err(malformed)?;
+                match name {
+                    Some(name) => _ = body.files.insert(field, File { name, bytes }),
+                    None => body.texts.push((field, String::from_utf8_lossy(&bytes).into_owned())),
+                }
+            }
+        }
+    }
+    Ok(body)
+}
+
+pub(super) async fn read(
+    operation: &'static Operation,
+    request: &ReceivedRequest,
+) -> (Inputs, Vec<Rejection>) {
+    let mut body = match read_body(operation, request).await {
+        Ok(body) => body,
+        Err(message) => {
+            return (
+                Inputs::default(),
+                vec![Rejection {
+                    input: None,
+                    reason: Reason::Invalid,
+                    message: message.to_owned(),
+                }],
+            );
+        }
+    };
+    let path = match_path(operation, &request.path).unwrap_or_default();
+    let query: Vec<(String, String)> =
+        form_urlencoded::parse(request.query.as_bytes()).into_owned().collect();
+    let (mut inputs, mut rejections) = (Inputs::default(), Vec::new());
+    for input in operation.inputs {
+        let name = input.name;
+        let mut reject =
+            |reason, message| rejections.push(Rejection { input: Some(input), reason, message });
+        let is_list = matches!(input.shape.resolved(), Kind::List(_));
+        let split = |texts: Vec<&str>| {
+            from_texts(
+                input.shape,
+                &texts
+                    .iter()
+                    .flat_map(|text| text.split(move |c| is_list && c == ','))
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let value = match input.place {
+            Place::Path | Place::Link => split(named(&path, name)),
+            Place::Query => from_texts(input.shape, &named(&query, name)),
+            Place::JoinedQuery => split(named(&query, name)),
+            Place::Header => split(request.header(name).into_iter().collect()),
+            Place::FormText => from_texts(input.shape, &named(&body.texts, name)),
+            Place::BodyField => body.json.as_ref().and_then(|json| json.get(name)).cloned(),
+            Place::WholeBody => body.json.clone(),
+            Place::FormFile { max_bytes } => match body.files.remove(name) {
+                Some(file) => {
+                    match max_bytes.filter(|limit| file.bytes.len() as u64 > *limit) {
+                        Some(limit) => {
+                            reject(Reason::TooLarge, format!("`{name}` is over {limit} bytes"))
+                        }
+                        None => _ = inputs.files.insert(name.to_owned(), file),
+                    }
+                    continue;
+                }
+                None => None,
+            },
+        };
+        match value.map(|value| input.shape.check(&value).map(|()| value)) {
+            Some(Ok(value)) => _ = inputs.values.insert(name.to_owned(), value),
+            Some(Err(violation)) => reject(Reason::Invalid, violation.describe(name)),
+            None if input.required => reject(Reason::Missing, format!("`{name}` is missing")),
+            None => {}
+        }
+    }
+    (inputs, rejections)
+}
+
+fn named<'p>(pairs: &'p [(impl AsRef<str>, String)], name: &str) -> Vec<&'p str> {
+    pairs.iter().filter(|(key, _)| key.as_ref() == name).map(|(_, value)| value.as_str()).collect()
+}
+
+/// The JSON that these occurrences of a parameter or form part stand for.
+fn from_texts(shape: &Shape, texts: &[&str]) -> Option<Value> {
+    let last = *texts.last()?;
+    Some(match shape.resolved() {
+        Kind::List(item) => texts.iter().filter_map(|text| from_texts(item, &[text])).collect(),
+        // A parameter that takes one value fails its check when given several.
+        _ if texts.len() > 1 => texts.iter().copied().collect(),
+        Kind::Text => last.into(),
+        // Python clients write `True`.
+        Kind::Boolean => last.to_ascii_lowercase().parse::<bool>().map_or(last.into(), Value::Bool),
+        _ => serde_json::from_str(last)
+            .ok()
+            .filter(|value: &Value| !value.is_null())
+            .unwrap_or(last.into()),
+    })
+}

@@ -1,0 +1,202 @@
+//! The stand-in for Veriff. It knows no sessions, so any UUID can be reported, once.
+
+use std::collections::HashMap;
+
+use axum::response::Response;
+use serde_json::json;
+
+use super::{
+    NOTICE, ReceivedRequest, Sandbox,
+    inputs::{Inputs, Rejection},
+    now,
+    service::{self, Service},
+};
+use crate::{
+    ClientBuilder, Veriff,
+    auth::hmac::sign,
+    spec::{Credential, Operation},
+    veriff::{
+        Category, FraudReport, LookupStatus, NewReport, ReportLookup, ReportStatus, Signing,
+        Submission, SubmissionStatus, generated::spec::OPERATIONS,
+    },
+};
+
+const API_KEY: &str = "5a4db0c5-0000-4000-8000-00000000c0de";
+const SHARED_SECRET: &str = "sandbox-veriff-secret";
+
+pub(super) fn builder(url: &str) -> ClientBuilder<Veriff> {
+    Veriff::builder(API_KEY, SHARED_SECRET).base_url(url)
+}
+
+#[derive(Default)]
+pub(super) struct Store {
+    signing: Signing,
+    /// By session id, in lower case.
+    reports: HashMap<String, FraudReport>,
+    filed: u64,
+}
+
+/// The stand-in for Veriff.
+impl Sandbox {
+    /// A client for this sandbox.
+    pub fn veriff(&self) -> Veriff {
+        self.veriff.clone()
+    }
+
+    /// Settings for another client, with the keys and the address filled in.
+    pub fn veriff_builder(&self) -> ClientBuilder<Veriff> {
+        builder(&self.url)
+    }
+
+    /// Adds a report on this session, or edits the one that it has, as a review would.
+    ///
+    /// ```
+    /// # use fraudkit::veriff::Decision;
+    /// # let sandbox = fraudkit::Sandbox::start_on(0)?;
+    /// sandbox.seed_fraud_report("00000000-0000-4000-8000-000000000001", |report| {
+    ///     report.final_decision = Some(Decision::Decline);
+    /// });
+    /// # Ok::<(), fraudkit::Error>(())
+    /// ```
+    pub fn seed_fraud_report(
+        &self,
+        session_id: &str,
+        edit: impl FnOnce(&mut FraudReport),
+    ) -> FraudReport {
+        let mut report = self.state().veriff.report(session_id).clone();
+        edit(&mut report);
+        *self.state().veriff.report(session_id) = report.clone();
+        report
+    }
+
+    /// Chooses which of Veriff's two documented signatures the sandbox demands.
+    ///
+    /// ```
+    /// # use fraudkit::veriff::Signing;
+    /// # let sandbox = fraudkit::Sandbox::start_on(0)?;
+    /// sandbox.require_veriff_signing(Signing::PathOnly);
+    /// let veriff = sandbox.veriff_builder().signing(Signing::PathOnly).build()?;
+    /// # Ok::<(), fraudkit::Error>(())
+    /// ```
+    pub fn require_veriff_signing(&self, signing: Signing) {
+        self.state().veriff.signing = signing;
+    }
+}
+
+impl Store {
+    /// The session's report, filed now if it has none.
+    fn report(&mut self, session_id: &str) -> &mut FraudReport {
+        self.reports.entry(session_id.to_ascii_lowercase()).or_insert_with_key(|session_id| {
+            self.filed += 1;
+            let mut report = FraudReport::placeholder();
+            report.report_id = Some(format!("5a4db0c5-0000-4000-8000-{:012x}", self.filed));
+            report.session_id = Some(session_id.clone());
+            report.reported_by = Some(NOTICE.to_owned());
+            report.reported_at = Some(now());
+            report.status = Some(ReportStatus::Received);
+            report
+        })
+    }
+
+    fn submit(&mut self, new: NewReport) -> Submission {
+        let mut result = Submission::placeholder();
+        result.status = SubmissionStatus::Error;
+        if new.categories.iter().any(|category| matches!(category, Category::Unrecognized(_))) {
+            result.details = Some("There is no such category.".to_owned());
+        } else if self.reports.contains_key(&new.session_id.to_ascii_lowercase()) {
+            result.details = Some("This session has a report already.".to_owned());
+        } else {
+            let report = self.report(&new.session_id);
+            (report.fraud_type_reported, report.customer_comment) = (new.categories, new.comment);
+            (result.status, result.report_id) =
+                (SubmissionStatus::Reported, report.report_id.clone());
+        }
+        result.session_id = new.session_id;
+        result
+    }
+
+    fn look_up(&self, session_id: String) -> ReportLookup {
+        let mut item = ReportLookup::placeholder();
+        item.details = self.reports.get(&session_id.to_ascii_lowercase()).cloned();
+        item.status =
+            if item.details.is_some() { LookupStatus::Found } else { LookupStatus::NotFound };
+        item.error_message =
+            item.details.is_none().then(|| "Nothing is filed for this session.".to_owned());
+        item.session_id = session_id;
+        item
+    }
+}
+
+impl Service for Store {
+    fn operations(&self) -> &'static [&'static Operation] {
+        OPERATIONS
+    }
+
+    fn variables(&self, url: &str) -> Vec<(&'static str, String)> {
+        [
+            ("VERIFF_API_KEY", API_KEY),
+            ("VERIFF_SHARED_SECRET", SHARED_SECRET),
+            ("VERIFF_FEEDBACK_BASE_URL", url),
+        ]
+        .map(|(name, value)| (name, value.to_owned()))
+        .into()
+    }
+
+    fn deny(&self, credential: &Credential, request: &ReceivedRequest) -> Option<Response> {
+        let message = match credential {
+            Credential::ApiKey { header } => {
+                let key = Some(request.header(header).unwrap_or_default())
+                    .filter(|key| *key != API_KEY)?;
+                // Veriff repeats the key, so code that logs this body can be caught here.
+                format!("No integration has the key {key}.")
+            }
+            Credential::Signature { header } => {
+                let expected =
+                    sign(&SHARED_SECRET.into(), self.signing, &request.path, &request.body)
+                        .unwrap_or_default();
+                (request.header(header) != Some(&expected))
+                    .then(|| "The signature does not match.".to_owned())?
+            }
+            Credential::Bearer { .. } => "This API takes no token.".to_owned(),
+        };
+        Some(self.error(401, &message))
+    }
+
+    fn reject(&self, _: &Operation, rejection: &Rejection) -> Option<Response> {
+        Some(self.error(400, &rejection.message))
+    }
+
+    fn error(&self, status: u16, message: &str) -> Response {
+        let code = match status {
+            401 => "1803",
+            429 => "RATE_LIMIT_EXCEEDED",
+            500.. => "INTERNAL_SERVER_ERROR",
+            _ => "BAD_REQUEST",
+        };
+        service::json(status, &json!({ "code": code, "message": message }))
+    }
+
+    fn serve(&mut self, operation: &Operation, inputs: &Inputs) -> Option<Response> {
+        let body = match operation.name {
+            "submit_reports" => {
+                let results: Vec<_> = inputs
+                    .get::<Vec<NewReport>>("reports")?
+                    .into_iter()
+                    .map(|report| self.submit(report))
+                    .collect();
+                json!({ "reports": results })
+            }
+            "fraud_reports" => {
+                let items: Vec<_> = inputs
+                    .get::<Vec<String>>("sessionIds")?
+                    .into_iter()
+                    .map(|id| self.look_up(id))
+                    .collect();
+                let found = items.iter().filter(|item| item.details.is_some()).count();
+                json!({ "reports": items, "processedCount": items.len(), "foundCount": found, "notFoundCount": items.len() - found })
+            }
+            _ => return None,
+        };
+        Some(service::json(200, &body))
+    }
+}

@@ -1,0 +1,14 @@
+//! The models of [`Waldo`](crate::Waldo): KYC and fraud checks on customers.
+
+pub(crate) mod client;
+mod wait;
+
+include_generated!("waldo");
+
+pub use generated::public::*;
+pub use wait::CompletedEvaluation;
+
+/// The builders that the client's methods return. Set what is optional, then `send`.
+pub mod calls {
+    pub use super::{generated::calls::*, wait::WaitForEvaluation};
+}

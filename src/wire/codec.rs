@@ -1,0 +1,181 @@
+//! Conversions between Rust values and their JSON.
+
+use std::{collections::BTreeMap, marker::PhantomData};
+
+use serde::{Deserialize, Deserializer, Serialize, de::DeserializeOwned};
+use serde_json::Value;
+
+use super::{Mismatch, from_value};
+
+/// A value, and the vendor's spelling of it if encoding would not give that back.
+pub(crate) type Read<T> = (T, Option<Value>);
+
+pub(crate) trait Codec<T> {
+    fn decode(json: &Value) -> Result<T, Mismatch>;
+    fn encode(value: &T) -> Value;
+
+    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Read<T>, D::Error> {
+        Self::read_value(Value::deserialize(deserializer)?)
+    }
+
+    fn read_nullable<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Option<Read<T>>, D::Error> {
+        Option::<Value>::deserialize(deserializer)?.map(Self::read_value).transpose()
+    }
+
+    fn read_value<E: serde::de::Error>(json: Value) -> Result<Read<T>, E> {
+        let value = Self::decode(&json).map_err(Mismatch::into_serde)?;
+        let spelling = (Self::encode(&value) != json).then_some(json);
+        Ok((value, spelling))
+    }
+
+    fn write<S: serde::Serializer>(value: &T, serializer: S) -> Result<S::Ok, S::Error> {
+        Self::encode(value).serialize(serializer)
+    }
+}
+
+/// For `#[serde(deserialize_with)]`.
+pub(crate) fn deserialize<'de, T, C: Codec<T>, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<T, D::Error> {
+    C::read(deserializer).map(|(value, _)| value)
+}
+
+/// A type whose own serde form is exact.
+pub(crate) struct Plain;
+
+impl<T: Serialize + DeserializeOwned> Codec<T> for Plain {
+    fn decode(json: &Value) -> Result<T, Mismatch> {
+        from_value(json)
+    }
+
+    fn encode(value: &T) -> Value {
+        // Only a map with keys other than text can fail, and no generated type has one.
+        serde_json::to_value(value).unwrap_or_default()
+    }
+
+    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Read<T>, D::Error> {
+        Ok((T::deserialize(deserializer)?, None))
+    }
+
+    fn read_nullable<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Option<Read<T>>, D::Error> {
+        Ok(Option::<T>::deserialize(deserializer)?.map(|value| (value, None)))
+    }
+
+    fn write<S: serde::Serializer>(value: &T, serializer: S) -> Result<S::Ok, S::Error> {
+        value.serialize(serializer)
+    }
+}
+
+/// Takes `1.0` as well as `1`.
+pub(crate) struct Integer;
+
+impl Codec<i64> for Integer {
+    fn decode(json: &Value) -> Result<i64, Mismatch> {
+        const LARGEST_EXACT: f64 = (1u64 << 53) as f64;
+        let whole = || json.as_f64().filter(|n| n.fract() == 0.0 && n.abs() <= LARGEST_EXACT);
+        json.as_i64()
+            .or_else(|| whole().map(|n| n as i64))
+            .ok_or_else(|| Mismatch::expected("a 64-bit integer", json))
+    }
+
+    fn encode(value: &i64) -> Value {
+        (*value).into()
+    }
+}
+
+pub(crate) struct Number;
+
+impl Codec<f64> for Number {
+    fn decode(json: &Value) -> Result<f64, Mismatch> {
+        json.as_f64().ok_or_else(|| Mismatch::expected("a number", json))
+    }
+
+    /// NaN becomes text, which checks refuse. As null it could pass for "not set".
+    fn encode(value: &f64) -> Value {
+        serde_json::Number::from_f64(*value).map_or_else(|| value.to_string().into(), Value::Number)
+    }
+}
+
+pub(crate) struct Nullable<C>(PhantomData<C>);
+
+impl<T, C: Codec<T>> Codec<Option<T>> for Nullable<C> {
+    fn decode(json: &Value) -> Result<Option<T>, Mismatch> {
+        (!json.is_null()).then(|| C::decode(json)).transpose()
+    }
+
+    fn encode(value: &Option<T>) -> Value {
+        value.as_ref().map_or(Value::Null, C::encode)
+    }
+}
+
+pub(crate) struct List<C>(PhantomData<C>);
+
+impl<T, C: Codec<T>> Codec<Vec<T>> for List<C> {
+    fn decode(json: &Value) -> Result<Vec<T>, Mismatch> {
+        let items = json.as_array().ok_or_else(|| Mismatch::expected("a list", json))?;
+        let decode =
+            |(index, item)| C::decode(item).map_err(|found| found.inside(&format!("[{index}]")));
+        items.iter().enumerate().map(decode).collect()
+    }
+
+    fn encode(value: &Vec<T>) -> Value {
+        value.iter().map(C::encode).collect()
+    }
+}
+
+pub(crate) struct Map<C>(PhantomData<C>);
+
+impl<T, C: Codec<T>> Codec<BTreeMap<String, T>> for Map<C> {
+    fn decode(json: &Value) -> Result<BTreeMap<String, T>, Mismatch> {
+        let entries = json.as_object().ok_or_else(|| Mismatch::expected("an object", json))?;
+        entries
+            .iter()
+            .map(|(key, entry)| {
+                Ok((key.clone(), C::decode(entry).map_err(|found| found.inside(key))?))
+            })
+            .collect()
+    }
+
+    fn encode(value: &BTreeMap<String, T>) -> Value {
+        value.iter().map(|(key, entry)| (key.clone(), C::encode(entry))).collect()
+    }
+}
+
+/// A model that can arrive under one of its own fields' values, as a key in an object.
+pub(crate) trait HasKey {
+    const KEY: &'static str;
+}
+
+/// A list, sent either as one or as an object keyed by a field of its items.
+pub(crate) struct ListOrKeyed;
+
+/// The JSON Schema of [`ListOrKeyed`].
+#[cfg(feature = "schemars")]
+#[derive(schemars::JsonSchema)]
+#[schemars(untagged, inline, description = "")]
+pub(crate) enum EitherForm<T> {
+    List(Vec<T>),
+    Keyed(BTreeMap<String, T>),
+}
+
+impl<T: Serialize + DeserializeOwned + HasKey> Codec<Vec<T>> for ListOrKeyed {
+    fn decode(json: &Value) -> Result<Vec<T>, Mismatch> {
+        let Some(entries) = json.as_object() else { return from_value(json) };
+        let decode = |(key, entry): (&String, &Value)| {
+            let mut entry = entry.clone();
+            if let Some(fields) = entry.as_object_mut() {
+                fields.entry(T::KEY).or_insert_with(|| key.as_str().into());
+            }
+            from_value(&entry).map_err(|found| found.inside(key))
+        };
+        entries.iter().map(decode).collect()
+    }
+
+    fn encode(value: &Vec<T>) -> Value {
+        Plain::encode(value)
+    }
+}

@@ -1,0 +1,22 @@
+//! What generated code is built on: the JSON form of models, and the names that progenitor's
+//! request code expects.
+// Which parts are used depends on the specs in the build.
+#![allow(dead_code, unused_imports, unused_macros)]
+
+pub(crate) mod codec;
+mod decode;
+mod enums;
+#[cfg(test)]
+pub(crate) mod example;
+pub(crate) mod model;
+mod placeholder;
+mod request;
+pub(crate) mod time;
+
+pub(crate) use decode::{Mismatch, from_value};
+pub(crate) use enums::{open_enum, union};
+pub(crate) use model::model;
+pub(crate) use placeholder::Placeholder;
+pub(crate) use request::{
+    Argument, QueryParam, RequestError, RequestFn, Target, encode_path, required, text_of,
+};
