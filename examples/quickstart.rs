@@ -30,7 +30,9 @@ async fn run() -> Result<(), Box<dyn Error>> {
             "--waldo" => customer_id = arguments.next().ok_or("--waldo needs an id")?,
             "--veriff" => session_ids.push(arguments.next().ok_or("--veriff needs an id")?),
             flag if flag.starts_with('-') => {
-                return Err("usage: quickstart [--live] [FILE] [--waldo ID] [--veriff ID]...".into());
+                return Err(
+                    "usage: quickstart [--live] [FILE] [--waldo ID] [--veriff ID]...".into()
+                );
             }
             path => file = Upload::path(path),
         }

@@ -62,7 +62,8 @@ fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     };
     let (text, ..) = encoding.decode(bytes);
     let text = text.trim_end_matches(['\0', '\u{1a}']);
-    if text.contains('\0') {
+    // A stray NUL spoils one cell at most; many mean a workbook or an archive.
+    if text.starts_with("PK\x03\x04") || text.matches('\0').count() * 20 > text.len() {
         return Err("this is not a text file in UTF-8 or UTF-16; save a spreadsheet as CSV first");
     }
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
