@@ -114,11 +114,14 @@ impl<'d> Lowerer<'d, '_> {
             }
         }
         if variants.is_empty() {
-            self.report.add(
-                site.node.clone(),
-                "this set of values has no text in it",
-                "list at least one, in quotes if it looks like a number",
-            );
+            // Values of another type are reported one by one, with the bounds.
+            if parts.allowed().is_none_or(|values| values.is_empty()) {
+                self.report.add(
+                    site.node.clone(),
+                    "this set of values is empty",
+                    "list at least one",
+                );
+            }
             return Ty::Text;
         }
         self.define(&name, parts, site, Body::Enum(variants));

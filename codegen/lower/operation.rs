@@ -44,9 +44,20 @@ impl<'d> Lowerer<'d, '_> {
                     continue;
                 }
                 let mut operation = self.described(&node, method, path, name, &mut calls);
-                if let Some(variables) = &variables {
-                    self.inputs(&mut operation, &node, &item, variables);
-                }
+                // A malformed path is reported already; a stand-in lets the rest be examined.
+                let variables = variables.clone().unwrap_or_else(|| {
+                    let parameters =
+                        [&item, &node].map(|owner| owner.get("parameters").items()).concat();
+                    let in_path = parameters
+                        .iter()
+                        .map(Node::resolved)
+                        .filter(|parameter| parameter.get("in").json() == "path");
+                    let names: Vec<_> =
+                        in_path.filter_map(|parameter| parameter.get("name").text()).collect();
+                    operation.path = names.iter().map(|name| format!("/{{{name}}}")).collect();
+                    names
+                });
+                self.inputs(&mut operation, &node, &item, &variables);
                 self.outputs(&mut operation, &node);
                 if operation.body == BodyKind::Form
                     && operation
@@ -60,9 +71,7 @@ impl<'d> Lowerer<'d, '_> {
                         "describe the body as JSON, or remove the operation in the overlay",
                     );
                 }
-                if variables.is_some() {
-                    self.api.operations.push(operation);
-                }
+                self.api.operations.push(operation);
             }
         }
         self.api.operations.sort_by(|first, second| first.name.cmp(&second.name));

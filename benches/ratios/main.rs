@@ -1,0 +1,87 @@
+//! fraudkit against baselines, as ratios from one run: `cargo bench [-- PART...]`.
+//!
+//! The parts are `speed`, `memory`, `soak` and `build`. The server, and each measurement of
+//! memory, is this program started again. Memory and sockets are read from Linux's `/proc`.
+
+mod build_time;
+mod memory;
+mod plain;
+mod server;
+mod soak;
+mod speed;
+
+use std::{
+    env,
+    io::{BufRead, BufReader},
+    process::{Command, Stdio},
+};
+
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+enum Target {
+    AtMost(f64),
+    AtLeast(f64),
+}
+
+fn report(work: &str, figure: f64, unit: &str, target: Target, detail: String) {
+    let (words, bound, is_met) = match target {
+        Target::AtMost(bound) => ("at most", bound, figure <= bound),
+        Target::AtLeast(bound) => ("at least", bound, figure >= bound),
+    };
+    println!(
+        "{} {work}: {figure:.2}{unit} (target {words} {bound}{unit}; {detail})",
+        if is_met { "met " } else { "MISS" }
+    );
+}
+
+/// A number from `/proc/self/status`, in MB.
+fn megabytes(field: &str) -> Outcome<f64> {
+    let status = std::fs::read_to_string("/proc/self/status")?;
+    let line = status.lines().find_map(|line| line.strip_prefix(field)).ok_or("no such field")?;
+    Ok(line.trim_matches(|c: char| !c.is_ascii_digit()).parse::<f64>()? * 1024.0 / 1e6)
+}
+
+fn deepxl(url: &str) -> fraudkit::Result<fraudkit::DeepXl> {
+    fraudkit::DeepXl::builder("key").base_url(url).build()
+}
+
+fn session(number: usize) -> String {
+    format!("00000000-0000-4000-8000-{number:012}")
+}
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> Outcome {
+    let arguments: Vec<String> =
+        env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>().as_slice() {
+        ["serve"] => return server::serve().await,
+        ["measure", work, url, size] => return memory::measure(work, url, size.parse()?).await,
+        _ => {}
+    }
+    // The server ends when its standard input closes, which is when this process does.
+    let mut server = Command::new(env::current_exe()?)
+        .arg("serve")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()?;
+    let url = BufReader::new(server.stdout.take().ok_or("no output")?)
+        .lines()
+        .next()
+        .ok_or("no address")??;
+    let wanted =
+        |part: &str| arguments.is_empty() || arguments.iter().any(|argument| argument == part);
+    if wanted("speed") {
+        speed::run(&url).await?;
+    }
+    if wanted("memory") {
+        memory::run(&url)?;
+    }
+    if wanted("soak") {
+        soak::run(&url).await?;
+    }
+    if wanted("build") {
+        build_time::run()?;
+    }
+    server.wait()?;
+    Ok(())
+}

@@ -1,0 +1,116 @@
+//! A lean stand-in. A base URL's prefix is `/<latency in ms>/<records or bytes>/<one failure in>`.
+
+use std::{
+    collections::HashMap,
+    io,
+    sync::{Arc, Mutex},
+    time::Duration,
+};
+
+use axum::{
+    body::{Body, Bytes},
+    extract::Request,
+    http::StatusCode,
+    response::{IntoResponse, Response},
+    serve::ListenerExt,
+};
+use futures_util::{StreamExt, stream};
+use serde_json::{Value, json};
+
+use crate::Outcome;
+
+struct State {
+    rng: fastrand::Rng,
+    /// How often each upload was processed, by its file name.
+    created: HashMap<String, u32>,
+    requests: u64,
+    failures: u64,
+}
+
+pub async fn serve() -> Outcome {
+    let socket = tokio::net::TcpSocket::new_v4()?;
+    socket.bind("127.0.0.1:0".parse()?)?;
+    let listener = socket.listen(4096)?;
+    println!("http://{}", listener.local_addr()?);
+    let state = Arc::new(Mutex::new(State {
+        rng: fastrand::Rng::with_seed(1),
+        created: HashMap::new(),
+        requests: 0,
+        failures: 0,
+    }));
+    let app = axum::Router::new().fallback(move |request| async move {
+        handle(&state, request).await.unwrap_or(StatusCode::BAD_REQUEST.into_response())
+    });
+    tokio::spawn(
+        axum::serve(listener.tap_io(|stream| _ = stream.set_nodelay(true)), app).into_future(),
+    );
+    tokio::task::spawn_blocking(|| io::stdin().lines().count()).await?;
+    Ok(())
+}
+
+fn record(id: u64) -> String {
+    format!(
+        r#"{{"detectionId":{id},"mediaType":"image","fileType":"jpeg","fileName":"statement-{id}.jpg","fileSize":231433,"timestamp":1769860800,"timestampISO":"2026-01-31T12:00:00.000000","model":"document","modelVersion":"1.1.0","likelihood":15.5,"fraudSeverity":"low","country":"us","classification":"verified","reasoning":["The layout is that of its kind.","No region was pasted in."],"modelResults":{{"technicalChecks":[{{"type":"DOCUMENT_STRUCTURE","status":"PASS","details":"Consistent."}}]}},"tags":[{{"name":"customerId","value":"9999"}},{{"name":"documentId","value":"D-{id}"}}],"files":[{{"category":"original_file","fileName":"statement-{id}.jpg","fileSize":231433,"contentType":"image/jpeg","timestamp":1769860800,"timestampISO":"2026-01-31T12:00:00.000000","url":"https://api.deepxl.ai/v1/files/fd_{id}_statement.jpg"}}]}}"#
+    )
+}
+
+async fn handle(state: &Mutex<State>, request: Request) -> Option<Response> {
+    let (head, body) = request.into_parts();
+    let mut steps = head.uri.path().splitn(5, '/').skip(1);
+    let [latency, size, failing] = [(); 3].map(|()| steps.next()?.parse::<u64>().ok());
+    let (latency, size, failing, route) = (latency?, size?, failing?, steps.next()?);
+    // Only the start of a body is kept, so that uploads cost no memory here.
+    let (mut chunks, mut start) = (body.into_data_stream(), Vec::new());
+    while let Some(chunk) = chunks.next().await {
+        start.extend(chunk.ok()?.iter().take(4096_usize.saturating_sub(start.len())));
+    }
+    if latency > 0 {
+        tokio::time::sleep(Duration::from_millis(latency)).await;
+    }
+
+    let mut state = state.lock().ok()?;
+    let fault = (failing > 0 && state.rng.u64(..failing) == 0).then(|| state.rng.u8(..5));
+    state.requests += u64::from(failing > 0);
+    state.failures += u64::from(fault.is_some());
+    match fault {
+        Some(0) => return Some(StatusCode::TOO_MANY_REQUESTS.into_response()),
+        Some(1) if head.headers.contains_key("authorization") => {
+            return Some(StatusCode::UNAUTHORIZED.into_response());
+        }
+        Some(1 | 2) => return Some(StatusCode::SERVICE_UNAVAILABLE.into_response()),
+        _ => {}
+    }
+    let reply = match (head.method.as_str(), route) {
+        ("GET", "v1/detection") => {
+            let query: HashMap<_, _> = form_urlencoded::parse(head.uri.query()?.as_bytes()).collect();
+            let number = |name: &str| query.get(name).and_then(|value| value.parse().ok()).unwrap_or(0);
+            let rows: Vec<_> = (1..=size.saturating_sub(number("offset"))).rev().take(number("limit") as usize).map(record).collect();
+            format!(r#"{{"totalCount":{size},"count":{},"data":[{}]}}"#, rows.len(), rows.join(","))
+        }
+        ("POST", "v1/detection") => {
+            let name = String::from_utf8_lossy(&start).split("filename=\"").nth(1)?.split('"').next()?.to_owned();
+            *state.created.entry(name).or_default() += 1;
+            format!(r#"{{"result":{}}}"#, record(1))
+        }
+        ("GET", "v1/files/file") => {
+            static CHUNK: [u8; 50_000] = [7; 50_000];
+            return Some(Body::from_stream(stream::iter((0..size / 50_000).map(|_| Ok::<_, io::Error>(Bytes::from_static(&CHUNK))))).into_response());
+        }
+        ("POST", "v1/feedback/fraud-reports/retrieve") => {
+            let asked: Value = serde_json::from_slice(&start).ok()?;
+            let items: Vec<_> = asked["sessionIds"].as_array()?.iter().map(|id| json!({ "sessionId": id, "status": "NOT_FOUND" })).collect();
+            json!({ "reports": items }).to_string()
+        }
+        ("POST", "authenticate") => r#"{"token":"token"}"#.to_owned(),
+        ("GET", "history/fraud/c1") => r#"{"active":{"date":1769860800123,"score":0.9},"history":[{"date":1769860800123,"score":0.9}]}"#.to_owned(),
+        ("GET", "counts") => json!({ "created": state.created, "requests": state.requests, "failures": state.failures }).to_string(),
+        _ => return None,
+    };
+    // The rest of the faults strike after the work is done.
+    Some(match fault {
+        Some(3) => StatusCode::INTERNAL_SERVER_ERROR.into_response(),
+        Some(_) => Body::from_stream(stream::iter([Err::<Bytes, _>(io::Error::other("dropped"))]))
+            .into_response(),
+        None => ([("content-type", "application/json")], reply).into_response(),
+    })
+}

@@ -1,0 +1,178 @@
+//! Mixed calls against a server that fails one request in ten.
+
+use std::{
+    collections::HashMap,
+    sync::{
+        Arc,
+        atomic::{AtomicU8, AtomicUsize, Ordering::Relaxed},
+    },
+    time::Duration,
+};
+
+use fraudkit::{DeepXl, Upload, Veriff, Waldo, deepxl::Model};
+use serde::Deserialize;
+
+use crate::{Outcome, Target, megabytes, report, session};
+
+const CALLS: usize = 100_000;
+const TASKS: usize = 256;
+const RECORDS: i64 = 12;
+
+/// What the client was told about an upload.
+const DONE: u8 = 1;
+const NOT_PROCESSED: u8 = 2;
+const UNKNOWN: u8 = 3;
+
+struct Run {
+    deepxl: DeepXl,
+    waldo: Waldo,
+    veriff: Veriff,
+    next: AtomicUsize,
+    uploads: Vec<AtomicU8>,
+    lost_records: AtomicUsize,
+    errors: AtomicUsize,
+}
+
+#[derive(Deserialize)]
+struct Counts {
+    created: HashMap<String, u32>,
+    requests: u64,
+    failures: u64,
+}
+
+impl Run {
+    async fn call(&self, number: usize) -> fraudkit::Result<()> {
+        match number % 4 {
+            0 => {
+                let result = self
+                    .deepxl
+                    .detect(Model::Document, Upload::bytes(number.to_string(), "%PDF-"))
+                    .send()
+                    .await;
+                let told = result.as_ref().map_or_else(
+                    |error| if error.may_have_been_processed() { UNKNOWN } else { NOT_PROCESSED },
+                    |_| DONE,
+                );
+                self.uploads[number].store(told, Relaxed);
+                result.map(drop)
+            }
+            1 => self.waldo.fraud_history("c1").send().await.map(drop),
+            2 => {
+                let ids: Vec<_> = (number..number + 12).map(session).collect();
+                let items = self.veriff.fraud_reports(&ids).send().await?;
+                let answered = ids.iter().zip(&items).filter(|(id, item)| {
+                    item.result.as_ref().map_or(item.id == **id, |found| found.session_id == **id)
+                });
+                self.lost_records.fetch_add(ids.len() - answered.count(), Relaxed);
+                items.into_iter().try_for_each(|item| item.result.map(drop))
+            }
+            _ => {
+                let call = || self.deepxl.list_detections().limit(5);
+                let (mut records, mut ids) = (call().stream(), Vec::new());
+                for _ in 0..1000 {
+                    match records.try_next().await {
+                        Ok(Some(record)) => ids.push(record.detection_id),
+                        Ok(None) => break,
+                        Err(_) => records = call().resume(records.checkpoint()),
+                    }
+                }
+                self.lost_records
+                    .fetch_add(usize::from(!ids.into_iter().eq((1..=RECORDS).rev())), Relaxed);
+                Ok(())
+            }
+        }
+    }
+}
+
+fn open_files() -> Outcome<f64> {
+    Ok(std::fs::read_dir("/proc/self/fd")?.count() as f64)
+}
+
+pub async fn run(server: &str) -> Outcome {
+    let (url, backoff) = (format!("{server}/0/{RECORDS}/10"), Duration::from_millis(5));
+    let run = Arc::new(Run {
+        deepxl: DeepXl::builder("key").base_url(&url).backoff(backoff).build()?,
+        waldo: Waldo::builder("key", "secret").base_url(&url).backoff(backoff).build()?,
+        veriff: Veriff::builder("key", "secret").base_url(&url).backoff(backoff).build()?,
+        next: AtomicUsize::new(0),
+        uploads: (0..CALLS).map(|_| AtomicU8::new(0)).collect(),
+        lost_records: AtomicUsize::new(0),
+        errors: AtomicUsize::new(0),
+    });
+    let mut tasks = tokio::task::JoinSet::new();
+    for run in std::iter::repeat_n(run.clone(), TASKS) {
+        tasks.spawn(async move {
+            while let number @ ..CALLS = run.next.fetch_add(1, Relaxed) {
+                let failed = run.call(number).await.is_err();
+                run.errors.fetch_add(failed.into(), Relaxed);
+            }
+        });
+    }
+    // The peaks of each half of the run.
+    let (mut memory, mut sockets) = ([0.0_f64; 2], [0.0_f64; 2]);
+    while let started @ ..CALLS = run.next.load(Relaxed) {
+        let half = started * 2 / CALLS;
+        (memory[half], sockets[half]) =
+            (memory[half].max(megabytes("VmRSS")?), sockets[half].max(open_files()?));
+        tokio::time::sleep(Duration::from_millis(100)).await;
+    }
+    tasks.join_all().await;
+
+    let counts: Counts = reqwest::Client::builder()
+        .no_proxy()
+        .build()?
+        .get(format!("{server}/0/0/0/counts"))
+        .send()
+        .await?
+        .json()
+        .await?;
+    let processed = |number: usize| counts.created.get(&number.to_string()).copied().unwrap_or(0);
+    let twice = (0..CALLS).filter(|number| processed(*number) > 1).count();
+    let misreported = (0..CALLS)
+        .filter(|number| {
+            matches!(
+                (run.uploads[*number].load(Relaxed), processed(*number)),
+                (DONE, 0) | (NOT_PROCESSED, 1..)
+            )
+        })
+        .count();
+    let unknown = run.uploads.iter().filter(|told| told.load(Relaxed) == UNKNOWN).count();
+    let lost = run.lost_records.load(Relaxed);
+    let none = || Target::AtMost(0.0);
+    report(
+        "soak, uploads processed twice",
+        twice as f64,
+        "",
+        none(),
+        format!("{} of {} requests failed", counts.failures, counts.requests),
+    );
+    report(
+        "soak, uploads whose fate was misreported",
+        misreported as f64,
+        "",
+        none(),
+        format!("{unknown} of {} said to be unknown", CALLS / 4),
+    );
+    report(
+        "soak, records lost or repeated",
+        lost as f64,
+        "",
+        none(),
+        format!("{} of {CALLS} calls ended in an error", run.errors.load(Relaxed)),
+    );
+    report(
+        "soak, second half's memory",
+        memory[1] / memory[0],
+        "x",
+        Target::AtMost(1.1),
+        format!("{:.1} against {:.1} MB", memory[1], memory[0]),
+    );
+    report(
+        "soak, second half's sockets",
+        sockets[1] / sockets[0],
+        "x",
+        Target::AtMost(1.1),
+        format!("{} against {}", sockets[1], sockets[0]),
+    );
+    if twice + misreported + lost == 0 { Ok(()) } else { Err("the soak found a fault".into()) }
+}

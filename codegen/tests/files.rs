@@ -1,0 +1,74 @@
+//! Finding and reading spec files.
+
+use crate::{codegen::Sources, *};
+
+#[test]
+fn a_file_gives_the_same_client_however_it_was_saved() {
+    let text = own("veriff.yaml");
+    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(unit).collect::<Vec<_>>()
+    };
+    let expected = unchanged("veriff");
+    for (name, bytes) in [
+        ("veriff.yaml", format!("\u{feff}{}", text.replace('\n', "\r\n")).into_bytes()),
+        ("veriff.yml", utf16(&format!("\u{feff}{text}"), u16::to_le_bytes)),
+        ("Veriff.YAML", utf16(&text, u16::to_be_bytes)),
+        (
+            "veriff.yaml",
+            format!("---\n{}...\n", text.replace("'200':", "200:").replace("'null'", "null"))
+                .into_bytes(),
+        ),
+        (
+            "veriff.json",
+            expected.spec.replace("  ", "\t").replace('→', "\\ud83d\\ude00").into_bytes(),
+        ),
+    ] {
+        assert_eq!(built("veriff", &[(name, bytes)]).listing, expected.listing, "{name}");
+    }
+}
+
+#[test]
+fn merge_keys_work_and_norway_is_text() {
+    let supplement = "components:\n  schemas:\n    Base: &base {type: string, description: Old.}\n    Land: {<<: *base, description: New., enum: [NO, on, y, 2026-01-31], x-fraudkit-export: true}\n";
+    let output = built("veriff", &[("veriff.supplement.yaml", supplement)]);
+    for line in [r#"Land::No = "NO""#, r#"Land::On = "on""#, r#"Land::N20260131 = "2026-01-31""#] {
+        assert!(output.listing.contains(line), "{}", output.listing);
+    }
+    assert!(output.code.contains("/// New."));
+}
+
+#[test]
+fn a_file_that_cannot_be_read_is_reported_at_its_place() {
+    let deep = format!("a: {}{}", "[".repeat(200), "]".repeat(200));
+    for (bytes, expected) in [
+        (
+            &b"openapi: 3.1.0\ninfo: {title: caf\xe9}"[..],
+            "DIR/veriff.yaml:2:18: the file is neither UTF-8 nor UTF-16",
+        ),
+        (b"openapi: 3.1.0\npaths:\n  a: b: c\n", "DIR/veriff.yaml:3:7: this is not valid YAML"),
+        (b"openapi: 3.1.0\nopenapi: 3.1.0\n", "DIR/veriff.yaml:2:1: `openapi` appears twice"),
+        (b"a: 1\n---\nb: 2\n", "DIR/veriff.yaml:3:1: a second YAML document"),
+        (b"a: &a [*a]\n", "DIR/veriff.yaml:1:8: this alias names no finished anchor"),
+        (b"", "DIR/veriff.yaml:1:1: the file is empty"),
+        (deep.as_bytes(), "nested too deeply"),
+    ] {
+        let found = problems("veriff", &[("veriff.yaml", bytes)]);
+        assert!(found.contains(expected), "{found}");
+    }
+}
+
+#[test]
+fn a_folder_that_would_have_no_effect_is_an_error() {
+    assert!(
+        Sources::find("specs".as_ref(), Some("absent".as_ref()))
+            .err()
+            .unwrap()
+            .contains("relative = true")
+    );
+    assert!(problems("waldo", &[("notes.txt", "")]).contains("DIR holds no spec file"));
+    assert!(problems("waldo", &[("waldo.yaml", ""), ("waldo.json", "")]).contains("the same stem"));
+    assert!(
+        problems("waldo", &[("waldo.yaml", ""), ("waldo.overlays.yaml", "")])
+            .contains("did you mean the stem `waldo.overlay`?")
+    );
+}

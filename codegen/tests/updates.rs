@@ -1,0 +1,121 @@
+//! Taking a vendor's update.
+
+use crate::*;
+
+#[test]
+fn a_new_field_and_parameter_only_add_to_the_api() {
+    let spec = edited(
+        &own("deepxl.yaml"),
+        "        detectionId: {",
+        "        pageCount: {type: [integer, 'null']}\n        detectionId: {",
+    );
+    let spec = edited(
+        &spec,
+        "        - name: limit\n",
+        "        - {name: timeout, in: query, schema: {type: boolean}}\n        - name: limit\n",
+    );
+    let (before, after) =
+        (unchanged("deepxl").listing, built("deepxl", &[("deepxl.yaml", spec)]).listing);
+    let added: Vec<_> =
+        after.lines().filter(|line| !before.lines().any(|old| old == *line)).collect();
+    assert_eq!(
+        added,
+        ["Detection.page_count: Option<i64>", "DeepXl::list_detections.timeout_(bool)"]
+    );
+    assert_eq!(after.lines().count(), before.lines().count() + 2);
+}
+
+#[test]
+fn the_vendors_operation_wins_and_keeps_our_names() {
+    let theirs = "paths:\n  /v1/files/{fileName}:\n    get:\n      operationId: get_file_v1\n      parameters:\n        \
+        - {name: fileName, in: path, required: true, schema: {type: string}}\n        - {name: inline, in: query, schema: {type: boolean}}\n      \
+        responses: {200: {content: {application/json: {schema: {}}, image/png: {}}}}\n";
+    let output =
+        built("deepxl", &[("deepxl.yaml", edited(&own("deepxl.yaml"), "paths:\n", theirs))]);
+    assert!(output.listing.contains("DeepXl::download_file(url: impl AsRef<str>) -> Download\nDeepXl::download_file.inline(bool)"));
+    assert!(output.code.contains("Place::Link") && !output.listing.contains("get_file"));
+}
+
+#[test]
+fn a_vendors_new_schema_does_not_take_one_of_our_names() {
+    let spec = edited(
+        &own("deepxl.yaml"),
+        "  schemas:\n",
+        "  schemas:\n    Model: {properties: {name: {type: string}}}\n",
+    );
+    assert_eq!(built("deepxl", &[("deepxl.yaml", spec)]).listing, unchanged("deepxl").listing);
+}
+
+#[test]
+fn an_overlay_action_that_matches_nothing_is_reported_in_the_overlay() {
+    let found = problems(
+        "deepxl",
+        &[("deepxl.yaml", edited(&own("deepxl.yaml"), "name: fraudSeverity", "name: severity"))],
+    );
+    let line = own("deepxl.overlay.yaml")
+        .lines()
+        .position(|line| line.contains("'fraudSeverity'"))
+        .unwrap()
+        + 1;
+    assert!(
+        found.contains(&format!("specs/deepxl.overlay.yaml:{line}:5: the overlay action"))
+            && found.contains("matches nothing in DIR/deepxl.yaml"),
+        "{found}"
+    );
+}
+
+#[test]
+fn an_overlay_updates_copies_and_removes_and_places_follow() {
+    let overlay =
+        |actions: &str| [("veriff.overlay.yaml", format!("overlay: 1.1.0\nactions:\n{actions}"))];
+    let actions = "- {target: $.components.schemas.NewReport.required, update: comment}\n\
+        - {target: '$.components.schemas.NewReport.required[0]', remove: true}\n\
+        - {target: $.components.schemas.NewReport.required, update: [sessionId]}\n\
+        - {target: $.components.schemas.CategoryInfo.properties.description, copy: $.components.schemas.NewReport.properties.comment}\n";
+    let listing = built("veriff", &overlay(actions)).listing;
+    assert!(listing.contains("NewReport::new(categories: impl IntoIterator<Item = Category>, comment: Option<String>, session_id:"), "{listing}");
+    assert!(listing.contains("CategoryInfo.description: Option<String>  // masked"), "{listing}");
+
+    let found = problems("veriff", &overlay(&actions.replace("update: comment", "update: coment")));
+    assert!(
+        found.starts_with("error: DIR/veriff.overlay.yaml:3:53: `coment` is required"),
+        "{found}"
+    );
+    assert!(
+        problems("veriff", &overlay("- {target: '$.[', remove: true}")).contains("not a JSONPath")
+    );
+    assert!(
+        problems("veriff", &overlay("- {target: $, updat: {}}")).contains("did you mean `update`?")
+    );
+}
+
+#[test]
+fn a_change_that_breaks_a_wrapper_is_told_in_terms_of_the_spec() {
+    let found = problems(
+        "waldo",
+        &[(
+            "waldo.yaml",
+            edited(&own("waldo.yaml"), "required: [date, score]", "required: [date]"),
+        )],
+    );
+    let expected = "this breaks the hand-written Waldo wrapper, which needs `FraudEntry.score: f64`; the spec now gives `FraudEntry.score: Option<f64>`\n    \
+        at: #/components/schemas/FraudEntry/properties/score";
+    assert!(found.contains(expected), "{found}");
+
+    let found = problems(
+        "waldo",
+        &[("waldo.yaml", edited(&own("waldo.yaml"), "scheme: bearer", "scheme: basic"))],
+    );
+    assert!(found.contains("the Waldo wrapper cannot supply any of these credentials"), "{found}");
+}
+
+#[test]
+fn every_example_becomes_a_test() {
+    let spec = edited(
+        &own("veriff.yaml"),
+        "The sessions to ask about.",
+        "The sessions to ask about.\n                  examples: [[a], [b]]",
+    );
+    let tests = |output: Output| output.code.matches("#[test]").count();
+    assert_eq!(tests(built("veriff", &[("veriff.yaml", spec)])), tests(unchanged("veriff")) + 2);
+}
