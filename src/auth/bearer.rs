@@ -2,9 +2,10 @@
 
 use std::{sync::Mutex, time::Duration};
 
+use reqwest::header::HeaderValue;
 use tokio::time::Instant;
 
-use super::Secret;
+use super::{Secret, api_key::sensitive_header};
 use crate::{
     error::{Error, ErrorKind, Result},
     sync::lock,
@@ -17,8 +18,16 @@ const REFRESH_PAUSE: Duration = Duration::from_secs(10);
 #[derive(Clone)]
 pub(crate) struct Lease {
     pub token: Secret,
+    /// `Bearer` and the token.
+    pub header: HeaderValue,
     /// Which fetch it descends from. Tokens adopted from replies stay in the same line.
     line: u64,
+}
+
+impl Lease {
+    fn new(token: Secret, line: u64) -> Result<Self> {
+        Ok(Self { header: sensitive_header(&format!("Bearer {}", token.expose()))?, token, line })
+    }
 }
 
 #[derive(Default)]
@@ -83,10 +92,10 @@ impl TokenCache {
         let fetched = fetch().await;
         let mut state = lock(&self.state);
         state.fetches += 1;
+        let fetched = fetched.and_then(|token| Lease::new(token, state.fetches));
         state.last_failure = fetched.as_ref().err().cloned();
         match (fetched, &mut state.held) {
-            (Ok(token), _) => {
-                let lease = Lease { token, line: state.fetches };
+            (Ok(lease), _) => {
                 state.held = Some(Held::new(lease.clone(), lifetime));
                 Ok(lease)
             }
@@ -107,8 +116,9 @@ impl TokenCache {
         }
         if let Some(held) = &mut lock(&self.state).held
             && held.lease.line == used.line
+            && let Ok(lease) = Lease::new(token, used.line)
         {
-            *held = Held::new(Lease { token, line: used.line }, lifetime);
+            *held = Held::new(lease, lifetime);
         }
     }
 

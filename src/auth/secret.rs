@@ -1,4 +1,4 @@
-use std::fmt;
+use std::{fmt, sync::Arc};
 
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -14,7 +14,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 /// assert_eq!(format!("{key:?}"), "[redacted]");
 /// ```
 #[derive(Clone)]
-pub struct Secret(SecretString);
+pub struct Secret(Arc<SecretString>);
 
 impl Secret {
     /// The text itself.
@@ -26,7 +26,7 @@ impl Secret {
 impl From<&str> for Secret {
     fn from(text: &str) -> Self {
         let is_padding = |c: char| c.is_whitespace() || c == '\u{feff}';
-        Self(text.trim_matches(is_padding).into())
+        Self(Arc::new(text.trim_matches(is_padding).into()))
     }
 }
 

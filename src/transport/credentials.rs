@@ -126,11 +126,7 @@ impl Transport {
                     (*header, api_key::sensitive_header(&signature)?)
                 }
                 Credential::Bearer { .. } => {
-                    let value = api_key::sensitive_header(&format!(
-                        "Bearer {}",
-                        held(&lease)?.token.expose()
-                    ))?;
-                    request.headers_mut().insert(AUTHORIZATION, value);
+                    request.headers_mut().insert(AUTHORIZATION, held(&lease)?.header.clone());
                     continue;
                 }
             };

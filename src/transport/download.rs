@@ -8,7 +8,7 @@ use std::{
 use reqwest::{Response, header::CONTENT_TYPE};
 use tokio::io::{AsyncSeekExt, AsyncWriteExt};
 
-use super::Exchange;
+use super::{Exchange, attempt::reply_of, exchange::Failure};
 use crate::error::{Error, Result};
 
 /// A file that has begun to arrive. The call's timeout runs on until it has been read.
@@ -64,10 +64,7 @@ impl Download {
     /// ```
     pub async fn chunk(&mut self) -> Result<Option<bytes::Bytes>> {
         self.partly_read = true;
-        self.exchange
-            .next_chunk(&mut self.response)
-            .await
-            .map_err(|failure| self.exchange.finish(failure))
+        self.next_chunk().await.map_err(|failure| self.exchange.finish(failure))
     }
 
     /// The whole file, in memory.
@@ -119,12 +116,19 @@ impl Download {
         Ok(length)
     }
 
+    async fn next_chunk(&mut self) -> Result<Option<bytes::Bytes>, Failure> {
+        let chunk = self.exchange.next_chunk(&mut self.response).await;
+        chunk.map_err(|failure| {
+            failure.with_reply(reply_of(&mut self.response, bytes::Bytes::new()))
+        })
+    }
+
     async fn step(&mut self) -> Result<Step> {
         if self.partly_read {
             let error = Error::invalid_input("part of the file was already taken with `chunk`");
             return Err(self.exchange.request.operation.blame(error));
         }
-        match self.exchange.next_chunk(&mut self.response).await {
+        match self.next_chunk().await {
             Ok(chunk) => Ok(chunk.map_or(Step::Done, Step::Chunk)),
             Err(failure) => {
                 self.exchange.recover(failure).await?;

@@ -1,20 +1,18 @@
-//! One call's attempts.
+//! One call: its attempts, and whether to make another.
 
 use std::time::Duration;
 
-use reqwest::{Method, Response, header};
-use tokio::time::{Instant, sleep_until, timeout_at};
+use reqwest::Response;
+use tokio::time::{Instant, sleep_until};
 use tracing::{Instrument, field::Empty};
 
-use super::{Answer, Pool, Transport, http, origin, pace, refusal};
+use super::{Answer, Transport, pace};
 use crate::{
     auth::bearer::Lease,
-    error::{Error, ErrorKind, Reply, Result},
+    error::{Error, Reply, Result},
     spec::Operation,
     sync::after,
 };
-
-const MAX_REDIRECTS: usize = 5;
 
 /// A body that each attempt streams afresh.
 pub(crate) trait StreamedBody: Send + Sync {
@@ -37,16 +35,20 @@ pub(crate) struct Request {
 
 /// A failed attempt.
 pub(super) struct Failure {
-    error: Error,
+    pub error: Error,
     /// Whether another attempt could go better.
-    passing: bool,
+    pub passing: bool,
     /// Whether the vendor may have acted on it.
-    reached_vendor: bool,
+    pub reached_vendor: bool,
 }
 
 impl Failure {
+    pub fn with_reply(self, reply: Reply) -> Self {
+        Self { error: self.error.with_reply(reply), ..self }
+    }
+
     /// Nothing was sent, and trying again would not help.
-    fn local(error: Error) -> Self {
+    pub fn local(error: Error) -> Self {
         Self { error, passing: false, reached_vendor: false }
     }
 
@@ -59,23 +61,15 @@ impl Failure {
 pub(crate) struct Exchange {
     pub(super) transport: Transport,
     pub(super) request: Request,
-    timeout: Duration,
-    deadline: Instant,
+    pub(super) timeout: Duration,
+    pub(super) deadline: Instant,
     failures: u32,
     replayed: bool,
-    lease: Option<Lease>,
+    pub(super) lease: Option<Lease>,
 }
 
 impl Exchange {
-    pub fn new(transport: Transport, mut request: Request) -> Self {
-        for (name, value) in transport
-            .0
-            .headers
-            .iter()
-            .filter(|(name, _)| request.streamed.is_none() || *name != header::CONTENT_TYPE)
-        {
-            request.http.headers_mut().entry(name).or_insert_with(|| value.clone());
-        }
+    pub fn new(transport: Transport, request: Request) -> Self {
         let timeout = request
             .timeout
             .unwrap_or(transport.0.settings.timeout(request.operation.is_transfer()));
@@ -96,10 +90,7 @@ impl Exchange {
             let response = self.open().await?;
             match self.read(response).await {
                 (reply, None) => return Ok(Answer::new(self, reply)),
-                (reply, Some(failure)) => {
-                    self.recover(Failure { error: failure.error.with_reply(reply), ..failure })
-                        .await?
-                }
+                (reply, Some(failure)) => self.recover(failure.with_reply(reply)).await?,
             }
         }
     }
@@ -116,14 +107,16 @@ impl Exchange {
                 status = Empty,
                 duration_ms = Empty,
             );
-            let started = Instant::now();
+            let started = (!span.is_disabled()).then(Instant::now);
             let outcome = self.attempt().instrument(span.clone()).await;
-            let status = outcome.as_ref().map_or_else(
-                |failure| failure.error.status(),
-                |response| Some(response.status().as_u16()),
-            );
-            span.record("status", status)
-                .record("duration_ms", started.elapsed().as_millis() as u64);
+            if let Some(started) = started {
+                let status = outcome.as_ref().map_or_else(
+                    |failure| failure.error.status(),
+                    |response| Some(response.status().as_u16()),
+                );
+                span.record("status", status)
+                    .record("duration_ms", started.elapsed().as_millis() as u64);
+            }
             drop(span);
             match outcome {
                 Ok(response) => return Ok(response),
@@ -170,165 +163,6 @@ impl Exchange {
         operation
             .blame(failure.error)
             .maybe_processed(failure.reached_vendor && !operation.repeatable)
-    }
-
-    async fn attempt(&mut self) -> Result<Response, Failure> {
-        self.lease = None;
-        let (transport, operation) = (&self.transport, self.request.operation);
-        let ready = async {
-            transport.0.pace.sit_out_hold(self.deadline).await?;
-            let lease = transport.lease(operation).await?;
-            transport.0.pace.admit(self.deadline).await?;
-            Ok(lease)
-        };
-        self.lease = match timeout_at(self.deadline, ready).await {
-            Ok(Err(error)) => return Err(Failure::local(error)),
-            Ok(Ok(lease)) if Instant::now() < self.deadline => lease,
-            _ => return Err(Failure::local(self.timed_out("before the request was sent"))),
-        };
-
-        let response = match timeout_at(self.deadline, self.send()).await {
-            Ok(sent) => sent?,
-            Err(_) => return Err(Failure::lasting(self.timed_out("waiting for the reply"))),
-        };
-        let shared = &*self.transport.0;
-        if response.status().is_success() {
-            shared.pace.succeeded();
-            if let Some(lease) = &self.lease {
-                shared.credentials.adopt_renewal(operation, lease, response.headers());
-            }
-            return Ok(response);
-        }
-        let wait = pace::retry_after(response.headers());
-        let (reply, _) = self.read(response).await;
-        let status = reply.status;
-        let passing = matches!(status, 408 | 429 | 500 | 502 | 503 | 504);
-        let advice = shared
-            .credentials
-            .advice
-            .filter(|_| status == 401 && self.request.http.body().is_some());
-        let error = refusal::error_for(reply, &self.private())
-            .with_retry_after(wait.filter(|_| passing))
-            .with_advice(advice);
-        // A 4xx says that the request was turned down; a 408 can also come from a gateway.
-        Err(Failure {
-            error,
-            passing,
-            reached_vendor: status == 408 || !(400..500).contains(&status),
-        })
-    }
-
-    /// Sends the request, and follows a GET's redirects.
-    async fn send(&mut self) -> Result<Response, Failure> {
-        let pool = Pool {
-            connect_timeout: self.request.connect_timeout,
-            blocking: crate::sync::is_blocking(),
-        };
-        let client = self.transport.http(pool).map_err(Failure::local)?;
-        let operation = self.request.operation;
-        let home = &self.transport.0.base_url;
-        let mut request = self.copy_request(&client).map_err(Failure::local)?;
-        let mut left_home = false;
-        let mut redirects = 0;
-        loop {
-            if !left_home {
-                self.transport
-                    .authorize(operation, &mut request, self.lease.as_ref())
-                    .map_err(Failure::local)?;
-            }
-            let response = client.execute(request).await.map_err(|error| self.broken(error))?;
-            let follows = matches!(response.status().as_u16(), 301..=303 | 307 | 308)
-                && self.request.http.method() == Method::GET
-                && redirects < MAX_REDIRECTS;
-            let location = follows.then(|| {
-                response.url().join(response.headers().get(header::LOCATION)?.to_str().ok()?).ok()
-            });
-            request = match location.flatten() {
-                Some(url) if !left_home && url.origin() == home.origin() => {
-                    let mut request = self.copy_request(&client).map_err(Failure::local)?;
-                    *request.url_mut() = url;
-                    request
-                }
-                Some(url) if operation.downloads && origin::may_leave_for(home, &url) => {
-                    // What another origin answers says nothing about our token.
-                    (left_home, self.lease) = (true, None);
-                    reqwest::Request::new(Method::GET, url)
-                }
-                _ => return Ok(response),
-            };
-            redirects += 1;
-        }
-    }
-
-    fn copy_request(&self, client: &reqwest::Client) -> Result<reqwest::Request> {
-        let request = self
-            .request
-            .http
-            .try_clone()
-            .ok_or_else(|| Error::invalid_input("the request cannot be copied"))?;
-        let Some(body) = &self.request.streamed else { return Ok(request) };
-        let builder = body.attach(reqwest::RequestBuilder::from_parts(client.clone(), request))?;
-        builder.build().map_err(|error| {
-            http::described(ErrorKind::InvalidInput, "cannot build the form", error)
-        })
-    }
-
-    fn broken(&self, error: reqwest::Error) -> Failure {
-        if let Some(error) = self.request.streamed.as_ref().and_then(|body| body.take_failure()) {
-            return Failure::local(error);
-        }
-        let connected = !error.is_connect();
-        let what = if connected { "the connection broke" } else { "cannot connect" };
-        Failure {
-            error: http::described(ErrorKind::Connection, what, error),
-            passing: true,
-            reached_vendor: connected,
-        }
-    }
-
-    fn timed_out(&self, when: &str) -> Error {
-        Error::new(ErrorKind::Timeout, format!("timed out after {:?} {when}", self.timeout))
-    }
-
-    pub(super) async fn next_chunk(
-        &self,
-        response: &mut Response,
-    ) -> Result<Option<bytes::Bytes>, Failure> {
-        match timeout_at(self.deadline, response.chunk()).await {
-            Ok(Ok(chunk)) => Ok(chunk),
-            Ok(Err(error)) => {
-                let error = http::described(ErrorKind::Connection, "the reply was cut off", error);
-                Err(Failure { error, passing: true, reached_vendor: true })
-            }
-            Err(_) => Err(Failure::lasting(self.timed_out("reading the reply"))),
-        }
-    }
-
-    /// As much of the reply as arrives within the limits, and why the rest did not.
-    async fn read(&self, mut response: Response) -> (Reply, Option<Failure>) {
-        let limit = self.transport.0.settings.max_reply_bytes;
-        let announced = response
-            .content_length()
-            .map_or(0, |length| usize::try_from(length).unwrap_or(usize::MAX));
-        let mut body = Vec::with_capacity(announced.min(limit).min(1 << 20));
-        let failure = loop {
-            if announced.max(body.len()) > limit {
-                let cause = format!(
-                    "the reply is over the limit of {limit} bytes; `max_reply_bytes` raises it"
-                );
-                break Some(Failure::lasting(Error::new(ErrorKind::ReplyTooLarge, cause)));
-            }
-            match self.next_chunk(&mut response).await {
-                Ok(Some(chunk)) => body.extend_from_slice(&chunk),
-                Ok(None) => break None,
-                Err(failure) => break Some(failure),
-            }
-        };
-        let mut headers = std::mem::take(response.headers_mut());
-        if let Some(token) = headers.get_mut(header::AUTHORIZATION) {
-            token.set_sensitive(true);
-        }
-        (Reply { status: response.status().as_u16(), headers, body: body.into() }, failure)
     }
 
     /// Every value that this call's errors must mask.

@@ -1,5 +1,6 @@
 //! The one attempt loop: authenticate, send, bound, classify, retry.
 
+mod attempt;
 mod credentials;
 mod download;
 mod exchange;

@@ -140,7 +140,10 @@ async fn a_failed_or_dropped_download_leaves_the_target_as_it_was() {
         .save(&target)
         .await
         .unwrap_err();
-    assert_eq!((error.kind(), server.requests().len()), (ErrorKind::Connection, 3));
+    assert_eq!(
+        (error.kind(), error.status(), server.requests().len()),
+        (ErrorKind::Connection, Some(200), 3)
+    );
 
     let server = Raw::start([format!("{CUT_OFF}{}", Raw::STALL)]).await;
     let download = deepxl(&server.url).download_file("a").send().await.unwrap();
