@@ -74,6 +74,14 @@ impl Document {
         self.put_places(pointer, source.document.places_under(&source.pointer));
     }
 
+    /// Sets `pointer` if it holds nothing, as if the text had been written at `origin`.
+    pub fn default_text(&mut self, pointer: &str, text: String, origin: &Node<'_>) {
+        if !self.at(pointer).exists() {
+            self.put(pointer, text.into());
+            self.places.insert(pointer.to_owned(), origin.place());
+        }
+    }
+
     fn put(&mut self, pointer: &str, value: Value) {
         if let Some(existing) = self.value.pointer_mut(pointer) {
             *existing = value;

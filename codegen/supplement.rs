@@ -1,5 +1,7 @@
 //! Adding operations that the vendor's own spec lacks.
 
+use std::collections::BTreeSet;
+
 use serde_json::Value;
 
 use super::{
@@ -82,22 +84,56 @@ fn add_or_inherit(spec: &mut Document, pointer: &str, ours: &Node<'_>) {
 }
 
 fn inherit(spec: &mut Document, pointer: &str, ours: &Node<'_>) {
-    if !spec.at(pointer).json().is_object() {
+    inherit_through_references(spec, pointer, ours, &mut BTreeSet::new());
+}
+
+/// Walks both sides in step, as the vendor may name or inline its schemas differently.
+fn inherit_through_references(
+    spec: &mut Document,
+    pointer: &str,
+    ours: &Node<'_>,
+    visited: &mut BTreeSet<String>,
+) {
+    let (their_target, our_target) = (spec.at(pointer).resolved(), ours.resolved());
+    if !their_target.json().is_object() {
         return;
     }
-    for (key, member) in ours.members() {
-        let theirs = child_pointer(pointer, key);
+    let (their_target, is_named) = (their_target.pointer, our_target.pointer != ours.pointer);
+    if is_named && our_target.get("x-fraudkit-values").exists() {
+        return spec.default_text(
+            &child_pointer(pointer, "x-fraudkit-type"),
+            our_target.key(),
+            ours,
+        );
+    }
+    if !visited.insert(our_target.pointer.clone()) {
+        return;
+    }
+    let name = our_target.key();
+    let is_given_away = spec
+        .root()
+        .get("components")
+        .get("schemas")
+        .members()
+        .iter()
+        .any(|(_, schema)| schema.get("x-fraudkit-name").text() == Some(&name));
+    if is_named
+        && their_target != pointer
+        && our_target.get("properties").exists()
+        && !is_given_away
+    {
+        spec.default_text(&child_pointer(&their_target, "x-fraudkit-name"), name, ours);
+    }
+    for (key, member) in our_target.members() {
+        let theirs = child_pointer(&their_target, key);
         // Our evidence is out of date once the vendor's spec has the operation.
-        if key.starts_with(EXTENSION_PREFIX) && key != "x-fraudkit-evidence" {
-            if !spec.at(&theirs).exists() {
-                spec.set(&theirs, &member);
-            }
-        } else if key == "schema" && !ours.pointer.contains("/components/schemas/") {
-            // The vendor may name a schema that we wrote inline, or name it differently.
-            let theirs = spec.at(&theirs).resolved().pointer;
-            inherit(spec, &theirs, &member.resolved());
-        } else if !matches!(key, "example" | "examples") {
-            inherit(spec, &theirs, &member);
+        if matches!(key, "example" | "examples" | "x-fraudkit-evidence") {
+            continue;
+        }
+        if !key.starts_with(EXTENSION_PREFIX) {
+            inherit_through_references(spec, &theirs, &member, visited);
+        } else if !spec.at(&theirs).exists() {
+            spec.set(&theirs, &member);
         }
     }
 }

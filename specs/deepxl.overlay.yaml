@@ -15,6 +15,8 @@ actions:
     update:
       x-fraudkit-name: detect
       x-fraudkit-unwrap: result
+      responses:
+        '413': {description: The file is over the limit.}
       x-fraudkit-evidence:
         kind: spec
         source: https://docs.deepxl.ai/openapi.json
@@ -32,13 +34,13 @@ actions:
     update: {x-fraudkit-type: fraudkit.DetectionSort}
   - target: $.paths['/v1/detection'].get.parameters[?@.name == 'model'].schema
     update: {x-fraudkit-type: fraudkit.Model}
-  - target: $.paths.*.get.parameters[?@.name == 'direction'].schema
+  - target: $.paths['/v1/detection', '/v1/parse', '/v1/verification'].get.parameters[?@.name == 'direction'].schema
     update: {x-fraudkit-type: fraudkit.Direction}
-  - target: $.paths.*.get.parameters[?@.name == 'fraudSeverity'].schema
+  - target: $.paths['/v1/detection'].get.parameters[?@.name == 'fraudSeverity'].schema
     update: {x-fraudkit-type: fraudkit.Severity}
-  - target: $.paths.*.get.parameters[?@.name == 'classification'].schema
+  - target: $.paths['/v1/detection'].get.parameters[?@.name == 'classification'].schema
     update: {x-fraudkit-type: fraudkit.Classification}
-  - target: $.paths.*.get.parameters[?@.name == 'minTimestamp' || @.name == 'maxTimestamp'].schema
+  - target: $.paths['/v1/detection', '/v1/parse', '/v1/verification'].get.parameters[?@.name == 'minTimestamp' || @.name == 'maxTimestamp'].schema
     update: {x-fraudkit-time: unix-seconds}
   - target: $.paths.*.get.parameters[?@.name == 'tagFilter']
     update: {x-fraudkit-name: tag, x-fraudkit-pair: '=', x-fraudkit-personal: true}
@@ -82,9 +84,9 @@ actions:
     update:
       description: The model's own output, as sent. `technical_checks()` gives a typed view of its checks.
 
-  - target: $.components.schemas.*.properties.timestamp
+  - target: $.components.schemas.FraudDetection.properties.timestamp
     update: {x-fraudkit-time: unix-seconds}
-  - target: $.components.schemas.*.properties.timestampISO
+  - target: $.components.schemas['FraudDetection', 'FileData', 'Parse', 'Verification'].properties.timestampISO
     update:
       description: >-
         The time as DeepXL wrote it. It has no zone, and in DeepXL's samples it differs from

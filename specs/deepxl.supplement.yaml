@@ -25,6 +25,8 @@ paths:
             application/json:
               schema: {$ref: 'deepxl.yaml#/components/schemas/DetectionResponse'}
         '401': {$ref: '#/components/responses/Unauthorized'}
+        '404': {$ref: '#/components/responses/NoRecord'}
+        '422': {$ref: '#/components/responses/Invalid'}
   /v1/detection-models:
     get:
       operationId: list_detection_models
@@ -79,7 +81,11 @@ paths:
                   x-fraudkit-type: fraudkit.Country
       responses:
         '200': {$ref: '#/components/responses/OneParse'}
+        '400': {$ref: '#/components/responses/UnknownValue'}
         '401': {$ref: '#/components/responses/Unauthorized'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '415': {$ref: '#/components/responses/WrongFormat'}
+        '422': {$ref: '#/components/responses/Invalid'}
     get:
       operationId: list_parses
       summary: Lists past parses.
@@ -95,7 +101,7 @@ paths:
           in: query
           description: What the rows are ordered by.
           schema: {$ref: '#/components/schemas/ParseSort'}
-        - &direction {name: direction, in: query, description: Which end of the order comes first., schema: {type: string}}
+        - &direction {name: direction, in: query, description: Which end of the order comes first., schema: {type: string, enum: [asc, desc]}}
         - &tagFilter
           name: tagFilter
           in: query
@@ -121,7 +127,9 @@ paths:
                 count: 1
                 data:
                   - {parseId: 9, timestamp: 1769860800, likelihood: -1, documentType: other, parsedData: {}}
+        '400': {$ref: '#/components/responses/UnknownValue'}
         '401': {$ref: '#/components/responses/Unauthorized'}
+        '422': {$ref: '#/components/responses/Invalid'}
   /v1/parse/{parseId}:
     get:
       operationId: get_parse
@@ -136,6 +144,8 @@ paths:
       responses:
         '200': {$ref: '#/components/responses/OneParse'}
         '401': {$ref: '#/components/responses/Unauthorized'}
+        '404': {$ref: '#/components/responses/NoRecord'}
+        '422': {$ref: '#/components/responses/Invalid'}
   /v1/parsing-models:
     get:
       operationId: list_parsing_models
@@ -187,6 +197,9 @@ paths:
       responses:
         '200': {$ref: '#/components/responses/OneVerification'}
         '401': {$ref: '#/components/responses/Unauthorized'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '415': {$ref: '#/components/responses/WrongFormat'}
+        '422': {$ref: '#/components/responses/Invalid'}
     get:
       operationId: list_verifications
       summary: Lists past verifications.
@@ -226,7 +239,9 @@ paths:
                 count: 1
                 data:
                   - {verificationId: 4, timestamp: 1769860800, verified: false}
+        '400': {$ref: '#/components/responses/UnknownValue'}
         '401': {$ref: '#/components/responses/Unauthorized'}
+        '422': {$ref: '#/components/responses/Invalid'}
   /v1/verification/{verificationId}:
     get:
       operationId: get_verification
@@ -241,6 +256,8 @@ paths:
       responses:
         '200': {$ref: '#/components/responses/OneVerification'}
         '401': {$ref: '#/components/responses/Unauthorized'}
+        '404': {$ref: '#/components/responses/NoRecord'}
+        '422': {$ref: '#/components/responses/Invalid'}
   /v1/files/{name}:
     get:
       operationId: download_file
@@ -267,6 +284,17 @@ paths:
           description: The file is not your organisation's.
 components:
   responses:
+    # But for the 401, these are assumed to be as on the two published operations.
+    UnknownValue:
+      description: The model, the sort field or the direction is not one that DeepXL knows.
+    NoRecord:
+      description: No record has this id.
+    TooLarge:
+      description: A file is over the limit.
+    WrongFormat:
+      description: The model does not read this file format.
+    Invalid:
+      description: An input is absent, out of bounds or of the wrong type.
     Unauthorized:
       description: The credential is absent or wrong.
       content:
@@ -368,7 +396,7 @@ components:
         fileType: {type: [string, 'null'], description: The file's format.}
         fileName: {type: [string, 'null'], description: The name it was uploaded under.}
         fileSize: {type: [integer, 'null'], description: Its length in bytes.}
-        timestamp: {type: integer, description: When DeepXL read it.}
+        timestamp: {type: integer, description: When DeepXL read it., x-fraudkit-time: unix-seconds}
         timestampISO: {type: [string, 'null']}
         model: {$ref: '#/components/schemas/ParseModel'}
         modelVersion: {type: [string, 'null'], description: The model's release.}
@@ -413,7 +441,7 @@ components:
         selfieFileName: {type: [string, 'null'], description: The name the selfie was uploaded under.}
         selfieFileType: {type: [string, 'null'], description: The selfie's format.}
         selfieFileSize: {type: [integer, 'null'], description: The selfie's length in bytes.}
-        timestamp: {type: integer, description: When DeepXL compared them.}
+        timestamp: {type: integer, description: When DeepXL compared them., x-fraudkit-time: unix-seconds}
         timestampISO: {type: [string, 'null']}
         model: {type: [string, 'null'], description: The model that judged them.}
         modelVersion: {type: [string, 'null'], description: That model's release.}

@@ -72,6 +72,8 @@ impl<T: Send> Records<T> {
     /// # Ok::<(), fraudkit::Error>(())
     /// ```
     pub fn iter_blocking(&mut self) -> impl Iterator<Item = Result<T>> {
+        // Any in flight run on the caller's runtime, which this thread may be about to block.
+        self.cancel_requests();
         let mut failed = false;
         std::iter::from_fn(move || {
             let next = (!failed).then(|| wait(self.try_next()).and_then(|next| next))?;

@@ -73,3 +73,16 @@ pub use self::{
     transport::{ClientBuilder, Download},
     upload::{Progress, Upload},
 };
+
+/// Compiles the Rust in the README and under `docs/`.
+#[cfg(all(doctest, feature = "cli", feature = "blocking"))]
+#[doc = concat!(
+    include_str!("../README.md"),
+    include_str!("../docs/calls.md"),
+    include_str!("../docs/command.md"),
+    include_str!("../docs/performance.md"),
+    include_str!("../docs/sandbox.md"),
+    include_str!("../docs/specs.md"),
+    include_str!("../docs/vendors.md"),
+)]
+mod manual {}

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::schema::{Parts, type_of};
+use super::parts::{Parts, type_of};
 use crate::codegen::{
     api::{Clock, Rule, Schema, Ty},
     document::Node,

@@ -6,6 +6,8 @@ mod inputs;
 mod models;
 mod operation;
 mod outputs;
+mod parts;
+mod refine;
 mod schema;
 mod security;
 

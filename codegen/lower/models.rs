@@ -2,11 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{
-    Lowerer,
-    schema::{Parts, Site},
-    text_of,
-};
+use super::{Lowerer, parts::Parts, schema::Site, text_of};
 use crate::codegen::{
     api::{Alternative, Body, Field, Model, Rule, Schema, Ty, Variant},
     document::Node,
@@ -79,6 +75,8 @@ impl<'d> Lowerer<'d, '_> {
                 schema: self.intersection(&nodes, &format!("{name} {}", given.unwrap_or(wire))),
             });
         }
+        // The struct can be printed by itself, not only as another's masked field.
+        fields.iter_mut().for_each(|field| field.schema.personal |= parts.is_personal());
         self.define(&name, parts, site, Body::Struct(fields));
         Ty::Struct(name)
     }

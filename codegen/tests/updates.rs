@@ -119,3 +119,30 @@ fn every_example_becomes_a_test() {
     let tests = |output: Output| output.code.matches("#[test]").count();
     assert_eq!(tests(built("veriff", &[("veriff.yaml", spec)])), tests(unchanged("veriff")) + 2);
 }
+
+#[test]
+fn the_vendors_own_schemas_take_over_our_types_names_and_marks() {
+    let theirs = "paths:\n  /v1/feedback/notes:\n    get:\n      operationId: notes_v1_get\n      \
+        responses: {200: {content: {application/json: {schema: {$ref: '#/components/schemas/NoteOut'}}}}}\n";
+    let schema = "  schemas:\n    NoteOut: {properties: {text: {type: string}, mood: {type: string}, new: {type: boolean}}}\n";
+    let spec = edited(&edited(&own("veriff.yaml"), "paths:\n", theirs), "  schemas:\n", schema);
+    let ours = "paths:\n  /v1/feedback/notes:\n    get:\n      operationId: note\n      \
+        responses: {200: {content: {application/json: {schema: {$ref: '#/components/schemas/Note'}}}}}\n\
+        components:\n  schemas:\n    Mood: {x-fraudkit-values: [calm]}\n    \
+        Note: {properties: {text: {type: string, x-fraudkit-personal: true}, mood: {$ref: '#/components/schemas/Mood'}}}\n";
+    let before = built("veriff", &[("veriff.supplement.yaml", ours)]).listing;
+    let after =
+        built("veriff", &[("veriff.yaml", spec.as_str()), ("veriff.supplement.yaml", ours)])
+            .listing;
+    assert_eq!(edited(&after, "Note.new: Option<bool>\n", ""), before);
+    assert!(before.contains("Note.text: Option<String>  // masked"));
+}
+
+#[test]
+fn a_new_schema_is_not_touched_by_actions_meant_for_others() {
+    let schema = "  schemas:\n    Usage: {x-fraudkit-export: true, x-fraudkit-personal: true, properties: {timestamp: {type: string}}}\n";
+    let listing =
+        built("deepxl", &[("deepxl.yaml", edited(&own("deepxl.yaml"), "  schemas:\n", schema))])
+            .listing;
+    assert!(listing.contains("Usage.timestamp: Option<String>  // masked"));
+}

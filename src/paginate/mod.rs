@@ -177,6 +177,11 @@ impl<T: Send> Records<T> {
         Checkpoint::new(self.query.clone(), self.walk.cursor.clone())
     }
 
+    /// Loses nothing: the pages are requested again.
+    pub(crate) fn cancel_requests(&mut self) {
+        self.walk.stop();
+    }
+
     fn poll_record(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<T>>> {
         let checked = match self.state {
             State::Ended => return Poll::Ready(Ok(None)),
@@ -193,7 +198,7 @@ impl<T: Send> Records<T> {
         };
         Poll::Ready(next.map_err(|error| {
             self.state = State::Ended;
-            self.walk.stop();
+            self.cancel_requests();
             self.walk.source.call.operation.blame(error)
         }))
     }

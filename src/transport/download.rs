@@ -154,6 +154,10 @@ struct Draft(PathBuf);
 impl Draft {
     /// Not async, so that a dropped future cannot leave the file without its guard.
     fn beside(target: &Path) -> std::io::Result<(Self, tokio::fs::File)> {
+        // Renaming would replace a device or a pipe rather than write to it.
+        if std::fs::metadata(target).is_ok_and(|existing| !existing.is_file()) {
+            return Err(std::io::Error::other("it is not a regular file"));
+        }
         let path = target.with_file_name(format!(".fraudkit-{:016x}.part", fastrand::u64(..)));
         let mut options = std::fs::OpenOptions::new();
         #[cfg(unix)]

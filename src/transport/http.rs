@@ -35,11 +35,6 @@ pub(super) fn client(
 
 #[cfg(any(feature = "rustls", feature = "native-tls"))]
 fn with_tls(builder: ClientBuilder, settings: &Settings, base_url: &Url) -> Result<ClientBuilder> {
-    #[cfg(feature = "native-tls")]
-    let builder = builder.tls_backend_native();
-    #[cfg(not(feature = "native-tls"))]
-    let builder = builder.tls_backend_rustls();
-
     let mut roots = Vec::new();
     for pem in &settings.root_certificates {
         match reqwest::Certificate::from_pem_bundle(pem) {
@@ -49,6 +44,15 @@ fn with_tls(builder: ClientBuilder, settings: &Settings, base_url: &Url) -> Resu
     }
     // Loading the system's roots is slow, and fails where there are none.
     let needs_system_roots = base_url.scheme() == "https" || settings.proxy.is_some();
+    // native-tls loads them regardless, so where both are on it is used only if they are needed.
+    #[cfg(feature = "rustls")]
+    let builder = builder.tls_backend_rustls();
+    #[cfg(feature = "native-tls")]
+    let builder = if needs_system_roots || cfg!(not(feature = "rustls")) {
+        builder.tls_backend_native()
+    } else {
+        builder
+    };
     Ok(if needs_system_roots {
         builder.tls_certs_merge(roots)
     } else {

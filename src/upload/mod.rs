@@ -23,7 +23,7 @@ pub(crate) use form::Form;
 /// let scan = Upload::path("scans/0417.pdf")
 ///     .file_name("statement.pdf")
 ///     .on_progress(|progress| eprintln!("{} of {} bytes", progress.sent, progress.total));
-/// let photo = Upload::bytes("photo.png", b"\x89PNG\r\n\x1a\n".to_vec());
+/// let photo = Upload::bytes("photo.png", b"\x89PNG\r\n\x1a\n");
 /// ```
 #[derive(Clone)]
 pub struct Upload {
@@ -57,8 +57,8 @@ impl Upload {
     }
 
     /// A file in memory, sent under `file_name`.
-    pub fn bytes(file_name: impl Into<String>, bytes: impl Into<Bytes>) -> Self {
-        Self { source: Source::Memory(bytes.into()), name: String::new(), on_progress: None }
+    pub fn bytes(file_name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { source: Source::Memory(bytes.into().into()), name: String::new(), on_progress: None }
             .file_name(file_name)
     }
 

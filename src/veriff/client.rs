@@ -69,8 +69,8 @@ impl Veriff {
 }
 
 impl ClientBuilder<Veriff> {
-    /// What the signature covers. Veriff's pages disagree, and the default follows the one that
-    /// was last corrected. If right keys get a 401 on POST calls, try the other.
+    /// What the signature covers. Veriff's pages disagree, and the default follows those of
+    /// 2025-12-19. If right keys get a 401 on POST calls, try the other.
     ///
     /// ```
     /// use fraudkit::{Veriff, veriff::Signing};

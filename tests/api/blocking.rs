@@ -50,6 +50,9 @@ fn works_with_no_runtime() {
 async fn works_inside_a_single_threaded_runtime() {
     let sandbox = demo();
     sandbox.deepxl().list_detections().send().await.unwrap();
+    let mut begun = sandbox.deepxl().list_detections().concurrency(4).stream();
+    begun.try_next().await.unwrap();
+    assert_eq!(begun.iter_blocking().map(Result::unwrap).count(), 249);
     use_everything(&sandbox);
     assert_eq!(sandbox.deepxl().list_detections().send().await.unwrap().total_count, 251);
 }

@@ -166,3 +166,21 @@ async fn a_cut_off_download_starts_over() {
     );
     assert_eq!(fs::read_to_string(target).unwrap(), "whole");
 }
+
+#[cfg(unix)]
+#[tokio::test]
+async fn a_download_replaces_only_a_regular_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let target = folder.path().join("socket");
+    let _socket = std::os::unix::net::UnixListener::bind(&target).unwrap();
+    let server = Raw::start([http(200, "", "whole")]).await;
+    let error = deepxl(&server.url)
+        .download_file("a")
+        .send()
+        .await
+        .unwrap()
+        .save(&target)
+        .await
+        .unwrap_err();
+    assert!(error.to_string().contains("not a regular file") && !target.is_file(), "{error}");
+}
