@@ -48,7 +48,9 @@ actions:
   - target: $.components.schemas.Body_analyze_file_v1_detection_post.properties.model
     update: {x-fraudkit-type: fraudkit.Model}
   - target: $.components.schemas.Body_analyze_file_v1_detection_post.properties.file
-    update: {x-fraudkit-max-bytes: 52428800}
+    update:
+      x-fraudkit-max-bytes: 52428800
+      description: A JPEG, PNG or WebP, or for the `document` model a PDF.
   - target: $.components.schemas.Body_analyze_file_v1_detection_post.properties.tags
     update:
       x-fraudkit-type: fraudkit.Tags

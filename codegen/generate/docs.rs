@@ -60,16 +60,23 @@ pub fn member(wire: &str, schema: &Schema) -> String {
             _ => None,
         });
     }
-    notes.extend(schema.file.flatten().map(|bytes| format!("at most {bytes} bytes")));
+    notes.extend(schema.file.flatten().map(|bytes| match bytes % (1 << 20) {
+        0 => format!("at most {} MiB", bytes >> 20),
+        _ => format!("at most {bytes} bytes"),
+    }));
     notes.extend(
         schema
             .default
             .as_ref()
             .filter(|default| !default.is_array() && *default != "")
-            .map(|default| format!("by default `{default}`")),
+            .map(|default| format!("by default `{}`", default.to_string().trim_matches('"'))),
     );
     let description = schema.doc.clone().unwrap_or_else(|| format!("The vendor's `{wire}`."));
-    if notes.is_empty() { description } else { format!("{description} ({})", notes.join(", ")) }
+    let notes = notes.join(", ");
+    match notes.split_at_checked(1) {
+        Some((first, rest)) => format!("{description} {}{rest}.", first.to_uppercase()),
+        None => description,
+    }
 }
 
 pub fn operation(operation: &Operation, vendor: &Vendor) -> String {
