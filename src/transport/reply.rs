@@ -32,11 +32,15 @@ impl Answer {
 
     pub fn decode<T, C: Codec<T>>(&self) -> Result<T> {
         self.inspect()?;
-        let mut json = serde_json::Deserializer::from_slice(&self.reply.body);
-        match C::read(&mut json).and_then(|(value, _)| json.end().map(|()| value)) {
-            Ok(value) => Ok(value),
+        // Checking UTF-8 once is much quicker than serde_json's check of each string.
+        let decoded = str::from_utf8(&self.reply.body).ok().and_then(|text| {
+            let mut json = serde_json::Deserializer::from_str(text);
+            C::read(&mut json).and_then(|(value, _)| json.end().map(|()| value)).ok()
+        });
+        match decoded {
+            Some(value) => Ok(value),
             // Tracking the path is slow, so it is found on a second pass.
-            Err(_) => Err(self.fail(match C::decode(&self.parse()?) {
+            None => Err(self.fail(match C::decode(&self.parse()?) {
                 Err(mismatch) => mismatch.into(),
                 Ok(_) => Mismatch::new("a field appears twice").into(),
             })),

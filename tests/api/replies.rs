@@ -36,6 +36,16 @@ async fn a_bad_reply_keeps_its_status_headers_and_body() {
 }
 
 #[tokio::test]
+async fn a_reply_that_is_not_utf8_is_kept_as_it_came() {
+    let body: Vec<u8> =
+        page(&[1], 1).bytes().map(|byte| if byte == b'E' { 0xc9 } else { byte }).collect();
+    let server = answering(200, &body).await;
+    let error = deepxl(&server.url()).list_detections().send().await.unwrap_err();
+    assert_eq!((error.kind(), error.body()), (ErrorKind::Decode, Some(&body[..])));
+    assert!(error.to_string().contains("invalid unicode"), "{error}");
+}
+
+#[tokio::test]
 async fn tolerance_invents_nothing() {
     for (body, path, problem) in [
         (
