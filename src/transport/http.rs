@@ -19,7 +19,9 @@ pub(super) fn client(
         .connect_timeout(connect_timeout.min(Duration::from_secs(24 * 3600)))
         // An upload on a connection that the server is just closing cannot be repeated, so let
         // go before the usual 60 s.
-        .pool_idle_timeout(Duration::from_secs(30));
+        .pool_idle_timeout(Duration::from_secs(30))
+        // Without a limit, each burst of calls leaves all of its sockets open.
+        .pool_max_idle_per_host(64);
     if let Some(url) = &settings.proxy {
         let proxy = Proxy::all(url.expose()).map_err(|_| {
             Error::config("the proxy must be an address like http://proxy.example.org:3128")

@@ -1,4 +1,6 @@
 use fraudkit::DeepXl;
+use futures_util::future::join_all;
+use tokio::io::AsyncWriteExt;
 
 use crate::support::*;
 
@@ -31,10 +33,33 @@ async fn requests_go_through_the_proxy() {
     assert!(origin.requests().is_empty());
 }
 
+#[tokio::test]
+async fn a_burst_of_calls_leaves_64_sockets_open() {
+    const CALLS: usize = 80;
+    let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let client = deepxl(&format!("http://{}", listener.local_addr().unwrap()));
+    let calls = join_all((0..CALLS).map(|_| client.list_detections().send()));
+    let serve = async {
+        let mut streams = Vec::new();
+        for _ in 0..CALLS {
+            streams.push(listener.accept().await.unwrap().0);
+        }
+        let reply = http(200, "", EMPTY_PAGE).replace("connection: close\r\n", "");
+        for stream in &mut streams {
+            read_request(&mut *stream).await;
+            stream.write_all(reply.as_bytes()).await.unwrap();
+        }
+        streams
+    };
+    let (pages, streams) = tokio::join!(calls, serve);
+    assert!(pages.iter().all(Result::is_ok));
+    let is_open = |stream: &&tokio::net::TcpStream| !matches!(stream.try_read(&mut [0]), Ok(0));
+    until(|| streams.iter().filter(is_open).count() == 64).await;
+}
+
 #[cfg(any(feature = "rustls", feature = "native-tls"))]
 #[tokio::test]
 async fn tls_trusts_an_extra_root_and_nothing_else() {
-    use tokio::io::AsyncWriteExt;
     use tokio_rustls::{TlsAcceptor, rustls};
 
     let identity = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
