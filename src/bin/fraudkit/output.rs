@@ -90,12 +90,12 @@ impl Output {
     }
 
     /// A bar on standard error, if that is a terminal. It goes when it is dropped.
-    pub fn progress(&self, total: u64, counts: &str) -> ProgressBar {
-        let style = ProgressStyle::with_template(&format!("{{spinner}} {{wide_bar}} {counts}"))
+    pub fn progress(&self, total: Option<u64>, layout: &str) -> ProgressBar {
+        let style = ProgressStyle::with_template(&format!("{{spinner}} {layout}"))
             .unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = self
-            .progress
-            .add(ProgressBar::new(total).with_style(style).with_finish(ProgressFinish::AndClear));
+        // A length of 0 would be drawn as complete.
+        let bar = total.map_or_else(ProgressBar::no_length, ProgressBar::new);
+        let bar = self.progress.add(bar.with_style(style).with_finish(ProgressFinish::AndClear));
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(120));
         }

@@ -64,7 +64,7 @@ pub async fn detect(args: DetectArgs, session: &Session<'_>) -> Result<(), Stop>
     }
     let sizes =
         args.files.iter().filter_map(|path| std::fs::metadata(path).ok()).map(|file| file.len());
-    let bar = output.progress(sizes.sum(), "{bytes} of {total_bytes} sent");
+    let bar = output.progress(Some(sizes.sum()), "{wide_bar} {bytes} of {total_bytes} sent");
     let calls = args.files.iter().map(|path| {
         let (bar, counted) = (bar.downgrade(), AtomicU64::new(0));
         let upload = Upload::path(path).on_progress(move |progress| {
@@ -145,8 +145,8 @@ pub async fn history(args: HistoryArgs, session: &Session<'_>) -> Result<(), Sto
         .fold(call, |call, field| call.sort_by(DetectionSort::from(field.as_str())));
     call = args.offset.iter().fold(call, |call, offset| call.offset((*offset).into()));
 
-    let (mut records, table, bar) =
-        (call.stream(), table(output), output.progress(0, "{human_pos} of {human_len} records"));
+    let (mut records, table) = (call.stream(), table(output));
+    let bar = output.progress(None, "{wide_bar} {human_pos} of {human_len} records");
     let mut shown = 0;
     while shown < wanted {
         let detection = match records.try_next().await {
@@ -178,7 +178,7 @@ pub async fn download(url: &str, out: &Path, session: &Session<'_>) -> Result<()
     let from_earlier_run =
         url.strip_prefix("http://127.0.0.1:").filter(|_| session.sandbox.is_some());
     let link = from_earlier_run.and_then(|rest| rest.get(rest.find('/')?..)).unwrap_or(url);
-    let _bar = output.progress(0, "downloading, {elapsed}");
+    let _bar = output.progress(None, "downloading, {elapsed}");
     let saving = async { deepxl.download_file(link).send().await?.save(out).await };
     let bytes = tokio::select! {
         // A signed link's query is a credential.

@@ -22,7 +22,8 @@ const IDS_PER_LANE: usize = 50;
 pub async fn reports(args: IdArgs, session: &Session<'_>) -> Result<(), Stop> {
     let (veriff, output) = (session.veriff()?.build()?, session.output);
     let entries = id_list::read(args, &SESSION_IDS, output)?;
-    let bar = output.progress(entries.len() as u64, "{human_pos} of {human_len} sessions");
+    let bar = output
+        .progress(Some(entries.len() as u64), "{wide_bar} {human_pos} of {human_len} sessions");
     let table = Table::new(
         output,
         [("SESSION", 36), ("REPORT", 9), ("REPORTED", 10), ("FINAL DECISION", 14)],

@@ -27,7 +27,8 @@ struct Line<'l> {
 pub async fn history(args: IdArgs, session: &Session<'_>) -> Result<(), Stop> {
     let (waldo, output) = (session.waldo()?.build()?, session.output);
     let entries = id_list::read(args, &CUSTOMER_IDS, output)?;
-    let bar = output.progress(entries.len() as u64, "{human_pos} of {human_len} customers");
+    let bar = output
+        .progress(Some(entries.len() as u64), "{wide_bar} {human_pos} of {human_len} customers");
     let mut results = session.in_order(entries.into_iter().map(|entry| {
         let call = waldo.fraud_history(&entry.id);
         async { (entry, call.send().await) }
