@@ -304,6 +304,12 @@ impl Api {
         }
     }
 
+    /// The schema of every success that has one.
+    pub fn replies(&self) -> impl Iterator<Item = &Schema> {
+        let successes = self.operations.iter().flat_map(|operation| &operation.successes);
+        successes.filter_map(|success| success.schema.as_ref())
+    }
+
     /// The models that these schemas use, however indirectly.
     pub fn reachable<'a>(
         &'a self,

@@ -153,9 +153,9 @@ impl<'d> Walker<'d, '_> {
             Expect::Reference => return self.reference(node),
             Expect::Word(words) => return self.word(node, words),
             Expect::Types => {
-                let types = if json.is_array() { node.items() } else { vec![node.clone()] };
                 // YAML reads an unquoted `null` as no value.
-                return types
+                return node
+                    .items_or_self()
                     .iter()
                     .filter(|name| name.is_set())
                     .for_each(|name| self.word(name, &TYPES));
@@ -235,18 +235,11 @@ impl<'d> Walker<'d, '_> {
     }
 
     fn collect_examples(&mut self, node: &Node<'d>, part: Part) {
-        let named = || {
-            node.get("examples")
-                .members()
-                .into_iter()
-                .map(|(_, example)| example.resolved().get("value"))
-                .collect()
-        };
-        let (schema, listed): (_, Vec<_>) = match part {
+        let (schema, listed) = match part {
             Part::Schema => (node.clone(), node.get("examples").items()),
-            Part::Parameter => (node.get("schema"), named()),
+            Part::Parameter => (node.get("schema"), node.named_examples()),
             Part::Media if is_json(&node.key()) || node.key().starts_with("multipart/") => {
-                (node.get("schema"), named())
+                (node.get("schema"), node.named_examples())
             }
             _ => return,
         };

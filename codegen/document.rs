@@ -2,6 +2,7 @@
 
 use std::{collections::BTreeMap, fmt, rc::Rc};
 
+use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -173,9 +174,20 @@ impl<'d> Node<'d> {
         self.json().as_array().into_iter().flatten().enumerate().map(item).collect()
     }
 
+    /// The items of a list, or else this node alone.
+    pub fn items_or_self(&self) -> Vec<Self> {
+        if self.json().is_array() { self.items() } else { vec![self.clone()] }
+    }
+
+    /// The values in this media type's or parameter's `examples`.
+    pub fn named_examples(&self) -> Vec<Self> {
+        let examples = self.get("examples").members();
+        examples.iter().map(|(_, example)| example.resolved().get("value")).collect()
+    }
+
     /// The node that this text, a local reference, names.
     pub fn target(&self) -> Option<Self> {
-        let pointer = unescape_fragment(self.text()?.strip_prefix('#')?);
+        let pointer = percent_decode_str(self.text()?.strip_prefix('#')?).decode_utf8_lossy();
         Some(self.document.at(&pointer)).filter(Self::exists)
     }
 
@@ -203,19 +215,4 @@ impl<'d> Node<'d> {
             .unwrap_or(&self.document.start)
             .clone()
     }
-}
-
-fn unescape_fragment(fragment: &str) -> String {
-    let mut parts = fragment.split('%');
-    let mut bytes = Vec::from(parts.next().unwrap_or_default());
-    for part in parts {
-        match part
-            .split_at_checked(2)
-            .and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest)))
-        {
-            Some((byte, rest)) => bytes.extend([byte].iter().chain(rest.as_bytes())),
-            None => bytes.extend(b"%".iter().chain(part.as_bytes())),
-        }
-    }
-    String::from_utf8_lossy(&bytes).into_owned()
 }

@@ -83,9 +83,7 @@ fn merge(spec: &mut Document, target: &str, update: &Node<'_>) {
                 .for_each(|(key, member)| merge(spec, &child_pointer(target, key), member));
         }
         (Value::Array(existing), _) => {
-            let additions =
-                if update.json().is_array() { update.items() } else { vec![update.clone()] };
-            for (index, addition) in (existing.len()..).zip(&additions) {
+            for (index, addition) in (existing.len()..).zip(&update.items_or_self()) {
                 spec.set(&format!("{target}/{index}"), addition);
             }
         }

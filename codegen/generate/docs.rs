@@ -87,13 +87,12 @@ pub fn operation(operation: &Operation, vendor: &Vendor) -> String {
     if operation.deprecated {
         paragraphs.push(format!("**{} has deprecated this operation.**", vendor.title));
     }
-    let batched = operation.batch.as_ref().map(|batch| batch.input);
     let arguments = operation.inputs.iter().enumerate().filter(|(_, input)| {
         input.is_argument() && !(operation.group.is_some() && input.is_grouped())
     });
     let arguments: Vec<_> = arguments
         .map(|(index, input)| match &operation.batch {
-            Some(batch) if batched == Some(index) => {
+            Some(batch) if batch.input == index => {
                 format!("- `{}`: Any number of ids, sent {} to a request.", input.name, batch.size)
             }
             _ => format!("- `{}`: {}", input.name, member(&input.wire, &input.schema)),

@@ -47,11 +47,7 @@ impl<'a> Usage<'a> {
         let received = api.reachable(
             operations().filter_map(|operation| operation.returned()).chain(&api.exports),
         );
-        let replies = api.reachable(
-            operations()
-                .flat_map(|operation| &operation.successes)
-                .filter_map(|success| success.schema.as_ref()),
-        );
+        let replies = api.reachable(api.replies());
         let used = &(&sent | &received) | &replies;
         let tested = &used | &api.reachable(api.examples.iter().map(|example| &example.schema));
         Self { sent, received, used, tested }

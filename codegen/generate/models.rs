@@ -1,6 +1,6 @@
 //! The models: progenitor's structs with their names, docs, serde and constructors, and the enums.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -59,6 +59,7 @@ struct Emitter<'e> {
 fn schemars(schema: &Schema, wire: Option<&str>) -> TokenStream {
     let with = wire_type(schema).to_string();
     let rename = wire.map(|wire| quote!(rename = #wire,));
+    let mut seen = BTreeSet::new();
     let bounds = schema
         .rules
         .iter()
@@ -70,11 +71,8 @@ fn schemars(schema: &Schema, wire: Option<&str>) -> TokenStream {
             } else {
                 value.to_token_stream()
             };
-            Some(quote!(extend(#keyword = #value),))
+            seen.insert(keyword).then(|| quote!(extend(#keyword = #value),))
         });
-    let mut seen = std::collections::BTreeSet::new();
-    let bounds =
-        bounds.filter(|bound| seen.insert(bound.to_string().split('=').next().map(str::to_owned)));
     quote!(#[cfg_attr(feature = "schemars", schemars(#rename #(#bounds)* with = #with))])
 }
 
@@ -145,13 +143,7 @@ impl Emitter<'_> {
 
     /// The field by which some list of this model may be keyed.
     fn key(&self) -> Option<&str> {
-        let replies = self
-            .api
-            .operations
-            .iter()
-            .flat_map(|operation| &operation.successes)
-            .filter_map(|success| success.schema.as_ref());
-        let schemas = self.api.models.values().flat_map(Model::schemas).chain(replies);
+        let schemas = self.api.models.values().flat_map(Model::schemas).chain(self.api.replies());
         schemas
             .flat_map(|schema| std::iter::successors(Some(schema), |schema| schema.inner()))
             .find_map(|schema| match &schema.ty {

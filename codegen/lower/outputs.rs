@@ -291,14 +291,9 @@ impl<'d> Lowerer<'d, '_> {
 /// The first example of a media type, or else of its schema.
 fn example_of(media: &Node<'_>) -> Option<serde_json::Value> {
     let schema = media.get("schema").resolved();
-    let named = media
-        .get("examples")
-        .members()
-        .into_iter()
-        .map(|(_, example)| example.resolved().get("value"));
     let mut examples = [media.get("example")]
         .into_iter()
-        .chain(named)
+        .chain(media.named_examples())
         .chain([schema.get("example")])
         .chain(schema.get("examples").items());
     examples.find(Node::exists).map(|example| example.json().clone())

@@ -79,10 +79,7 @@ impl<'d> Parts<'d> {
 
     /// The declared types other than null, or else the one that the keywords imply.
     pub fn types(&self) -> Vec<&'d str> {
-        let declared = self.nodes.iter().map(|node| {
-            type_names(node).into_iter().filter(|name| *name != "null").collect::<Vec<_>>()
-        });
-        if let Some(types) = declared.into_iter().find(|types| !types.is_empty()) {
+        if let Some(types) = self.nodes.iter().map(non_null_types).find(|types| !types.is_empty()) {
             return types;
         }
         let mut of_values: Vec<_> = self
@@ -103,9 +100,12 @@ impl<'d> Parts<'d> {
     }
 }
 
-pub(super) fn type_names<'d>(node: &Node<'d>) -> Vec<&'d str> {
-    let declared = node.get("type");
-    let names = if declared.json().is_array() { declared.items() } else { vec![declared] };
+pub(super) fn non_null_types<'d>(node: &Node<'d>) -> Vec<&'d str> {
+    type_names(node).into_iter().filter(|name| *name != "null").collect()
+}
+
+fn type_names<'d>(node: &Node<'d>) -> Vec<&'d str> {
+    let names = node.get("type").items_or_self();
     names.iter().filter(|name| name.exists()).map(|name| name.text().unwrap_or("null")).collect()
 }
 

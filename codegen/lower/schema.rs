@@ -2,7 +2,7 @@
 
 use super::{
     Lowerer,
-    parts::{Parts, type_names},
+    parts::{Parts, non_null_types},
 };
 use crate::codegen::{
     api::{Schema, Ty},
@@ -96,7 +96,7 @@ impl<'d> Lowerer<'d, '_> {
                     && types.iter().any(|ty| ["integer", "number"].contains(ty)))
         };
         for node in &parts.nodes {
-            let own: Vec<_> = type_names(node).into_iter().filter(|name| *name != "null").collect();
+            let own = non_null_types(node);
             if !own.is_empty() && !own.iter().any(compatible) {
                 self.report.add(
                     node.get("type"),
