@@ -47,8 +47,7 @@ pub(super) struct Walk<S: Source> {
     early: VecDeque<(i64, Early<S>)>,
     /// The most rows that the server has put on a page, which can be fewer than asked for.
     page_rows: i64,
-    /// Whether the last page judged was useful. Otherwise no more early pages are requested.
-    advancing: bool,
+    /// Whether the early pages must wait for an exact one that brings new records.
     blocked: bool,
 }
 
@@ -62,7 +61,6 @@ impl<S: Source> Walk<S> {
             exact: None,
             early: VecDeque::new(),
             page_rows: 0,
-            advancing: false,
             blocked: false,
         }
     }
@@ -85,8 +83,7 @@ impl<S: Source> Walk<S> {
             if let Some((offset, request)) = &mut self.exact {
                 let (offset, rows) = (*offset, ready!(Pin::new(request).poll(context))?);
                 self.exact = None;
-                self.judge(offset, rows, false)?;
-                self.blocked = !self.advancing;
+                self.blocked = !self.judge(offset, rows, false)?;
             } else if !self.blocked
                 && let Some((offset, early)) = self.early.pop_front()
             {
@@ -118,11 +115,11 @@ impl<S: Source> Walk<S> {
         Some(record)
     }
 
-    fn judge(&mut self, offset: i64, rows: Rows<S::Record>, early: bool) -> Result<()> {
+    /// Whether the page brought new records.
+    fn judge(&mut self, offset: i64, rows: Rows<S::Record>, early: bool) -> Result<bool> {
         let ids: Vec<Id> = rows.records.iter().map(|record| self.source.id(record)).collect();
         let (total, length) = (rows.total, ids.len() as i64);
         self.page_rows = self.page_rows.max(length);
-        self.advancing = false;
         match self.cursor.judge(&Page {
             offset,
             total,
@@ -130,11 +127,12 @@ impl<S: Source> Walk<S> {
             early,
             most_rows: self.page_rows,
         }) {
-            Verdict::Stuck(cause) => return Err(Error::new(ErrorKind::UnexpectedReply, cause)),
-            Verdict::Nothing => {}
+            Verdict::Stuck(cause) => Err(Error::new(ErrorKind::UnexpectedReply, cause)),
+            Verdict::Nothing => Ok(false),
             Verdict::Gap => {
                 self.early.push_front((offset, Early::Held(rows)));
                 self.blocked = true;
+                Ok(false)
             }
             Verdict::Take { rows: wanted, ends_walk } => {
                 let numbered = ids.into_iter().zip(rows.records).enumerate();
@@ -144,13 +142,12 @@ impl<S: Source> Walk<S> {
                     .collect();
                 let end = offset.saturating_add(length);
                 self.current = Some(Current { records, total, end, ends_walk });
-                self.advancing = true;
                 if !ends_walk {
                     self.request_early(end, self.cursor.horizon(total));
                 }
+                Ok(true)
             }
         }
-        Ok(())
     }
 
     /// Each early page repeats the last row of the one before, which proves that they join.

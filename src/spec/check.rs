@@ -1,6 +1,9 @@
 //! Checking a value against a shape. Messages name the place and the rule, never the value.
 
+use std::collections::HashSet;
+
 use chrono::{DateTime, NaiveDate};
+use regex_lite::Regex;
 use serde_json::Value;
 
 use super::{Kind, Rule, Shape};
@@ -81,68 +84,66 @@ impl Shape {
     /// A rule applies only to values of its own type.
     fn broken(&self, rule: &Rule, value: &Value) -> Option<String> {
         let length = || Some(value.as_str()?.chars().count());
-        let (broken, demand) = match *rule {
-            Rule::Minimum(least) if value.as_f64()? < least => {
-                (true, format!("be at least {least}"))
-            }
-            Rule::Above(bound) if value.as_f64()? <= bound => (true, format!("be above {bound}")),
-            Rule::Maximum(most) if value.as_f64()? > most => (true, format!("be at most {most}")),
-            Rule::Below(bound) if value.as_f64()? >= bound => (true, format!("be below {bound}")),
-            Rule::MultipleOf(step) => {
-                let steps = value.as_f64()? / step;
-                ((steps - steps.round()).abs() > 1e-9, format!("be a multiple of {step}"))
+        let demand = match *rule {
+            Rule::Minimum(least) if value.as_f64()? < least => format!("be at least {least}"),
+            Rule::Above(bound) if value.as_f64()? <= bound => format!("be above {bound}"),
+            Rule::Maximum(most) if value.as_f64()? > most => format!("be at most {most}"),
+            Rule::Below(bound) if value.as_f64()? >= bound => format!("be below {bound}"),
+            Rule::MultipleOf(step) if has_fraction(value.as_f64()? / step) => {
+                format!("be a multiple of {step}")
             }
             Rule::MinLength(least) if length()? < least => {
-                (true, format!("have at least {least} characters"))
+                format!("have at least {least} characters")
             }
-            Rule::MaxLength(most) if length()? > most => {
-                (true, format!("have at most {most} characters"))
-            }
+            Rule::MaxLength(most) if length()? > most => format!("have at most {most} characters"),
             Rule::MinItems(least) if value.as_array()?.len() < least => {
-                (true, format!("have {least} or more items"))
+                format!("have {least} or more items")
             }
             Rule::MaxItems(most) if value.as_array()?.len() > most => {
-                (true, format!("have {most} or fewer items"))
+                format!("have {most} or fewer items")
             }
             Rule::MinProperties(least) if value.as_object()?.len() < least => {
-                (true, format!("have {least} or more entries"))
+                format!("have {least} or more entries")
             }
             Rule::MaxProperties(most) if value.as_object()?.len() > most => {
-                (true, format!("have {most} or fewer entries"))
+                format!("have {most} or fewer entries")
             }
-            Rule::UniqueItems => {
-                let mut seen = std::collections::HashSet::new();
-                (
-                    !value.as_array()?.iter().all(|item| seen.insert(item)),
-                    "not repeat an item".to_owned(),
-                )
+            Rule::UniqueItems if has_repeats(value.as_array()?) => "not repeat an item".to_owned(),
+            Rule::NoOtherProperties
+                if value.as_object()?.keys().any(|key| self.lacks_field(key)) =>
+            {
+                "have only the fields that the spec lists".to_owned()
             }
-            Rule::NoOtherProperties => {
-                let Kind::Object(fields) = self.resolved() else { return None };
-                let known = |key: &String| fields.iter().any(|field| field.name == key);
-                (
-                    !value.as_object()?.keys().all(known),
-                    "have only the fields that the spec lists".to_owned(),
-                )
+            Rule::Pattern(pattern) if !Regex::new(pattern).ok()?.is_match(value.as_str()?) => {
+                format!("match {pattern}")
             }
-            Rule::Pattern(pattern) => (
-                !regex_lite::Regex::new(pattern).ok()?.is_match(value.as_str()?),
-                format!("match {pattern}"),
-            ),
-            Rule::Uuid if !is_uuid(value.as_str()?) => (true, "be a UUID".to_owned()),
+            Rule::Uuid if !is_uuid(value.as_str()?) => "be a UUID".to_owned(),
             Rule::Date if value.as_str()?.parse::<NaiveDate>().is_err() => {
-                (true, "be a date like 2026-01-31".to_owned())
+                "be a date like 2026-01-31".to_owned()
             }
             Rule::DateTime if DateTime::parse_from_rfc3339(value.as_str()?).is_err() => {
-                (true, "be an RFC 3339 time".to_owned())
+                "be an RFC 3339 time".to_owned()
             }
             Rule::OneOf(allowed) if !allowed.iter().any(|json| is_spelt(value, json)) => {
-                (true, format!("be one of {}", allowed.join(", ")))
+                format!("be one of {}", allowed.join(", "))
             }
             _ => return None,
         };
-        broken.then(|| format!("must {demand}"))
+        Some(format!("must {demand}"))
     }
+
+    fn lacks_field(&self, name: &str) -> bool {
+        matches!(self.resolved(), Kind::Object(fields) if fields.iter().all(|field| field.name != name))
+    }
+}
+
+fn has_fraction(number: f64) -> bool {
+    (number - number.round()).abs() > 1e-9
+}
+
+fn has_repeats(items: &[Value]) -> bool {
+    let mut seen = HashSet::new();
+    !items.iter().all(|item| seen.insert(item))
 }
 
 fn is_spelt(value: &Value, json: &str) -> bool {
@@ -164,6 +165,7 @@ mod tests {
     use serde_json::json;
 
     use super::*;
+    use crate::spec::Field;
 
     #[test]
     fn each_rule_passes_its_edge_and_refuses_the_next_value() {
@@ -192,5 +194,15 @@ mod tests {
             assert!(shape.check(&good).is_ok(), "{good}");
             assert!(shape.check(&bad).is_err(), "{bad}");
         }
+    }
+
+    #[test]
+    fn a_closed_object_refuses_a_field_that_it_does_not_list() {
+        static FIELDS: [Field; 1] =
+            [Field { name: "a", required: false, shape: &Shape::of(Kind::Any) }];
+        let shape = Shape { rules: &[Rule::NoOtherProperties], ..Shape::of(Kind::Object(&FIELDS)) };
+        assert!(shape.check(&json!({"a": 1})).is_ok());
+        let problem = shape.check(&json!({"a": 1, "b": 2})).unwrap_err().problem;
+        assert_eq!(problem, "must have only the fields that the spec lists");
     }
 }

@@ -50,11 +50,11 @@ impl Answer {
     /// Whether the spec gives this status a body.
     #[allow(dead_code, reason = "for specs with an empty success beside a full one")]
     pub fn has_body(&self) -> bool {
-        self.exchange
-            .request
-            .operation
-            .success(self.reply.status)
-            .is_some_and(|success| success.shape.is_some())
+        self.shape().is_some()
+    }
+
+    fn shape(&self) -> Option<&'static Shape> {
+        self.exchange.request.operation.success(self.reply.status)?.shape
     }
 
     fn parse(&self) -> Result<Value> {
@@ -69,25 +69,21 @@ impl Answer {
 
     /// The checks that need the spec's shape rather than the Rust type.
     fn inspect(&self) -> Result<()> {
-        let operation = self.exchange.request.operation;
-        let Some(shape) = operation.success(self.reply.status).and_then(|success| success.shape)
+        let report = self.exchange.transport.0.settings.on_unknown_field.as_ref();
+        let Some(shape) = self.shape().filter(|shape| report.is_some() || requires_nothing(shape))
         else {
             return Ok(());
         };
-        if let Some(report) = &self.exchange.transport.0.settings.on_unknown_field {
-            shape
-                .unknown_fields(&self.parse()?)
-                .iter()
-                .for_each(|path| report(operation.name, path));
+        let json = self.parse()?;
+        let unknown = shape.unknown_fields(&json);
+        if let Some(report) = report {
+            unknown.iter().for_each(|path| report(self.exchange.request.operation.name, path));
         }
-        if requires_nothing(shape) {
-            let json = self.parse()?;
-            let unknown = shape.unknown_fields(&json);
-            if json.as_object().is_some_and(|fields| {
-                !fields.is_empty() && fields.keys().all(|key| unknown.contains(key))
-            }) {
-                return Err(self.fail(Mismatch::new("it has none of the expected fields").into()));
-            }
+        let is_all_unknown = json.as_object().is_some_and(|fields| {
+            !fields.is_empty() && fields.keys().all(|key| unknown.contains(key))
+        });
+        if is_all_unknown && requires_nothing(shape) {
+            return Err(self.fail(Mismatch::new("it has none of the expected fields").into()));
         }
         Ok(())
     }
