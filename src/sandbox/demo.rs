@@ -56,9 +56,7 @@ impl Sandbox {
     #[cfg(feature = "deepxl")]
     fn seed_deepxl_demo(&self) {
         let tags = |customer: i64| {
-            let mut tag = crate::deepxl::Tag::placeholder();
-            (tag.name, tag.value) = ("customerId".to_owned(), customer.to_string());
-            vec![tag]
+            vec![super::deepxl::tag(("customerId".to_owned(), customer.to_string()))]
         };
         for number in 1..=250_i64 {
             self.seed_detection(|detection| {

@@ -127,7 +127,12 @@ impl Sandbox {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn variables(&self) -> Vec<(&'static str, String)> {
-        self.state().services().iter().flat_map(|service| service.variables(&self.url)).collect()
+        self.state()
+            .services()
+            .iter()
+            .flat_map(|service| service.variables(&self.url))
+            .map(|(name, value)| (name, value.to_owned()))
+            .collect()
     }
 
     /// Scripts a fault. Each request meets the first waiting fault that applies to it. See

@@ -16,7 +16,7 @@ use crate::spec::{Credential, Operation};
 pub(super) trait Service {
     fn operations(&self) -> &'static [&'static Operation];
 
-    fn variables(&self, url: &str) -> Vec<(&'static str, String)>;
+    fn variables<'u>(&self, url: &'u str) -> Vec<(&'static str, &'u str)>;
 
     /// The vendor's refusal, if the request lacks this credential.
     fn deny(&self, credential: &Credential, request: &ReceivedRequest) -> Option<Response>;

@@ -132,14 +132,12 @@ impl Service for Store {
         OPERATIONS
     }
 
-    fn variables(&self, url: &str) -> Vec<(&'static str, String)> {
-        [
+    fn variables<'u>(&self, url: &'u str) -> Vec<(&'static str, &'u str)> {
+        vec![
             ("VERIFF_API_KEY", API_KEY),
             ("VERIFF_SHARED_SECRET", SHARED_SECRET),
             ("VERIFF_FEEDBACK_BASE_URL", url),
         ]
-        .map(|(name, value)| (name, value.to_owned()))
-        .into()
     }
 
     fn deny(&self, credential: &Credential, request: &ReceivedRequest) -> Option<Response> {

@@ -5,7 +5,7 @@ use std::{num::NonZeroUsize, path::PathBuf, time::Duration};
 use clap::{Parser, Subcommand};
 use fraudkit::{
     chrono::{DateTime, Utc},
-    deepxl::{Country, Direction, Model, Severity},
+    deepxl::{Classification, Country, DetectionSort, Direction, Model, Severity},
 };
 
 use crate::values::{self, Tag};
@@ -139,7 +139,7 @@ pub struct HistoryArgs {
     pub fraud_severity: Option<Severity>,
     /// A quality grade, such as verified
     #[arg(long, value_name = "GRADE")]
-    pub classification: Option<String>,
+    pub classification: Option<Classification>,
     /// document or object
     #[arg(long, value_parser = values::model)]
     pub model: Option<Model>,
@@ -154,7 +154,7 @@ pub struct HistoryArgs {
     pub file_name: Option<String>,
     /// Such as likelihood or createdOn
     #[arg(long, value_name = "FIELD")]
-    pub sort_by: Option<String>,
+    pub sort_by: Option<DetectionSort>,
     /// asc or desc
     #[arg(long, value_name = "WAY", value_parser = values::direction)]
     pub direction: Option<Direction>,

@@ -27,6 +27,7 @@ impl From<fraudkit::Error> for Stop {
 
 pub struct Output {
     pub is_json: bool,
+    is_terminal: bool,
     progress: MultiProgress,
     has_failed: Cell<bool>,
 }
@@ -43,8 +44,10 @@ pub fn harmless(text: &str) -> String {
 
 impl Output {
     pub fn new(json: bool) -> Self {
+        let is_terminal = io::stdout().is_terminal();
         Self {
-            is_json: json || !io::stdout().is_terminal(),
+            is_json: json || !is_terminal,
+            is_terminal,
             progress: MultiProgress::new(),
             has_failed: Cell::new(false),
         }
@@ -54,7 +57,7 @@ impl Output {
     pub fn line(&self, line: &str) -> Result<(), Stop> {
         let write = || writeln!(io::stdout(), "{line}");
         // Redrawing the bars for each line is slow, and needed only where they share a screen.
-        let written = if !self.progress.is_hidden() && io::stdout().is_terminal() {
+        let written = if self.is_terminal && !self.progress.is_hidden() {
             self.progress.suspend(write)
         } else {
             write()

@@ -10,8 +10,13 @@ use crate::{
     output::{Output, Stop},
 };
 
-pub const SIMULATED: &str =
-    "Simulated: this is the sandbox. No vendor is called and nothing is analysed.";
+/// Starts a sandbox with the demo's records, and says that they are simulated.
+pub fn start_sandbox(port: u16, output: &Output) -> Result<Sandbox> {
+    let sandbox = Sandbox::start_on(port)?;
+    sandbox.seed_demo();
+    output.note("Simulated: this is the sandbox. No vendor is called and nothing is analysed.");
+    Ok(sandbox)
+}
 
 pub struct Session<'o> {
     pub output: &'o Output,
@@ -22,11 +27,7 @@ pub struct Session<'o> {
 
 impl<'o> Session<'o> {
     pub fn open(global: &Global, output: &'o Output) -> Result<Self, Stop> {
-        let sandbox = global.sandbox.then(|| Sandbox::start_on(0)).transpose()?;
-        if let Some(sandbox) = &sandbox {
-            sandbox.seed_demo();
-            output.note(SIMULATED);
-        }
+        let sandbox = global.sandbox.then(|| start_sandbox(0, output)).transpose()?;
         Ok(Self { output, sandbox, timeout: global.timeout, concurrency: global.concurrency.get() })
     }
 

@@ -10,6 +10,7 @@ use bytes::Bytes;
 use serde_json::json;
 
 use self::records::Edit;
+pub(super) use self::records::tag;
 use super::{
     ReceivedRequest, Sandbox,
     inputs::{Inputs, Reason, Rejection},
@@ -133,8 +134,8 @@ impl Service for Store {
         OPERATIONS
     }
 
-    fn variables(&self, url: &str) -> Vec<(&'static str, String)> {
-        vec![("DEEPXL_API_KEY", API_KEY.to_owned()), ("DEEPXL_BASE_URL", url.to_owned())]
+    fn variables<'u>(&self, url: &'u str) -> Vec<(&'static str, &'u str)> {
+        vec![("DEEPXL_API_KEY", API_KEY), ("DEEPXL_BASE_URL", url)]
     }
 
     fn deny(&self, credential: &Credential, request: &ReceivedRequest) -> Option<Response> {
@@ -167,6 +168,7 @@ impl Service for Store {
     }
 
     fn serve(&mut self, operation: &Operation, inputs: &Inputs) -> Option<Response> {
+        let id = || inputs.integer(operation.inputs.first()?.name);
         match operation.name {
             "detect" => self.detect(inputs),
             "parse" => self.parse(inputs),
@@ -174,13 +176,9 @@ impl Service for Store {
             "list_detections" => Some(self.detections.list(inputs)),
             "list_parses" => Some(self.parses.list(inputs)),
             "list_verifications" => Some(self.verifications.list(inputs)),
-            "get_detection" => {
-                Some(self.detections.get(inputs.integer(operation.inputs.first()?.name)?))
-            }
-            "get_parse" => Some(self.parses.get(inputs.integer(operation.inputs.first()?.name)?)),
-            "get_verification" => {
-                Some(self.verifications.get(inputs.integer(operation.inputs.first()?.name)?))
-            }
+            "get_detection" => Some(self.detections.get(id()?)),
+            "get_parse" => Some(self.parses.get(id()?)),
+            "get_verification" => Some(self.verifications.get(id()?)),
             "download_file" => {
                 Some(match self.files.get(inputs.text(operation.inputs.first()?.name)?) {
                     Some((content_type, bytes)) => {

@@ -74,12 +74,13 @@ fn zoneless(time: DateTime<Utc>) -> String {
     format!("{:?}.000000", time.trunc_subsecs(0).naive_utc())
 }
 
+pub(in crate::sandbox) fn tag((name, value): (String, String)) -> Tag {
+    let mut tag = Tag::placeholder();
+    (tag.name, tag.value) = (name, value);
+    tag
+}
+
 fn tags(inputs: &Inputs) -> Vec<Tag> {
-    let tag = |(name, value)| {
-        let mut tag = Tag::placeholder();
-        (tag.name, tag.value) = (name, value);
-        tag
-    };
     inputs.get::<BTreeMap<String, String>>("tags").into_iter().flatten().map(tag).collect()
 }
 

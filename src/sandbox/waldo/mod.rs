@@ -145,14 +145,12 @@ impl Service for Store {
         OPERATIONS
     }
 
-    fn variables(&self, url: &str) -> Vec<(&'static str, String)> {
-        [
+    fn variables<'u>(&self, url: &'u str) -> Vec<(&'static str, &'u str)> {
+        vec![
             ("WALDO_API_KEY", API_KEY),
             ("WALDO_CLIENT_SECRET", CLIENT_SECRET),
             ("WALDO_BASE_URL", url),
         ]
-        .map(|(name, value)| (name, value.to_owned()))
-        .into()
     }
 
     fn deny(&self, credential: &Credential, request: &ReceivedRequest) -> Option<Response> {

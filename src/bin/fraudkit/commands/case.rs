@@ -1,4 +1,4 @@
-use fraudkit::case::{Case, Outcome, Vendors};
+use fraudkit::case::{Case, Outcome, Source, Vendors};
 
 use crate::{
     args::CaseArgs,
@@ -25,11 +25,13 @@ pub async fn show(args: CaseArgs, session: &Session<'_>) -> Result<(), Stop> {
     for (source, outcome) in &case.sources {
         if let Outcome::Failed { failures, .. } = outcome {
             for failure in failures {
-                let asked = match source.to_string() {
-                    name if name.starts_with("DeepXL") => {
+                let asked = match source {
+                    Source::DeepxlDetections
+                    | Source::DeepxlParses
+                    | Source::DeepxlVerifications => {
                         args.tag.as_ref().map(|tag| format!("tag {}", tag.name))
                     }
-                    name if name.starts_with("Waldo") => args.waldo.clone(),
+                    Source::WaldoFraud | Source::WaldoKyc => args.waldo.clone(),
                     _ => failure.id.clone(),
                 };
                 output.fail(

@@ -3,10 +3,7 @@ use std::{
     sync::atomic::{AtomicU64, Ordering},
 };
 
-use fraudkit::{
-    ErrorKind, Upload,
-    deepxl::{Classification, Detection, DetectionSort},
-};
+use fraudkit::{ErrorKind, Upload, deepxl::Detection};
 use futures_util::TryStreamExt;
 
 use crate::{
@@ -132,17 +129,11 @@ pub async fn history(args: HistoryArgs, session: &Session<'_>) -> Result<(), Sto
         media_type,
         file_type,
         file_name,
+        classification,
+        sort_by,
         direction
     );
     call = args.tag.iter().fold(call, |call, tag| call.tag(&tag.name, &tag.value));
-    call = args
-        .classification
-        .iter()
-        .fold(call, |call, grade| call.classification(Classification::from(grade.as_str())));
-    call = args
-        .sort_by
-        .iter()
-        .fold(call, |call, field| call.sort_by(DetectionSort::from(field.as_str())));
     call = args.offset.iter().fold(call, |call, offset| call.offset((*offset).into()));
 
     let (mut records, table) = (call.stream(), table(output));

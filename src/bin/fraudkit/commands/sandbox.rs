@@ -1,17 +1,13 @@
 use std::collections::BTreeMap;
 
-use fraudkit::Sandbox;
-
 use crate::{
     output::{Output, Stop},
-    session::SIMULATED,
+    session::start_sandbox,
 };
 
 /// Prints `export` lines even into a pipe, as a shell is their usual reader.
 pub async fn serve(port: u16, as_json: bool, output: &Output) -> Result<(), Stop> {
-    let sandbox = Sandbox::start_on(port)?;
-    sandbox.seed_demo();
-    output.note(SIMULATED);
+    let sandbox = start_sandbox(port, output)?;
     output.note(format_args!("Serving at {} until you press Ctrl-C.", sandbox.url()));
     let variables = sandbox.variables();
     match as_json {
