@@ -7,8 +7,7 @@ use crate::support::*;
 
 #[tokio::test]
 async fn any_number_of_ids_go_ten_to_a_request_and_come_back_in_order() {
-    let sandbox = Sandbox::start().await.unwrap();
-    sandbox.seed_demo();
+    let sandbox = demo_sandbox();
     assert!(sandbox.veriff().fraud_reports([""; 0]).send().await.unwrap().is_empty());
     assert!(sandbox.requests().is_empty());
 

@@ -34,21 +34,15 @@ fn use_everything(sandbox: &Sandbox) {
     );
 }
 
-fn demo() -> Sandbox {
-    let sandbox = Sandbox::start_on(0).unwrap();
-    sandbox.seed_demo();
-    sandbox
-}
-
 #[test]
 fn works_with_no_runtime() {
-    use_everything(&demo());
+    use_everything(&demo_sandbox());
 }
 
 /// The async call leaves a pooled connection that only this blocked thread could drive.
 #[tokio::test]
 async fn works_inside_a_single_threaded_runtime() {
-    let sandbox = demo();
+    let sandbox = demo_sandbox();
     sandbox.deepxl().list_detections().send().await.unwrap();
     let mut begun = sandbox.deepxl().list_detections().concurrency(4).stream();
     begun.try_next().await.unwrap();
@@ -59,6 +53,6 @@ async fn works_inside_a_single_threaded_runtime() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn works_on_a_runtimes_own_threads() {
-    tokio::task::spawn_blocking(|| use_everything(&demo())).await.unwrap();
-    tokio::spawn(async { use_everything(&demo()) }).await.unwrap();
+    tokio::task::spawn_blocking(|| use_everything(&demo_sandbox())).await.unwrap();
+    tokio::spawn(async { use_everything(&demo_sandbox()) }).await.unwrap();
 }

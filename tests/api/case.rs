@@ -8,9 +8,8 @@ use serde_json::json;
 
 use crate::support::*;
 
-async fn demo() -> (Sandbox, Vendors) {
-    let sandbox = Sandbox::start().await.unwrap();
-    sandbox.seed_demo();
+fn demo() -> (Sandbox, Vendors) {
+    let sandbox = demo_sandbox();
     let vendors =
         Vendors::new().deepxl(sandbox.deepxl()).waldo(sandbox.waldo()).veriff(sandbox.veriff());
     (sandbox, vendors)
@@ -18,7 +17,7 @@ async fn demo() -> (Sandbox, Vendors) {
 
 #[tokio::test]
 async fn one_timeline_in_order_with_each_vendors_own_scale() {
-    let (_sandbox, vendors) = demo().await;
+    let (_sandbox, vendors) = demo();
     let case = vendors
         .case()
         .tag("customerId", "9999")
@@ -48,7 +47,7 @@ async fn one_timeline_in_order_with_each_vendors_own_scale() {
 
 #[tokio::test]
 async fn a_failure_loses_nothing_else_and_never_reads_as_clean() {
-    let (sandbox, vendors) = demo().await;
+    let (sandbox, vendors) = demo();
     sandbox.inject(Fault::status(403).on("fraud_history"));
     let case = vendors
         .case()
@@ -71,7 +70,7 @@ async fn a_failure_loses_nothing_else_and_never_reads_as_clean() {
 
 #[tokio::test]
 async fn only_the_vendors_own_not_found_means_nothing_on_record() {
-    let (sandbox, _) = demo().await;
+    let (sandbox, _) = demo();
     sandbox.inject(Fault::status(404).on("authenticate").times(9));
     let gateway = answering(404, "<html>").await;
     for vendors in [
@@ -112,7 +111,7 @@ async fn the_active_entry_counts_once_whether_or_not_the_history_has_it() {
 
 #[tokio::test]
 async fn the_sources_are_asked_at_once() {
-    let (sandbox, vendors) = demo().await;
+    let (sandbox, vendors) = demo();
     for operation in ["list_detections", "fraud_history", "fraud_reports"] {
         sandbox.inject(Fault::delay(std::time::Duration::from_secs(3600)).on(operation));
     }

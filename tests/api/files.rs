@@ -1,5 +1,6 @@
 use std::{
     fs,
+    path::Path,
     sync::{Arc, Mutex},
     time::Duration,
 };
@@ -32,17 +33,7 @@ async fn awkward_names_arrive_whole_with_the_type_of_their_bytes() {
                 .contains(&format!("Content-Type: {content_type}\r\n"))
         );
         assert_eq!(request.headers["content-length"], request.body.len().to_string());
-        assert_eq!(
-            client
-                .download_file(detection.files[0].url.as_ref().unwrap())
-                .send()
-                .await
-                .unwrap()
-                .bytes()
-                .await
-                .unwrap(),
-            bytes
-        );
+        assert_eq!(downloaded(&client, detection.files[0].url.as_ref().unwrap()).await, bytes);
     }
     for (given, sent) in [
         ("a\r\nX: y\0.pdf", "a__X: y_.pdf"),
@@ -123,6 +114,10 @@ async fn a_file_that_changes_mid_upload_is_not_analysed() {
     }
 }
 
+async fn save(server: &Raw, target: &Path) -> fraudkit::Result<u64> {
+    deepxl(&server.url).download_file("a").send().await.unwrap().save(target).await
+}
+
 const CUT_OFF: &str = "HTTP/1.1 200 OK\r\ncontent-length: 100\r\n\r\na long beginning";
 
 #[tokio::test]
@@ -132,14 +127,7 @@ async fn a_failed_or_dropped_download_leaves_the_target_as_it_was() {
     fs::write(&target, "old").unwrap();
 
     let server = Raw::start([CUT_OFF]).await;
-    let error = deepxl(&server.url)
-        .download_file("a")
-        .send()
-        .await
-        .unwrap()
-        .save(&target)
-        .await
-        .unwrap_err();
+    let error = save(&server, &target).await.unwrap_err();
     assert_eq!(
         (error.kind(), error.status(), server.requests().len()),
         (ErrorKind::Connection, Some(200), 3)
@@ -160,10 +148,7 @@ async fn a_cut_off_download_starts_over() {
     let folder = tempfile::tempdir().unwrap();
     let target = folder.path().join("out.png");
     let server = Raw::start([CUT_OFF.to_owned(), http(200, "", "whole")]).await;
-    assert_eq!(
-        deepxl(&server.url).download_file("a").send().await.unwrap().save(&target).await.unwrap(),
-        5
-    );
+    assert_eq!(save(&server, &target).await.unwrap(), 5);
     assert_eq!(fs::read_to_string(target).unwrap(), "whole");
 }
 
@@ -174,13 +159,6 @@ async fn a_download_replaces_only_a_regular_file() {
     let target = folder.path().join("socket");
     let _socket = std::os::unix::net::UnixListener::bind(&target).unwrap();
     let server = Raw::start([http(200, "", "whole")]).await;
-    let error = deepxl(&server.url)
-        .download_file("a")
-        .send()
-        .await
-        .unwrap()
-        .save(&target)
-        .await
-        .unwrap_err();
+    let error = save(&server, &target).await.unwrap_err();
     assert!(error.to_string().contains("not a regular file") && !target.is_file(), "{error}");
 }

@@ -82,18 +82,7 @@ async fn tolerance_invents_nothing() {
         waldo(&server.url()).search_customers().email("a").send().await.unwrap_err().message(),
         Some("x")
     );
-    assert_eq!(
-        veriff(&server.url())
-            .fraud_reports([session(1)])
-            .send()
-            .await
-            .unwrap()
-            .remove(0)
-            .result
-            .unwrap_err()
-            .kind(),
-        ErrorKind::Decode
-    );
+    assert_eq!(look_up(&veriff(&server.url())).await.unwrap_err().kind(), ErrorKind::Decode);
 }
 
 #[tokio::test]

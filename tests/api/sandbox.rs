@@ -57,17 +57,7 @@ async fn parses_and_verifications_are_kept() {
         (Some(passed.clone()), None)
     );
     assert_eq!(client.get_verification(1).send().await.unwrap(), passed);
-    assert_eq!(
-        client
-            .download_file(passed.files[1].url.as_ref().unwrap())
-            .send()
-            .await
-            .unwrap()
-            .bytes()
-            .await
-            .unwrap(),
-        PNG
-    );
+    assert_eq!(downloaded(&client, passed.files[1].url.as_ref().unwrap()).await, PNG);
 
     let parse = client.parse(ParseModel::Light, pdf()).send().await.unwrap();
     assert_eq!(
@@ -94,17 +84,7 @@ async fn a_submitted_report_can_be_retrieved_and_not_filed_twice() {
             .collect::<Vec<_>>(),
         [true, false, false]
     );
-    let found = sandbox
-        .veriff()
-        .fraud_reports([session(1)])
-        .send()
-        .await
-        .unwrap()
-        .remove(0)
-        .result
-        .unwrap()
-        .details
-        .unwrap();
+    let found = look_up(&sandbox.veriff()).await.unwrap().details.unwrap();
     assert_eq!(
         (&found.report_id, found.customer_comment.as_deref()),
         (&results[0].report_id, Some("why"))

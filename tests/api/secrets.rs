@@ -123,7 +123,7 @@ async fn credentials_never_leave_the_configured_origin() {
     assert!(elsewhere.requests().is_empty());
 
     // A download may be handed to a storage host, which gets no key.
-    assert_eq!(client.download_file("a").send().await.unwrap().bytes().await.unwrap(), b"file");
+    assert_eq!(downloaded(&client, "a").await, b"file");
     assert!(!elsewhere.requests()[0].contains("dxl_key_123"));
 }
 

@@ -6,6 +6,7 @@ use std::{
 use fraudkit::{
     DeepXl, Records, Sandbox, Upload, Veriff, Waldo,
     deepxl::{Detection, Model, calls::Detect},
+    veriff::ReportLookup,
     waldo::{NewCustomer, OfficialId},
 };
 use mockito::{Matcher, Mock, ServerGuard};
@@ -41,6 +42,15 @@ pub fn pdf() -> Upload {
 
 pub fn detect(deepxl: &DeepXl) -> Detect {
     deepxl.detect(Model::Document, pdf())
+}
+
+pub async fn downloaded(deepxl: &DeepXl, link: &str) -> Vec<u8> {
+    deepxl.download_file(link).send().await.unwrap().bytes().await.unwrap()
+}
+
+/// The result for the first sample session, which must not fail the call as a whole.
+pub async fn look_up(veriff: &Veriff) -> fraudkit::Result<ReportLookup> {
+    veriff.fraud_reports([session(1)]).send().await.unwrap().remove(0).result
 }
 
 pub fn session(number: usize) -> String {
@@ -91,6 +101,13 @@ pub async fn sandbox_with(detections: usize) -> (Sandbox, DeepXl) {
     (0..detections).for_each(|_| drop(sandbox.seed_detection(|_| {})));
     let client = sandbox.deepxl_builder().backoff(Duration::ZERO).build().unwrap();
     (sandbox, client)
+}
+
+/// A sandbox with the demo's records. It needs no runtime.
+pub fn demo_sandbox() -> Sandbox {
+    let sandbox = Sandbox::start_on(0).unwrap();
+    sandbox.seed_demo();
+    sandbox
 }
 
 pub fn count(sandbox: &Sandbox, operation: &str) -> usize {

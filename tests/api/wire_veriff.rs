@@ -33,14 +33,7 @@ async fn fraud_reports_signs_the_path_and_the_body() {
         .with_body(reply())
         .create_async()
         .await;
-    let lookup = veriff(&server.url())
-        .fraud_reports([session(1)])
-        .send()
-        .await
-        .unwrap()
-        .remove(0)
-        .result
-        .unwrap();
+    let lookup = look_up(&veriff(&server.url())).await.unwrap();
     assert_json(&lookup, ITEM);
     let report = lookup.details.unwrap();
     assert_eq!(report.reported_at.unwrap().timestamp(), 1_769_860_800);
@@ -165,8 +158,7 @@ async fn every_operation_explains_every_documented_error() {
     ] {
         let server = answering(status, format!(r#"{{"code":"{code}","message":"Why."}}"#)).await;
         let client = veriff(&server.url());
-        let retrieving =
-            client.fraud_reports([session(1)]).send().await.unwrap().remove(0).result.unwrap_err();
+        let retrieving = look_up(&client).await.unwrap_err();
         assert_eq!(retrieving.to_string().contains("path-only signing"), status == 401);
         let submitting = client
             .submit_reports([NewReport::new(session(1), [Category::InjectedMedia])])
