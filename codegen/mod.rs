@@ -2,24 +2,20 @@
 
 mod api;
 mod check;
-mod contract;
-mod document;
 mod generate;
-mod grammar;
-mod load;
 mod lower;
 mod names;
-mod overlay;
+mod read;
 mod report;
-mod sources;
-mod supplement;
 mod vendors;
 
 use std::{fs, path::Path};
 
-pub use sources::Sources;
+pub use read::sources::Sources;
 pub use vendors::{VENDORS, Vendor};
 
+use check::contract;
+use read::{load, overlay, supplement};
 use report::Report;
 
 pub struct Output {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::document::{Node, Place};
+use super::read::document::{Node, Place};
 
 #[derive(Default)]
 pub struct Report {

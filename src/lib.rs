@@ -30,42 +30,26 @@ macro_rules! include_generated {
     };
 }
 
-mod auth;
-mod batch;
-#[cfg(feature = "blocking")]
-mod blocking;
-mod call;
-mod error;
-mod paginate;
-mod spec;
-mod sync;
-mod transport;
-mod upload;
-mod wire;
+mod runtime;
+mod vendors;
 
 #[cfg(any(feature = "deepxl", feature = "waldo", feature = "veriff"))]
 pub mod case;
 #[cfg(feature = "deepxl")]
-pub mod deepxl;
+pub use self::vendors::deepxl;
 #[cfg(feature = "sandbox")]
 pub mod sandbox;
 #[cfg(feature = "veriff")]
-pub mod veriff;
+pub use self::vendors::veriff;
 #[cfg(feature = "waldo")]
-pub mod waldo;
+pub use self::vendors::waldo;
 
 /// The crate of the models' dates and times.
 pub use chrono;
 
 #[cfg(feature = "deepxl")]
 pub use self::deepxl::client::DeepXl;
-#[cfg(feature = "sandbox")]
-pub use self::sandbox::Sandbox;
-#[cfg(feature = "veriff")]
-pub use self::veriff::client::Veriff;
-#[cfg(feature = "waldo")]
-pub use self::waldo::client::Waldo;
-pub use self::{
+pub use self::runtime::{
     auth::Secret,
     batch::BatchItem,
     error::{Error, ErrorKind, Result},
@@ -73,6 +57,12 @@ pub use self::{
     transport::{ClientBuilder, Download},
     upload::{Progress, Upload},
 };
+#[cfg(feature = "sandbox")]
+pub use self::sandbox::Sandbox;
+#[cfg(feature = "veriff")]
+pub use self::veriff::client::Veriff;
+#[cfg(feature = "waldo")]
+pub use self::waldo::client::Waldo;
 
 /// Compiles the Rust in the README and under `docs/`.
 #[cfg(all(doctest, feature = "cli", feature = "blocking"))]

@@ -44,7 +44,7 @@ struct Emitter<'e> {
 
 fn encode(schema: &Schema, value: TokenStream) -> TokenStream {
     let (codec, ty) = (codec(schema), rust_type(schema));
-    quote!(<#codec as crate::wire::codec::Codec<#ty>>::encode(&#value))
+    quote!(<#codec as crate::runtime::wire::codec::Codec<#ty>>::encode(&#value))
 }
 
 /// The type of an input's argument, and the statement that puts `value` in `call`.
@@ -102,7 +102,7 @@ impl Emitter<'_> {
         quote! {
             #doc
             pub fn #name(&self, #(#parameters),*) -> calls::#call {
-                let mut __call = crate::call::Call::new(&self.transport, &spec::#table);
+                let mut __call = crate::runtime::call::Call::new(&self.transport, &spec::#table);
                 #(#statements)*
                 calls::#call(__call)
             }
@@ -148,7 +148,7 @@ impl Emitter<'_> {
             #[doc = #doc]
             #[derive(Clone, Debug)]
             #[must_use = "nothing is sent until you call `send`"]
-            pub struct #call(pub(super) crate::call::Call);
+            pub struct #call(pub(super) crate::runtime::call::Call);
 
             impl #call {
                 #(#setters)*
@@ -158,7 +158,7 @@ impl Emitter<'_> {
                 #stream
             }
 
-            crate::call::call_methods!(#call -> #output);
+            crate::runtime::call::call_methods!(#call -> #output);
         }
     }
 
@@ -192,8 +192,8 @@ impl Emitter<'_> {
         if let Some(Batch { input, size, results, item, id }) = &self.operation.batch {
             let item = rust_type(item);
             let send = quote! {
-                static BATCHING: crate::batch::Batching = crate::batch::Batching { input: #input, size: #size, results: #results, id: #id };
-                crate::batch::run(self.0, &BATCHING).await
+                static BATCHING: crate::runtime::batch::Batching = crate::runtime::batch::Batching { input: #input, size: #size, results: #results, id: #id };
+                crate::runtime::batch::run(self.0, &BATCHING).await
             };
             return (quote!(::std::vec::Vec<crate::BatchItem<#item>>), send);
         }
@@ -245,18 +245,18 @@ impl Emitter<'_> {
         let largest =
             operation.inputs[*limit].schema.rule("maximum").and_then(|most| most.as_f64());
         let largest = optional(largest.map(|most| most as i64));
-        let by_id = optional(paging.by_id.as_ref().map(|(sort, value, direction)| quote!(crate::paginate::SortById { sort: #sort, value: #value, direction: #direction })));
+        let by_id = optional(paging.by_id.as_ref().map(|(sort, value, direction)| quote!(crate::runtime::paginate::SortById { sort: #sort, value: #value, direction: #direction })));
         self.list(&operation.pointer, format!(".stream() -> Records<{}>", short(&item)));
         self.list(&operation.pointer, format!(".resume(Checkpoint) -> Records<{}>", short(&item)));
         quote! {
-            const PAGING: &'static crate::paginate::Paging<#item> = &crate::paginate::Paging {
+            const PAGING: &'static crate::runtime::paginate::Paging<#item> = &crate::runtime::paginate::Paging {
                 offset: #offset,
                 limit: #limit,
                 largest_page: #largest,
                 by_id: #by_id,
                 rows: |answer| {
-                    let page = answer.decode::<#page, crate::wire::codec::Plain>()?;
-                    ::std::result::Result::Ok(crate::paginate::Rows { records: page.#items, total: page.#total })
+                    let page = answer.decode::<#page, crate::runtime::wire::codec::Plain>()?;
+                    ::std::result::Result::Ok(crate::runtime::paginate::Rows { records: page.#items, total: page.#total })
                 },
                 id: |record| record.#id.clone().into(),
             };

@@ -36,8 +36,8 @@ pub fn emit(api: &Api) -> TokenStream {
         quote! {
             #[test]
             fn #name() {
-                static SHAPE: &crate::spec::Shape = #shape;
-                crate::wire::example::verify::<#ty, #codec>(#place, SHAPE, #json, #is_model);
+                static SHAPE: &crate::runtime::spec::Shape = #shape;
+                crate::runtime::wire::example::verify::<#ty, #codec>(#place, SHAPE, #json, #is_model);
             }
         }
     });

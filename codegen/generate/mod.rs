@@ -18,7 +18,7 @@ use quote::quote;
 pub use listing::{Listing, item_of};
 pub use types::signature;
 
-use super::{Vendor, api::Api};
+use crate::codegen::{Vendor, api::Api};
 
 pub struct Generated {
     pub code: String,
@@ -83,7 +83,7 @@ pub fn generate(api: &Api, vendor: &Vendor) -> Result<Generated, String> {
         #calls
         pub(crate) mod spec {
             use super::{requests, shapes};
-            use crate::spec::*;
+            use crate::runtime::spec::*;
             #tables
         }
         mod shapes {

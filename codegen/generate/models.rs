@@ -131,13 +131,13 @@ impl Emitter<'_> {
                     #[cfg_attr(feature = "schemars", schemars(flatten))]
                     pub extra: ::serde_json::Map<::std::string::String, ::serde_json::Value>,
                     #[cfg_attr(feature = "schemars", schemars(skip))]
-                    _spellings: crate::wire::model::Spellings,
+                    _spellings: crate::runtime::wire::model::Spellings,
                 }
             },
-            quote!(crate::wire::model! { #name { #(#rows)* } }),
+            quote!(crate::runtime::wire::model! { #name { #(#rows)* } }),
             quote!(impl #name { #constructors }),
         ];
-        items.extend(self.key().map(|key| quote!(impl crate::wire::codec::HasKey for #name { const KEY: &'static str = #key; })));
+        items.extend(self.key().map(|key| quote!(impl crate::runtime::wire::codec::HasKey for #name { const KEY: &'static str = #key; })));
         items
     }
 
@@ -158,7 +158,7 @@ impl Emitter<'_> {
 
     fn constructors(&mut self, fields: &[Field]) -> TokenStream {
         let mut code = TokenStream::new();
-        let empty = quote!(<Self as crate::wire::Placeholder>::placeholder());
+        let empty = quote!(<Self as crate::runtime::wire::Placeholder>::placeholder());
         if self.usage.received.contains(self.name) {
             self.listing.add(&self.model.pointer, format!("{}::placeholder()", self.name));
             code.extend(quote! {
@@ -206,14 +206,15 @@ impl Emitter<'_> {
         let (name, label, doc) = (ident(self.name), self.name, self.header("an exhaustive struct"));
         let members = self.fields(fields, types, |field| {
             let (wire, codec) = (&field.wire, codec(&field.schema));
-            let write = quote!(<#codec as crate::wire::codec::Codec<_>>::write).to_string();
-            let read = quote!(crate::wire::codec::deserialize::<_, #codec, _>).to_string();
+            let write =
+                quote!(<#codec as crate::runtime::wire::codec::Codec<_>>::write).to_string();
+            let read = quote!(crate::runtime::wire::codec::deserialize::<_, #codec, _>).to_string();
             quote!(#[serde(rename = #wire, serialize_with = #write, deserialize_with = #read)])
         });
         let shown = fields.iter().map(|field| {
             let (label, member) = (&field.name, ident(&field.name));
             if field.schema.is_private() {
-                quote!(.field(#label, &crate::wire::model::Masked))
+                quote!(.field(#label, &crate::runtime::wire::model::Masked))
             } else {
                 quote!(.field(#label, &self.#member))
             }
@@ -261,7 +262,7 @@ impl Emitter<'_> {
                     Unrecognized(::std::string::String),
                 }
             },
-            quote!(crate::wire::open_enum! { #name { #(#rows)* } }),
+            quote!(crate::runtime::wire::open_enum! { #name { #(#rows)* } }),
         ]
     }
 
@@ -314,10 +315,10 @@ impl Emitter<'_> {
                 #[non_exhaustive]
                 pub enum #name { #(#members)* }
             },
-            quote!(crate::wire::union! { #name #choice { #(#rows)* } }),
+            quote!(crate::runtime::wire::union! { #name #choice { #(#rows)* } }),
             quote! {
-                impl crate::wire::Placeholder for #name {
-                    fn placeholder() -> Self { Self::#simplest(crate::wire::Placeholder::placeholder()) }
+                impl crate::runtime::wire::Placeholder for #name {
+                    fn placeholder() -> Self { Self::#simplest(crate::runtime::wire::Placeholder::placeholder()) }
                 }
             },
         ]

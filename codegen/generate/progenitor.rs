@@ -232,8 +232,8 @@ fn request_function(
     }
     let name = ident(&operation.name);
     Ok(quote! {
-        pub fn #name(target: &crate::wire::Target<'_>, arguments: &[Option<crate::wire::Argument>]) -> Result<::reqwest::Request, crate::wire::RequestError> {
-            use crate::wire::{QueryParam, encode_path, required};
+        pub fn #name(target: &crate::runtime::wire::Target<'_>, arguments: &[Option<crate::runtime::wire::Argument>]) -> Result<::reqwest::Request, crate::runtime::wire::RequestError> {
+            use crate::runtime::wire::{QueryParam, encode_path, required};
             #bindings
             #code
             #finish

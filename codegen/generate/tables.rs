@@ -50,7 +50,7 @@ fn rule(Rule { keyword, value }: &Rule) -> Option<TokenStream> {
             (ident("OneOf"), quote!((&[#(#allowed),*])))
         }
     };
-    Some(quote!(crate::spec::Rule::#variant #payload))
+    Some(quote!(crate::runtime::spec::Rule::#variant #payload))
 }
 
 /// An expression for a `&'static Shape`, valid in a `static`.
@@ -68,9 +68,9 @@ pub fn shape(schema: &Schema) -> TokenStream {
         Ty::Text | Ty::Secret | Ty::Enum(_) => quote!(Text),
         Ty::Date | Ty::Time(Clock::Rfc3339) => {
             rules.push(if matches!(schema.ty, Ty::Date) {
-                quote!(crate::spec::Rule::Date)
+                quote!(crate::runtime::spec::Rule::Date)
             } else {
-                quote!(crate::spec::Rule::DateTime)
+                quote!(crate::runtime::spec::Rule::DateTime)
             });
             quote!(Text)
         }
@@ -87,7 +87,7 @@ pub fn shape(schema: &Schema) -> TokenStream {
         }
     };
     let (nullable, private) = (schema.nullable, schema.is_private());
-    quote!(&crate::spec::Shape { kind: crate::spec::Kind::#kind, nullable: #nullable, private: #private, rules: &[#(#rules),*] })
+    quote!(&crate::runtime::spec::Shape { kind: crate::runtime::spec::Kind::#kind, nullable: #nullable, private: #private, rules: &[#(#rules),*] })
 }
 
 pub fn shapes(api: &Api, usage: &Usage<'_>) -> TokenStream {
@@ -99,7 +99,7 @@ pub fn shapes(api: &Api, usage: &Usage<'_>) -> TokenStream {
                 let fields = fields.iter().map(|field| {
                     let (name, required, shape) =
                         (&field.wire, field.is_always_present(), shape(&field.schema));
-                    quote!(crate::spec::Field { name: #name, required: #required, shape: #shape })
+                    quote!(crate::runtime::spec::Field { name: #name, required: #required, shape: #shape })
                 });
                 quote!(Object(&[#(#fields),*]))
             }
@@ -111,7 +111,7 @@ pub fn shapes(api: &Api, usage: &Usage<'_>) -> TokenStream {
             Body::Enum(_) | Body::Group(_) => continue,
         };
         let name = ident(name);
-        code.extend(quote!(pub static #name: crate::spec::Shape = crate::spec::Shape::of(crate::spec::Kind::#kind);));
+        code.extend(quote!(pub static #name: crate::runtime::spec::Shape = crate::runtime::spec::Shape::of(crate::runtime::spec::Kind::#kind);));
     }
     code
 }

@@ -19,7 +19,7 @@ pub fn wire_type(schema: &Schema) -> TokenStream {
         }
         Ty::KeyedList(item, _) => {
             let item = wire_type(item);
-            Some(quote!(crate::wire::codec::EitherForm<#item>))
+            Some(quote!(crate::runtime::wire::codec::EitherForm<#item>))
         }
         _ => None,
     })
@@ -65,14 +65,14 @@ fn special_codec(schema: &Schema) -> Option<TokenStream> {
         _ => return None,
     };
     Some(if schema.nullable {
-        quote!(crate::wire::codec::Nullable<crate::wire::#codec>)
+        quote!(crate::runtime::wire::codec::Nullable<crate::runtime::wire::#codec>)
     } else {
-        quote!(crate::wire::#codec)
+        quote!(crate::runtime::wire::#codec)
     })
 }
 
 pub fn codec(schema: &Schema) -> TokenStream {
-    special_codec(schema).unwrap_or_else(|| quote!(crate::wire::codec::Plain))
+    special_codec(schema).unwrap_or_else(|| quote!(crate::runtime::wire::codec::Plain))
 }
 
 /// What a struct holds for a field: an optional one is an `Option`, or an empty list or map.
@@ -91,7 +91,7 @@ pub fn slot(field: &Field) -> TokenStream {
         (false, Some(_)) => (quote!(OrEmpty), codec(&field.schema.non_null())),
         (false, None) => (quote!(Optional), codec(&field.schema.non_null())),
     };
-    quote!(crate::wire::model::#slot<#codec>)
+    quote!(crate::runtime::wire::model::#slot<#codec>)
 }
 
 /// Equal for two schemas that decode alike.

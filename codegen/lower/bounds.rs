@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::parts::{Parts, type_of};
 use crate::codegen::{
     api::{Clock, Rule, Schema, Ty},
-    document::Node,
+    read::document::Node,
     report::Report,
 };
 

@@ -4,8 +4,8 @@ use super::{Lowerer, text_of};
 use crate::codegen::{
     api::{Body, BodyKind, Credential, Field, Input, Model, Operation, Place, Schema, Ty},
     check::is_json,
-    document::Node,
     names::{Namespace, did_you_mean, pascal, snake},
+    read::document::Node,
 };
 
 /// The builder's own methods. A parameter of the same name gets a trailing underscore.

@@ -13,13 +13,13 @@ mod security;
 
 use std::collections::HashMap;
 
-use super::{
+use crate::codegen::{
     Vendor,
     api::{Api, Example, Schema},
     check,
-    document::{Document, Node},
-    grammar::METHODS,
+    check::grammar::METHODS,
     names::{Namespace, pascal},
+    read::document::{Document, Node},
     report::Report,
 };
 

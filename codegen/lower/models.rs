@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::{Lowerer, parts::Parts, schema::Site, text_of};
 use crate::codegen::{
     api::{Alternative, Body, Field, Model, Rule, Schema, Ty, Variant},
-    document::Node,
     names::{Namespace, did_you_mean, pascal, snake},
+    read::document::Node,
 };
 
 impl<'d> Lowerer<'d, '_> {

@@ -3,9 +3,9 @@
 use super::{Lowerer, text_of};
 use crate::codegen::{
     api::{BodyKind, Credential, Evidence, Operation, Output},
-    document::Node,
-    grammar::METHODS,
+    check::grammar::METHODS,
     names::{Namespace, pascal, snake},
+    read::document::Node,
 };
 
 const CLIENT_METHODS: [&str; 4] = ["builder", "builder_from_env", "from_env", "clone"];

@@ -4,9 +4,9 @@ use super::{Lowerer, text_of};
 use crate::codegen::{
     api::{Alternative, Batch, Body, Field, Model, Operation, Output, Paging, Schema, Success, Ty},
     check::is_json,
-    document::Node,
     generate::signature,
     names::{did_you_mean, pascal},
+    read::document::Node,
 };
 
 impl<'d> Lowerer<'d, '_> {

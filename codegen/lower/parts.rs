@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::codegen::document::Node;
+use crate::codegen::read::document::Node;
 
 /// The nodes that together say what a schema is: itself, its `allOf`, and so on.
 #[derive(Default)]

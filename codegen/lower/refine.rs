@@ -4,8 +4,8 @@ use super::{Lowerer, bounds, parts::Parts, text_of};
 use crate::codegen::{
     api::{Clock, Schema, Ty},
     check::is_json,
-    document::Node,
     names::did_you_mean,
+    read::document::Node,
 };
 
 impl<'d> Lowerer<'d, '_> {

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::codegen::{
     api::{Schema, Ty},
-    document::Node,
+    read::document::Node,
 };
 
 /// What is being lowered, for naming a new type and finding it again.

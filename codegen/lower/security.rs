@@ -1,7 +1,7 @@
 //! Which credentials an operation sends.
 
 use super::{Lowerer, text_of};
-use crate::codegen::{api::Credential, document::Node, names::did_you_mean, vendors::Holds};
+use crate::codegen::{api::Credential, names::did_you_mean, read::document::Node, vendors::Holds};
 
 /// For a bearer scheme that states none. A 401 replaces the token in any case.
 const DEFAULT_LIFETIME_SECONDS: u64 = 3600;

@@ -159,7 +159,7 @@ impl Inquiry {
     /// Like [`send`](Self::send), for code with no runtime. Needs the `blocking` feature.
     #[cfg(feature = "blocking")]
     pub fn send_blocking(self) -> Case {
-        crate::blocking::wait(self.clone().send()).unwrap_or_else(|error| {
+        crate::runtime::blocking::wait(self.clone().send()).unwrap_or_else(|error| {
             self.assemble(self.questions.iter().map(|_| error.clone().into()).collect())
         })
     }

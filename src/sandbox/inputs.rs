@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
 use super::ReceivedRequest;
-use crate::{
+use crate::runtime::{
     spec::{BodyKind, Input, Kind, Operation, Place, Shape},
     wire::codec::{Codec, Integer},
 };

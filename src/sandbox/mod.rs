@@ -28,7 +28,7 @@ pub use received::ReceivedRequest;
 pub use waldo::EvaluationResult;
 
 use self::{server::Server, service::Service};
-use crate::{Result, sync::lock};
+use crate::{Result, runtime::sync::lock};
 
 /// All three vendors, served over HTTP on one loopback port until this is dropped.
 ///

@@ -21,7 +21,10 @@ use super::{
     inputs,
     service::{self, Service, set_header},
 };
-use crate::{Error, Result, spec::Operation, sync::lock};
+use crate::{
+    Error, Result,
+    runtime::{spec::Operation, sync::lock},
+};
 
 const KEPT_REQUESTS: usize = 10_000;
 const MAX_BODY_BYTES: usize = 256 << 20;

@@ -11,7 +11,7 @@ use super::{
     ReceivedRequest,
     inputs::{Inputs, Rejection},
 };
-use crate::spec::{Credential, Operation};
+use crate::runtime::spec::{Credential, Operation};
 
 pub(super) trait Service {
     fn operations(&self) -> &'static [&'static Operation];

@@ -13,8 +13,10 @@ use super::{
 };
 use crate::{
     ClientBuilder, Veriff,
-    auth::hmac::sign,
-    spec::{Credential, Operation},
+    runtime::{
+        auth::hmac::sign,
+        spec::{Credential, Operation},
+    },
     veriff::{
         Category, FraudReport, LookupStatus, NewReport, ReportLookup, ReportStatus, Signing,
         Submission, SubmissionStatus, generated::spec::OPERATIONS,

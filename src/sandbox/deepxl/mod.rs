@@ -19,7 +19,7 @@ use super::{
 use crate::{
     ClientBuilder, DeepXl,
     deepxl::{Detection, Parse, Verification, generated::spec::OPERATIONS},
-    spec::{Credential, Operation, Place},
+    runtime::spec::{Credential, Operation, Place},
 };
 
 const API_KEY: &str = "sandbox-deepxl-key";

@@ -14,12 +14,12 @@ use crate::{
         Country, Detection, FileCategory, Model, Parse, ParseModel, Severity, StoredFile, Tag,
         Verification,
     },
+    runtime::wire::encode_path,
     sandbox::{
         NOTICE,
         inputs::{File, Inputs},
         now, service,
     },
-    wire::encode_path,
 };
 
 pub(super) type Edit<T> = Box<dyn FnOnce(&mut T) + Send>;

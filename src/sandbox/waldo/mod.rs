@@ -22,7 +22,7 @@ use super::{
 };
 use crate::{
     ClientBuilder, Waldo,
-    spec::{Credential, Operation},
+    runtime::spec::{Credential, Operation},
     waldo::{Customer, KycOutcome, generated::spec::OPERATIONS},
 };
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::{
     Secret,
-    auth::hmac::{Signing, sign},
+    runtime::auth::hmac::{Signing, sign},
     sandbox::now,
 };
 

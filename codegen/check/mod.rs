@@ -1,0 +1,262 @@
+//! Walking a spec by its structure, so that an example is never taken for a schema.
+
+pub mod contract;
+pub mod grammar;
+
+use serde_json::Value;
+
+use crate::codegen::{
+    check::grammar::{EXTENSION_PREFIX, Expect, Grammar, Part, TYPES, extensions, grammar},
+    names::{did_you_mean, suggestion},
+    read::document::{Document, Node},
+    report::Report,
+};
+
+/// An example, and the schema that it should fit.
+pub struct Example<'d> {
+    pub schema: Node<'d>,
+    pub value: Node<'d>,
+}
+
+/// Reports what is misspelt, misplaced or of the wrong type, and returns the examples found.
+pub fn check<'d>(spec: &'d Document, report: &mut Report) -> Vec<Example<'d>> {
+    let version = spec.root().get("openapi");
+    let written = version.text().map_or_else(|| version.json().to_string(), str::to_owned);
+    if version.exists()
+        && !["3.0", "3.1"]
+            .iter()
+            .any(|known| written == *known || written.starts_with(&format!("{known}.")))
+    {
+        report.add(
+            version,
+            format!("OpenAPI {written} is not supported"),
+            "convert the file to 3.0 or 3.1",
+        );
+    }
+    let mut walker = Walker { report, examples: Vec::new() };
+    walker.part(&spec.root(), Part::Root);
+    walker.examples
+}
+
+pub fn check_overlay(overlay: &Document, report: &mut Report) {
+    Walker { report, examples: Vec::new() }.part(&overlay.root(), Part::Overlay);
+}
+
+pub fn is_json(media_type: &str) -> bool {
+    let essence = media_type.split(';').next().unwrap_or_default().trim().to_ascii_lowercase();
+    essence == "application/json" || essence.ends_with("+json")
+}
+
+struct Walker<'d, 'r> {
+    report: &'r mut Report,
+    examples: Vec<Example<'d>>,
+}
+
+impl<'d> Walker<'d, '_> {
+    fn part(&mut self, node: &Node<'d>, part: Part) {
+        let grammar = grammar(part);
+        if part == Part::Schema && node.json().is_boolean() {
+            return;
+        }
+        if !node.json().is_object() {
+            return self.report.add(
+                node.clone(),
+                format!("{} must be a mapping", grammar.name),
+                "write it as `keyword: value` lines, or `{}` if it is empty",
+            );
+        }
+        let is_reference = node.get("$ref").exists();
+        let missing: Vec<_> = grammar
+            .required
+            .iter()
+            .filter(|keyword| !is_reference && !node.get(keyword).exists())
+            .copied()
+            .collect();
+        if !missing.is_empty() {
+            self.report.add(
+                node.clone(),
+                format!("{} needs `{}`", grammar.name, missing.join("` and `")),
+                "add it",
+            );
+        }
+        for (key, member) in node.members() {
+            match (grammar.keywords().find(|(keyword, _)| *keyword == key), part) {
+                (Some(_), _)
+                    if is_reference
+                        && !matches!(part, Part::Schema)
+                        && !matches!(key, "$ref" | "summary" | "description") =>
+                {
+                    self.report.add(
+                        member,
+                        format!("`{key}` beside `$ref` would be ignored"),
+                        "move it to what `$ref` names",
+                    );
+                }
+                (Some((_, expect)), _) => self.value(&member, expect),
+                (None, _) if key.starts_with("x-") => self.foreign_extension(member, key, &grammar),
+                (None, Part::Paths) => self.part(&member, Part::PathItem),
+                (None, Part::Responses) if is_status(key) => self.part(&member, Part::Response),
+                (None, Part::Responses) => self.report.add(
+                    member,
+                    format!("`{key}` is not a status"),
+                    "use a number like 200, a range like 2XX, or `default`",
+                ),
+                (None, _) => {
+                    let mend = did_you_mean(
+                        key,
+                        grammar.keywords().map(|(keyword, _)| keyword),
+                        "remove it, check its indentation, or quote text that has a comma in it",
+                    );
+                    self.report.add(
+                        member,
+                        format!("`{key}` is not a keyword of {}", grammar.name),
+                        mend,
+                    );
+                }
+            }
+        }
+        self.collect_examples(node, part);
+    }
+
+    /// Other tools' extensions are left alone, unless they look like a slip for one of ours.
+    fn foreign_extension(&mut self, node: Node<'d>, key: &str, grammar: &Grammar) {
+        let ours = || extensions().map(|(keyword, _)| keyword);
+        let unprefixed = format!("{EXTENSION_PREFIX}{}", &key[2..]);
+        let lacks_prefix = ["personal", "secret", "repeatable"].contains(&&key[2..]);
+        if let Some((_, home)) = extensions().find(|(keyword, _)| *keyword == key) {
+            self.report.add(
+                node,
+                format!("`{key}` has no effect on {}", grammar.name),
+                format!("put it on {home}"),
+            );
+        } else if lacks_prefix
+            || suggestion(key, ours()).is_some()
+            || key.split('-').nth(1).is_some_and(|word| suggestion(word, ["fraudkit"]).is_some())
+        {
+            let mend = did_you_mean(
+                if lacks_prefix { &unprefixed } else { key },
+                ours(),
+                "docs/specs.md lists the extensions",
+            );
+            self.report.add(node, format!("`{key}` is not an extension of fraudkit"), mend);
+        }
+    }
+
+    fn value(&mut self, node: &Node<'d>, expect: Expect) {
+        let json = node.json();
+        let all_text = |nodes: Vec<Node<'_>>| nodes.iter().all(|item| item.text().is_some());
+        let is_texts = || json.is_array() && all_text(node.items());
+        let is_text_map = || {
+            json.is_object()
+                && all_text(node.members().into_iter().map(|(_, member)| member).collect())
+        };
+        let (fits, wanted) = match expect {
+            Expect::Anything => return,
+            Expect::One(part) => return self.part(node, part),
+            Expect::Reference => return self.reference(node),
+            Expect::Word(words) => return self.word(node, words),
+            Expect::Types => {
+                // YAML reads an unquoted `null` as no value.
+                return node
+                    .items_or_self()
+                    .iter()
+                    .filter(|name| name.is_set())
+                    .for_each(|name| self.word(name, &TYPES));
+            }
+            Expect::Unsupported(mend) => {
+                return self.report.add(
+                    node.clone(),
+                    format!("`{}` is not supported", node.key()),
+                    mend,
+                );
+            }
+            Expect::ListOf(part) => {
+                node.items().iter().for_each(|item| self.part(item, part));
+                (json.is_array(), "a list")
+            }
+            Expect::MapOf(part) => {
+                node.members().iter().for_each(|(_, member)| self.part(member, part));
+                (json.is_object(), "a mapping")
+            }
+            Expect::Text if matches!(node.key().as_str(), "title" | "summary" | "description") => {
+                (!json.is_object() && !json.is_array(), "text")
+            }
+            Expect::Text => (json.is_string(), "text"),
+            Expect::Flag => (json.is_boolean(), "true or false"),
+            Expect::Number => (json.is_number(), "a number"),
+            Expect::NumberOrFlag => (json.is_number() || json.is_boolean(), "a number"),
+            Expect::Count => (
+                json.as_f64().is_some_and(|count| count >= 0.0 && count.fract() == 0.0),
+                "a whole number, 0 or more",
+            ),
+            Expect::Items => (json.is_array(), "a list"),
+            Expect::Texts => (is_texts(), "a list of names"),
+            Expect::TextMap => (is_text_map(), "a mapping to text"),
+            Expect::Values => (
+                is_texts() || is_text_map(),
+                "a list of text values, or a mapping from each to its description",
+            ),
+        };
+        if !fits {
+            let mend = match (node.key().as_str(), json) {
+                ("required", Value::Bool(_)) => {
+                    "list the property's name in `required` of the object that holds it".to_owned()
+                }
+                _ => format!("write {wanted} here, minding the quotes"),
+            };
+            self.report.add(node.clone(), format!("`{}` must be {wanted}", node.key()), mend);
+        }
+    }
+
+    fn word(&mut self, node: &Node<'d>, words: &[&str]) {
+        let word = node.text().map_or_else(|| node.json().to_string(), str::to_owned);
+        if !words.contains(&word.as_str()) {
+            let mend = did_you_mean(&word, words.iter().copied(), "use one of those");
+            self.report.add(
+                node.clone(),
+                format!("`{word}` is not one of {}", words.join(", ")),
+                mend,
+            );
+        }
+    }
+
+    fn reference(&mut self, node: &Node<'d>) {
+        let (problem, mend) = match (node.text(), node.target()) {
+            (None, _) => ("`$ref` must be text".to_owned(), "put quotes around it, or YAML reads `#` as a comment".to_owned()),
+            (Some(text), _) if !text.starts_with('#') => {
+                (format!("`{text}` is in another file"), "copy it into `components` of this file or of the supplement, and refer to it as `#/components/...`".to_owned())
+            }
+            (Some(text), None) => {
+                let (parent, name) = text[1..].rsplit_once('/').unwrap_or_default();
+                let siblings = node.document.at(parent).members().into_iter().map(|(key, _)| key);
+                (format!("`{text}` does not exist"), did_you_mean(name, siblings, "define it, or mend the name"))
+            }
+            (_, Some(target)) if target.resolved().exists() || target.get("$ref").target().is_none() => return,
+            (Some(text), Some(_)) => (format!("`{text}` leads only to other references"), "let one of them be a definition".to_owned()),
+        };
+        self.report.add(node.clone(), problem, mend);
+    }
+
+    fn collect_examples(&mut self, node: &Node<'d>, part: Part) {
+        let (schema, listed) = match part {
+            Part::Schema => (node.clone(), node.get("examples").items()),
+            Part::Parameter => (node.get("schema"), node.named_examples()),
+            Part::Media if is_json(&node.key()) || node.key().starts_with("multipart/") => {
+                (node.get("schema"), node.named_examples())
+            }
+            _ => return,
+        };
+        let values = listed
+            .into_iter()
+            .chain([node.get("example")])
+            .filter(|value| value.exists() && schema.exists());
+        self.examples.extend(values.map(|value| Example { schema: schema.clone(), value }));
+    }
+}
+
+fn is_status(key: &str) -> bool {
+    matches!(
+        key.to_ascii_uppercase().as_bytes(),
+        b"DEFAULT" | [b'1'..=b'5', b'0'..=b'9', b'0'..=b'9'] | [b'1'..=b'5', b'X', b'X']
+    )
+}

@@ -1,0 +1,54 @@
+//! Reading keys and putting them in headers.
+
+use std::env::{self, VarError};
+
+use reqwest::header::HeaderValue;
+
+use super::Secret;
+use crate::runtime::error::{Error, Result};
+
+/// An environment variable's trimmed value; a blank one counts as unset.
+pub(crate) fn optional_variable(name: &str) -> Result<Option<Secret>> {
+    match env::var(name) {
+        Ok(value) => Ok(Some(Secret::from(value)).filter(|value| !value.expose().is_empty())),
+        Err(VarError::NotPresent) => Ok(None),
+        Err(VarError::NotUnicode(_)) => Err(Error::config(format!("{name} is not valid UTF-8"))),
+    }
+}
+
+/// The values of these variables, or one error naming all that are missing.
+pub(crate) fn required_variables<const N: usize>(names: [&str; N]) -> Result<[Secret; N]> {
+    let mut values = Vec::new();
+    let mut missing = Vec::new();
+    for name in names {
+        match optional_variable(name)? {
+            Some(value) => values.push(usable(name, value)?),
+            None => missing.push(name),
+        }
+    }
+    let verb = if missing.len() == 1 { "is" } else { "are" };
+    values
+        .try_into()
+        .map_err(|_| Error::config(format!("{} {verb} not set", missing.join(" and "))))
+}
+
+/// Refuses a credential that cannot be right, before it costs a request.
+pub(crate) fn usable(name: &str, secret: Secret) -> Result<Secret> {
+    if secret.expose().is_empty() {
+        return Err(Error::config(format!("{name} is empty")));
+    }
+    if secret.expose().contains(char::is_control) {
+        return Err(Error::config(format!(
+            "{name} has a line break or another control character inside it"
+        )));
+    }
+    Ok(secret)
+}
+
+/// A header value that HTTP libraries will not log.
+pub(crate) fn sensitive_header(text: &str) -> Result<HeaderValue> {
+    let mut value = HeaderValue::from_str(text)
+        .map_err(|_| Error::config("a credential has a character that a header cannot carry"))?;
+    value.set_sensitive(true);
+    Ok(value)
+}

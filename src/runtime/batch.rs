@@ -1,0 +1,154 @@
+//! Asking about any number of ids through an operation that takes a few at a time.
+
+use std::collections::HashMap;
+
+use futures_util::{StreamExt, stream};
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::runtime::{
+    call::Call,
+    error::{Error, ErrorKind, Result},
+    spec::{Kind, Rule},
+    transport::Answer,
+    wire::{Mismatch, codec::Plain, from_value},
+};
+
+const DEFAULT_CONCURRENCY: usize = 4;
+
+/// The outcome for one id in a batch.
+///
+/// ```no_run
+/// # async fn run(veriff: fraudkit::Veriff, session_ids: Vec<String>) -> fraudkit::Result<()> {
+/// for item in veriff.fraud_reports(&session_ids).send().await? {
+///     match item.result {
+///         Ok(lookup) => println!("{}: {}", item.id, lookup.status),
+///         Err(error) => eprintln!("{}: {error}", item.id),
+///     }
+/// }
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BatchItem<T> {
+    /// The id as you gave it.
+    pub id: String,
+    /// The vendor's answer for it, or why there is none.
+    pub result: Result<T>,
+}
+
+impl<T> BatchItem<T> {
+    /// Makes one, for your own tests.
+    ///
+    /// ```
+    /// # use fraudkit::{BatchItem, veriff::ReportLookup};
+    /// let item = BatchItem::new("session", Ok(ReportLookup::placeholder()));
+    /// assert_eq!(item.id, "session");
+    /// ```
+    pub fn new(id: impl Into<String>, result: Result<T>) -> Self {
+        Self { id: id.into(), result }
+    }
+}
+
+/// An operation's `x-fraudkit-batch`.
+pub(crate) struct Batching {
+    /// The input that lists the ids.
+    pub input: usize,
+    pub size: usize,
+    /// The reply's list of results, and the field of a result that holds its id.
+    pub results: &'static str,
+    pub id: &'static str,
+}
+
+/// One item for each id, in order. Only a fault in the call's other inputs fails the whole.
+pub(crate) async fn run<T>(mut call: Call, batching: &'static Batching) -> Result<Vec<BatchItem<T>>>
+where
+    T: DeserializeOwned + Clone,
+{
+    let operation = call.operation;
+    let given: Vec<String> =
+        call.take(batching.input).and_then(|ids| from_value(&ids).ok()).unwrap_or_default();
+    call.check().map_err(|error| operation.blame(error))?;
+
+    let input = &operation.inputs[batching.input];
+    let Kind::List(id_shape) = input.shape.resolved() else {
+        return Err(operation.blame(Error::config("the batch field is not a list")));
+    };
+    let ignores_case = id_shape.rules.iter().any(|rule| matches!(rule, Rule::Uuid));
+    let normal =
+        move |id: &str| if ignores_case { id.trim().to_ascii_lowercase() } else { id.to_owned() };
+
+    // Each distinct id is asked about once; `places` says which one each input is.
+    let mut distinct = Vec::new();
+    let mut seen = HashMap::new();
+    let places: Vec<Result<usize>> = given
+        .iter()
+        .map(|id| {
+            let id = normal(id);
+            let malformed =
+                |problem| operation.blame(Error::invalid_input(format!("the id {problem}")));
+            id_shape
+                .check(&id.as_str().into())
+                .map_err(|violation| malformed(violation.problem))?;
+            Ok(*seen.entry(id.clone()).or_insert_with(|| {
+                distinct.push(id);
+                distinct.len() - 1
+            }))
+        })
+        .collect();
+
+    let groups: Vec<Vec<String>> = distinct.chunks(batching.size).map(<[String]>::to_vec).collect();
+    let concurrency = call.concurrency.unwrap_or(DEFAULT_CONCURRENCY);
+    let requests = groups.into_iter().enumerate().map(move |(number, ids)| {
+        let mut call = call.clone();
+        call.set(batching.input, ids.clone().into());
+        async move {
+            let matched = call
+                .answer()
+                .await
+                .and_then(|answer| match_results::<T>(&answer, batching, &ids, normal));
+            (number, matched.unwrap_or_else(|error| vec![Err(error); ids.len()]))
+        }
+    });
+    // Unordered, so that one slow request does not leave the other lanes idle.
+    let mut answered: Vec<_> = stream::iter(requests).buffer_unordered(concurrency).collect().await;
+    answered.sort_by_key(|(number, _)| *number);
+    let results: Vec<Result<T>> = answered.into_iter().flat_map(|(_, results)| results).collect();
+
+    let item = |(id, place): (String, Result<usize>)| BatchItem {
+        id,
+        result: place.and_then(|place| results[place].clone()),
+    };
+    Ok(given.into_iter().zip(places).map(item).collect())
+}
+
+/// One result for each of `ids`. Each decodes alone, so that a bad one costs no other.
+fn match_results<T: DeserializeOwned>(
+    answer: &Answer,
+    batching: &Batching,
+    ids: &[String],
+    normal: impl Fn(&str) -> String,
+) -> Result<Vec<Result<T>>> {
+    let reply = answer.decode::<Value, Plain>()?;
+    let results = &reply[batching.results];
+    let not_a_list =
+        || answer.fail(Mismatch::expected("a list", results).inside(batching.results).into());
+    let results = results.as_array().ok_or_else(not_a_list)?;
+    let result_ids: Vec<_> =
+        results.iter().map(|result| result[batching.id].as_str().map(&normal)).collect();
+    let unusable = |cause| Err(answer.fail(Error::new(ErrorKind::UnexpectedReply, cause)));
+    let result_for = |id: &String| {
+        let mut matches =
+            results.iter().enumerate().filter(|(index, _)| result_ids[*index].as_ref() == Some(id));
+        let Some((index, result)) = matches.next() else {
+            return unusable("the reply has no result for this id");
+        };
+        if matches.any(|(_, other)| other != result) {
+            return unusable("the reply has differing results for this id");
+        }
+        from_value(result).map_err(|mismatch| {
+            answer.fail(mismatch.inside(&format!("{}[{index}]", batching.results)).into())
+        })
+    };
+    Ok(ids.iter().map(result_for).collect())
+}

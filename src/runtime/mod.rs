@@ -1,0 +1,14 @@
+//! What generated code calls. Nothing here names a vendor.
+
+pub(crate) mod auth;
+pub(crate) mod batch;
+#[cfg(feature = "blocking")]
+pub(crate) mod blocking;
+pub(crate) mod call;
+pub(crate) mod error;
+pub(crate) mod paginate;
+pub(crate) mod spec;
+pub(crate) mod sync;
+pub(crate) mod transport;
+pub(crate) mod upload;
+pub(crate) mod wire;

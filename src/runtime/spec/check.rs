@@ -1,0 +1,208 @@
+//! Checking a value against a shape. Messages name the place and the rule, never the value.
+
+use std::collections::HashSet;
+
+use chrono::{DateTime, NaiveDate};
+use regex_lite::Regex;
+use serde_json::Value;
+
+use super::{Kind, Rule, Shape};
+
+#[derive(Debug)]
+pub(crate) struct Violation {
+    /// From the checked value down, such as `[2].comment`.
+    path: String,
+    pub problem: String,
+}
+
+impl Violation {
+    pub fn new(problem: impl Into<String>) -> Self {
+        Self { path: String::new(), problem: problem.into() }
+    }
+
+    fn inside(mut self, step: String) -> Self {
+        self.path.insert_str(0, &step);
+        self
+    }
+
+    /// A sentence about the input called `name`.
+    pub fn describe(&self, name: &str) -> String {
+        format!("`{name}{}` {}", self.path, self.problem)
+    }
+}
+
+impl Shape {
+    pub fn check(&self, value: &Value) -> Result<(), Violation> {
+        if value.is_null() && self.nullable {
+            return Ok(());
+        }
+        self.check_kind(value)?;
+        match self.rules.iter().find_map(|rule| self.broken(rule, value)) {
+            Some(problem) => Err(Violation::new(problem)),
+            None => Ok(()),
+        }
+    }
+
+    fn check_kind(&self, value: &Value) -> Result<(), Violation> {
+        let expect = |fits: bool, what: &str| match fits {
+            true => Ok(()),
+            false => Err(Violation::new(format!("must be {what}"))),
+        };
+        match (&self.kind, value) {
+            (Kind::Any, _) => Ok(()),
+            (Kind::Named(shape), _) => shape.check(value),
+            (Kind::Boolean, _) => expect(value.is_boolean(), "true or false"),
+            (Kind::Integer, _) => {
+                expect(value.as_f64().is_some_and(|n| n.fract() == 0.0), "an integer")
+            }
+            (Kind::Number, _) => expect(value.is_number(), "a finite number"),
+            (Kind::Text, _) => expect(value.is_string(), "text"),
+            (Kind::AnyOf(choices), _) => expect(
+                choices.iter().any(|choice| choice.check(value).is_ok()),
+                "one of the forms that the spec lists",
+            ),
+            (Kind::List(shape), Value::Array(items)) => {
+                items.iter().enumerate().try_for_each(|(index, item)| {
+                    shape.check(item).map_err(|found| found.inside(format!("[{index}]")))
+                })
+            }
+            (Kind::Map(shape), Value::Object(entries)) => entries.values().try_for_each(|entry| {
+                shape.check(entry).map_err(|found| found.inside(".*".to_owned()))
+            }),
+            (Kind::Object(fields), Value::Object(entries)) => fields.iter().try_for_each(|field| {
+                let checked = match entries.get(field.name) {
+                    Some(entry) => field.shape.check(entry),
+                    None => expect(!field.required, "present"),
+                };
+                checked.map_err(|found| found.inside(format!(".{}", field.name)))
+            }),
+            (Kind::List(_), _) => expect(false, "a list"),
+            (Kind::Map(_) | Kind::Object(_), _) => expect(false, "an object"),
+        }
+    }
+
+    /// A rule applies only to values of its own type.
+    fn broken(&self, rule: &Rule, value: &Value) -> Option<String> {
+        let length = || Some(value.as_str()?.chars().count());
+        let demand = match *rule {
+            Rule::Minimum(least) if value.as_f64()? < least => format!("be at least {least}"),
+            Rule::Above(bound) if value.as_f64()? <= bound => format!("be above {bound}"),
+            Rule::Maximum(most) if value.as_f64()? > most => format!("be at most {most}"),
+            Rule::Below(bound) if value.as_f64()? >= bound => format!("be below {bound}"),
+            Rule::MultipleOf(step) if has_fraction(value.as_f64()? / step) => {
+                format!("be a multiple of {step}")
+            }
+            Rule::MinLength(least) if length()? < least => {
+                format!("have at least {least} characters")
+            }
+            Rule::MaxLength(most) if length()? > most => format!("have at most {most} characters"),
+            Rule::MinItems(least) if value.as_array()?.len() < least => {
+                format!("have {least} or more items")
+            }
+            Rule::MaxItems(most) if value.as_array()?.len() > most => {
+                format!("have {most} or fewer items")
+            }
+            Rule::MinProperties(least) if value.as_object()?.len() < least => {
+                format!("have {least} or more entries")
+            }
+            Rule::MaxProperties(most) if value.as_object()?.len() > most => {
+                format!("have {most} or fewer entries")
+            }
+            Rule::UniqueItems if has_repeats(value.as_array()?) => "not repeat an item".to_owned(),
+            Rule::NoOtherProperties
+                if value.as_object()?.keys().any(|key| self.lacks_field(key)) =>
+            {
+                "have only the fields that the spec lists".to_owned()
+            }
+            Rule::Pattern(pattern) if !Regex::new(pattern).ok()?.is_match(value.as_str()?) => {
+                format!("match {pattern}")
+            }
+            Rule::Uuid if !is_uuid(value.as_str()?) => "be a UUID".to_owned(),
+            Rule::Date if value.as_str()?.parse::<NaiveDate>().is_err() => {
+                "be a date like 2026-01-31".to_owned()
+            }
+            Rule::DateTime if DateTime::parse_from_rfc3339(value.as_str()?).is_err() => {
+                "be an RFC 3339 time".to_owned()
+            }
+            Rule::OneOf(allowed) if !allowed.iter().any(|json| is_spelt(value, json)) => {
+                format!("be one of {}", allowed.join(", "))
+            }
+            _ => return None,
+        };
+        Some(format!("must {demand}"))
+    }
+
+    fn lacks_field(&self, name: &str) -> bool {
+        matches!(self.resolved(), Kind::Object(fields) if fields.iter().all(|field| field.name != name))
+    }
+}
+
+fn has_fraction(number: f64) -> bool {
+    (number - number.round()).abs() > 1e-9
+}
+
+fn has_repeats(items: &[Value]) -> bool {
+    let mut seen = HashSet::new();
+    !items.iter().all(|item| seen.insert(item))
+}
+
+fn is_spelt(value: &Value, json: &str) -> bool {
+    serde_json::from_str::<Value>(json).is_ok_and(|allowed| {
+        allowed == *value || (value.is_number() && allowed.as_f64() == value.as_f64())
+    })
+}
+
+fn is_uuid(text: &str) -> bool {
+    text.len() == 36
+        && text.bytes().enumerate().all(|(index, byte)| match index {
+            8 | 13 | 18 | 23 => byte == b'-',
+            _ => byte.is_ascii_hexdigit(),
+        })
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::runtime::spec::Field;
+
+    #[test]
+    fn each_rule_passes_its_edge_and_refuses_the_next_value() {
+        let cases: [(&'static [Rule], Value, Value); 14] = [
+            (&[Rule::Minimum(1.0)], json!(1), json!(0.99)),
+            (&[Rule::Above(0.0)], json!(0.01), json!(0)),
+            (&[Rule::Maximum(100.0)], json!(100), json!(101)),
+            (&[Rule::Below(1.0)], json!(0.99), json!(1)),
+            (&[Rule::MultipleOf(0.1)], json!(0.3), json!(0.35)),
+            (&[Rule::MinLength(2)], json!("çç"), json!("ç")),
+            (&[Rule::MaxLength(2)], json!("çç"), json!("abc")),
+            (&[Rule::MinItems(1), Rule::UniqueItems], json!([1, 2]), json!([1, 1])),
+            (&[Rule::MaxItems(1)], json!([1]), json!([1, 2])),
+            (&[Rule::MaxProperties(0)], json!({}), json!({"a": 1})),
+            (&[Rule::Pattern("^[A-Z]{2}$")], json!("NO"), json!("NOR")),
+            (
+                &[Rule::Uuid],
+                json!("5E551000-0000-4000-8000-00000000000a"),
+                json!("5e551000-0000-4000-8s00-00000000000a"),
+            ),
+            (&[Rule::Date], json!("2024-02-29"), json!("2025-02-29")),
+            (&[Rule::OneOf(&["1", "\"a\""])], json!(1.0), json!("A")),
+        ];
+        for (rules, good, bad) in cases {
+            let shape = Shape { rules, ..Shape::of(Kind::Any) };
+            assert!(shape.check(&good).is_ok(), "{good}");
+            assert!(shape.check(&bad).is_err(), "{bad}");
+        }
+    }
+
+    #[test]
+    fn a_closed_object_refuses_a_field_that_it_does_not_list() {
+        static FIELDS: [Field; 1] =
+            [Field { name: "a", required: false, shape: &Shape::of(Kind::Any) }];
+        let shape = Shape { rules: &[Rule::NoOtherProperties], ..Shape::of(Kind::Object(&FIELDS)) };
+        assert!(shape.check(&json!({"a": 1})).is_ok());
+        let problem = shape.check(&json!({"a": 1, "b": 2})).unwrap_err().problem;
+        assert_eq!(problem, "must have only the fields that the spec lists");
+    }
+}

@@ -1,0 +1,77 @@
+//! Where credentials may go.
+
+use std::net::IpAddr;
+
+use reqwest::Url;
+
+use crate::runtime::error::{Error, Result};
+
+pub(super) fn is_loopback(url: &Url) -> bool {
+    url.host_str().is_some_and(|host| {
+        host == "localhost"
+            || host.trim_matches(['[', ']']).parse::<IpAddr>().is_ok_and(|ip| ip.is_loopback())
+    })
+}
+
+/// Messages leave the URL out, as it can hold a password.
+pub(super) fn parse_base_url(name: &str, text: &str) -> Result<Url> {
+    let refuse = |problem: &str| Err(Error::config(format!("{name} {problem}")));
+    let url = match Url::parse(text) {
+        Ok(url) if matches!(url.scheme(), "http" | "https") => url,
+        _ => return refuse("must be an address like https://api.example.org"),
+    };
+    if !url.username().is_empty()
+        || url.password().is_some()
+        || url.query().is_some()
+        || url.fragment().is_some()
+    {
+        return refuse("must have no user name, password, query or fragment");
+    }
+    if url.scheme() == "http" && !is_loopback(&url) {
+        return refuse(
+            "must use https unless it is loopback, or credentials would travel unencrypted",
+        );
+    }
+    Ok(url)
+}
+
+/// Whether a download may be redirected from `from` to another origin, without credentials.
+pub(super) fn may_leave_for(from: &Url, to: &Url) -> bool {
+    let is_local = is_loopback(from) && is_loopback(to) && from.scheme() == to.scheme();
+    (to.scheme() == "https" && !is_loopback(to)) || is_local
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn plain_http_is_for_loopback_only() {
+        for good in
+            ["http://127.0.0.1:1", "http://[::1]/", "http://localhost/x", "https://example.org/a/"]
+        {
+            assert!(parse_base_url("URL", good).is_ok(), "{good}");
+        }
+        for bad in [
+            "http://example.org",
+            "http://localhost.example.org",
+            "ftp://localhost",
+            "example.org",
+            "https://u:hunter2@example.org",
+            "https://example.org/?a",
+        ] {
+            let error = parse_base_url("URL", bad).unwrap_err().to_string();
+            assert!(error.starts_with("URL must") && !error.contains("hunter2"), "{error}");
+        }
+    }
+
+    #[test]
+    fn a_redirect_cannot_downgrade_or_turn_inward() {
+        let leaves =
+            |from: &str, to: &str| may_leave_for(&from.parse().unwrap(), &to.parse().unwrap());
+        assert!(leaves("https://a.example", "https://b.example"));
+        assert!(!leaves("https://a.example", "http://b.example"));
+        assert!(!leaves("https://a.example", "https://127.0.0.1"));
+        assert!(!leaves("https://a.example", "file:///tmp/x"));
+    }
+}

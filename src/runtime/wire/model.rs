@@ -1,0 +1,295 @@
+//! Serde and `Debug` for generated structs.
+//!
+//! Derived serde would drop an explicit null, add an absent list, and rewrite `1` as `1.0` and a
+//! time's zone as UTC. Here a model remembers such spellings and writes them back.
+
+use std::{borrow::Cow, collections::BTreeMap, fmt, marker::PhantomData};
+
+use serde::{
+    Deserializer, Serialize, Serializer,
+    de::{self, DeserializeSeed, MapAccess},
+    ser::SerializeMap,
+};
+use serde_json::Value;
+
+use super::codec::{Codec, Read};
+
+/// The fields whose JSON was not what their Rust value encodes to.
+#[derive(Clone, Default)]
+pub(crate) struct Spellings(Vec<(&'static str, Value)>);
+
+/// Spelling is no part of a model's value.
+impl PartialEq for Spellings {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+/// How a field behaves when it is null or absent.
+pub(crate) trait Slot<T> {
+    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Read<T>, D::Error>;
+    /// The value when the key is absent, if it may be.
+    fn absent() -> Option<T>;
+    fn is_spelt(value: &T, spelling: &Value) -> bool;
+    fn write<M: SerializeMap>(map: &mut M, key: &'static str, value: &T) -> Result<(), M::Error>;
+}
+
+pub(crate) struct Required<C>(PhantomData<C>);
+
+impl<T: PartialEq, C: Codec<T>> Slot<T> for Required<C> {
+    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Read<T>, D::Error> {
+        C::read(deserializer)
+    }
+
+    fn absent() -> Option<T> {
+        None
+    }
+
+    fn is_spelt(value: &T, spelling: &Value) -> bool {
+        C::decode(spelling).is_ok_and(|decoded| decoded == *value)
+    }
+
+    fn write<M: SerializeMap>(map: &mut M, key: &'static str, value: &T) -> Result<(), M::Error> {
+        map.serialize_entry(key, &Encoded::<T, C>(value, PhantomData))
+    }
+}
+
+/// Null and absent are both `None`.
+pub(crate) struct Optional<C>(PhantomData<C>);
+
+impl<T: PartialEq, C: Codec<T>> Slot<Option<T>> for Optional<C> {
+    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Read<Option<T>>, D::Error> {
+        Ok(match C::read_nullable(deserializer)? {
+            Some((value, spelling)) => (Some(value), spelling),
+            None => (None, Some(Value::Null)),
+        })
+    }
+
+    fn absent() -> Option<Option<T>> {
+        Some(None)
+    }
+
+    fn is_spelt(value: &Option<T>, spelling: &Value) -> bool {
+        value.as_ref().map_or(spelling.is_null(), |value| Required::<C>::is_spelt(value, spelling))
+    }
+
+    fn write<M: SerializeMap>(
+        map: &mut M,
+        key: &'static str,
+        value: &Option<T>,
+    ) -> Result<(), M::Error> {
+        value.as_ref().map_or(Ok(()), |value| Required::<C>::write(map, key, value))
+    }
+}
+
+/// A list or map, where null and absent are both empty.
+pub(crate) struct OrEmpty<C>(PhantomData<C>);
+
+pub(crate) trait Collection: Default + PartialEq {
+    fn has_none(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+impl<T: PartialEq> Collection for Vec<T> {}
+impl<T: PartialEq> Collection for BTreeMap<String, T> {}
+impl Collection for serde_json::Map<String, Value> {}
+
+impl<T: Collection, C: Codec<T>> Slot<T> for OrEmpty<C> {
+    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Read<T>, D::Error> {
+        Ok(match C::read_nullable(deserializer)? {
+            Some((value, None)) if value.has_none() => (T::default(), Some(C::encode(&value))),
+            Some(read) => read,
+            None => (T::default(), Some(Value::Null)),
+        })
+    }
+
+    fn absent() -> Option<T> {
+        Some(T::default())
+    }
+
+    fn is_spelt(value: &T, spelling: &Value) -> bool {
+        if spelling.is_null() { value.has_none() } else { Required::<C>::is_spelt(value, spelling) }
+    }
+
+    fn write<M: SerializeMap>(map: &mut M, key: &'static str, value: &T) -> Result<(), M::Error> {
+        if value.has_none() { Ok(()) } else { Required::<C>::write(map, key, value) }
+    }
+}
+
+struct Encoded<'v, T, C>(&'v T, PhantomData<C>);
+
+impl<T, C: Codec<T>> Serialize for Encoded<'_, T, C> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        C::write(self.0, serializer)
+    }
+}
+
+struct Seed<T, S>(PhantomData<(T, S)>);
+
+impl<'de, T, S: Slot<T>> DeserializeSeed<'de> for Seed<T, S> {
+    type Value = Read<T>;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Read<T>, D::Error> {
+        S::read(deserializer)
+    }
+}
+
+impl Spellings {
+    pub fn read<'de, T, S: Slot<T>, M: MapAccess<'de>>(
+        &mut self,
+        map: &mut M,
+        key: &'static str,
+        field: &mut Option<T>,
+    ) -> Result<(), M::Error> {
+        // Of two scores, neither can be trusted.
+        if field.is_some() {
+            return Err(de::Error::duplicate_field(key));
+        }
+        let (value, spelling) = map.next_value_seed(Seed::<T, S>(PhantomData))?;
+        if let Some(spelling) = spelling {
+            self.0.push((key, spelling));
+        }
+        *field = Some(value);
+        Ok(())
+    }
+
+    /// Writes the vendor's spelling, unless the value has been changed since.
+    pub fn write<T, S: Slot<T>, M: SerializeMap>(
+        &self,
+        map: &mut M,
+        key: &'static str,
+        value: &T,
+    ) -> Result<(), M::Error> {
+        match self.0.iter().find(|(spelt, _)| *spelt == key) {
+            Some((_, spelling)) if S::is_spelt(value, spelling) => {
+                map.serialize_entry(key, spelling)
+            }
+            _ => S::write(map, key, value),
+        }
+    }
+}
+
+/// An object's key, borrowed from the input where it can be.
+pub(crate) struct Key<'de>(pub Cow<'de, str>);
+
+impl<'de> de::Deserialize<'de> for Key<'de> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Visitor;
+
+        impl<'de> de::Visitor<'de> for Visitor {
+            type Value = Key<'de>;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("a field name")
+            }
+
+            fn visit_borrowed_str<E>(self, key: &'de str) -> Result<Key<'de>, E> {
+                Ok(Key(key.into()))
+            }
+
+            fn visit_str<E>(self, key: &str) -> Result<Key<'de>, E> {
+                Ok(Key(key.to_owned().into()))
+            }
+        }
+
+        deserializer.deserialize_str(Visitor)
+    }
+}
+
+pub(crate) struct Masked;
+
+impl fmt::Debug for Masked {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(crate::runtime::auth::MASK)
+    }
+}
+
+/// Nobody has marked unknown fields as personal or not, so only their names show.
+pub(crate) struct MaskedValues<'m>(pub &'m serde_json::Map<String, Value>);
+
+impl fmt::Debug for MaskedValues<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.0.keys().map(|key| (key, Masked))).finish()
+    }
+}
+
+/// Implements serde, `Debug` and `Placeholder` from `field "key" Slot<Codec>, is_private;` rows.
+macro_rules! model {
+    ($name:ident { $($field:ident $key:literal $slot:ty, $private:literal;)* }) => { const _: () = {
+        use ::std::{fmt, option::Option::{None, Some}, result::Result::Ok};
+        use ::serde::{de, ser::SerializeMap as _};
+        use $crate::runtime::wire::model as support;
+
+        impl ::serde::Serialize for self::$name {
+            fn serialize<__S: ::serde::Serializer>(&self, serializer: __S) -> ::std::result::Result<__S::Ok, __S::Error> {
+                let mut map = serializer.serialize_map(None)?;
+                $(self._spellings.write::<_, $slot, _>(&mut map, $key, &self.$field)?;)*
+                for (key, value) in &self.extra {
+                    map.serialize_entry(key, value)?;
+                }
+                map.end()
+            }
+        }
+
+        struct __Visitor;
+
+        impl<'de> de::Visitor<'de> for __Visitor {
+            type Value = self::$name;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("an object")
+            }
+
+            fn visit_map<__M: de::MapAccess<'de>>(self, mut map: __M) -> ::std::result::Result<Self::Value, __M::Error> {
+                $(let mut $field = None;)*
+                let mut spellings = support::Spellings::default();
+                let mut extra = ::serde_json::Map::new();
+                while let Some(support::Key(key)) = map.next_key()? {
+                    match &*key {
+                        $($key => spellings.read::<_, $slot, _>(&mut map, $key, &mut $field)?,)*
+                        _ => _ = extra.insert(key.into_owned(), map.next_value()?),
+                    }
+                }
+                Ok(self::$name {
+                    $($field: match $field {
+                        Some(value) => value,
+                        None => match <$slot as support::Slot<_>>::absent() {
+                            Some(value) => value,
+                            None => return ::std::result::Result::Err(de::Error::missing_field($key)),
+                        },
+                    },)*
+                    extra,
+                    _spellings: spellings,
+                })
+            }
+        }
+
+        impl<'de> ::serde::Deserialize<'de> for self::$name {
+            fn deserialize<__D: ::serde::Deserializer<'de>>(deserializer: __D) -> ::std::result::Result<Self, __D::Error> {
+                deserializer.deserialize_map(__Visitor)
+            }
+        }
+
+        impl fmt::Debug for self::$name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_struct(stringify!($name))
+                    $(.field(stringify!($field), if $private { &support::Masked } else { &self.$field }))*
+                    .field("extra", &support::MaskedValues(&self.extra))
+                    .finish()
+            }
+        }
+
+        impl $crate::runtime::wire::Placeholder for self::$name {
+            fn placeholder() -> Self {
+                Self {
+                    $($field: $crate::runtime::wire::Placeholder::placeholder(),)*
+                    extra: ::serde_json::Map::new(),
+                    _spellings: support::Spellings::default(),
+                }
+            }
+        }
+    };};
+}
+
+pub(crate) use model;

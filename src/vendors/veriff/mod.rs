@@ -1,0 +1,9 @@
+//! The models of [`Veriff`](crate::Veriff): fraud reports on verification sessions.
+
+pub(crate) mod client;
+
+include_generated!("veriff");
+
+pub use generated::{calls, public::*};
+
+pub use crate::runtime::auth::hmac::Signing;

@@ -1,9 +1,0 @@
-//! The models of [`Veriff`](crate::Veriff): fraud reports on verification sessions.
-
-pub(crate) mod client;
-
-include_generated!("veriff");
-
-pub use generated::{calls, public::*};
-
-pub use crate::auth::hmac::Signing;
