@@ -1,94 +1,112 @@
-//! From a vendor's spec files to its client: load, overlay, check, lower, generate.
+//! From an API's spec files to its client: read, check, lower, generate.
+//!
+//! `build.rs` and `fraudkit spec` both run this. Only the first has progenitor.
 
-mod api;
+pub mod api;
 mod check;
-mod generate;
+pub mod generate;
 mod lower;
 mod names;
 mod read;
 mod report;
-mod vendors;
 
-use std::{fs, path::Path};
+pub use generate::{Listing, index};
+pub use read::{library::Library, sources::Sources};
+pub use report::Problem;
 
-pub use read::sources::Sources;
-pub use vendors::{VENDORS, Vendor};
+use self::{api::LeftOut, generate::Declare, report::Report};
 
-use check::contract;
-use read::{load, overlay, supplement};
-use report::Report;
+pub struct Build<'b> {
+    /// Whether a Cargo feature is on.
+    pub is_on: &'b dyn Fn(&str) -> bool,
+    /// Without it the API is complete, but the code does not compile.
+    pub declare: Option<Declare>,
+}
 
+#[derive(Default)]
 pub struct Output {
+    pub api: String,
+    /// How many operations have a method.
+    pub generated: usize,
+    pub left_out: Vec<LeftOut>,
+    pub warnings: Vec<Problem>,
+    pub errors: Vec<Problem>,
     pub code: String,
-    /// The generated public API, one item a line.
-    pub listing: String,
+    pub listing: Listing,
     /// Rows for the table of operations in the docs.
     pub operations: String,
-    /// The spec with its supplement and overlay applied, as JSON, for other tools.
-    pub spec: String,
+    /// The spec with its supplement and overlays applied, for other tools.
+    pub spec: serde_json::Value,
 }
 
 impl Output {
-    pub fn write(&self, vendor: &Vendor, folder: &Path) -> Result<(), String> {
-        [
-            ("rs", &self.code),
-            ("api.txt", &self.listing),
-            ("operations.md", &self.operations),
-            ("openapi.json", &self.spec),
-        ]
-        .iter()
-        .try_for_each(|(extension, text)| {
-            let path = folder.join(format!("{}.{extension}", vendor.module));
-            fs::write(&path, text)
-                .map_err(|error| format!("cannot write {}: {error}", path.display()))
+    /// Why the build must stop, if it must.
+    pub fn failure(&self) -> Option<String> {
+        let errors: Vec<_> = self.errors.iter().map(ToString::to_string).collect();
+        (!errors.is_empty()).then(|| errors.join("\n"))
+    }
+
+    /// One line, if anything was left out or loosened.
+    pub fn summary(&self) -> Option<String> {
+        let (api, left_out, warnings) = (&self.api, self.left_out.len(), self.warnings.len());
+        (left_out + warnings > 0).then(|| {
+            format!("{api}: {left_out} left out, {warnings} loosened or ignored; `fraudkit spec check` and the client's rustdoc list them")
         })
+    }
+
+    /// What goes in `OUT_DIR`.
+    pub fn files(&self) -> [(String, String); 4] {
+        [
+            ("rs", self.code.clone()),
+            ("api.txt", self.listing.to_string()),
+            ("operations.md", self.operations.clone()),
+            ("openapi.json", self.spec.to_string()),
+        ]
+        .map(|(extension, text)| (format!("{}.{extension}", self.api), text))
     }
 }
 
 /// Each step goes on past a problem, so that one run reports them all.
-pub fn compile(
-    vendor: &Vendor,
-    sources: &Sources,
-    enabled: &dyn Fn(&str) -> bool,
-) -> Result<Output, String> {
-    let mut report = Report::default();
-    let files = sources.of(vendor).map(|path| path.map(|path| load::load(path, &mut report)));
-    let [
-        Some(Some(mut document)),
-        supplement @ (None | Some(Some(_))),
-        overlay @ (None | Some(Some(_))),
-    ] = files
-    else {
-        return Err(report.render());
-    };
-    if let Some(supplement) = supplement.flatten() {
-        supplement::join(&mut document, supplement, vendor.module, &mut report);
-    }
-    if let Some(overlay) = overlay.flatten() {
-        overlay::apply(&mut document, &overlay, &mut report);
-    }
-    let examples = check::check(&document, &mut report);
-    let api = lower::lower(&document, vendor, &examples, &mut report);
-    let generated = generate::generate(&api, vendor);
-    match &generated {
-        Ok(generated) => {
-            contract::check(vendor, &generated.listing, enabled, &document, &mut report)
+pub fn compile(sources: &Sources<'_>, build: &Build<'_>) -> Output {
+    let mut report = Report::tolerating(sources.tolerated());
+    let mut output = Output { api: sources.name.clone(), ..Output::default() };
+    if let Some(document) = read::read(sources, &mut report) {
+        let examples = check::check(&document, &mut report);
+        let api = lower::lower(&document, sources, &examples, &mut report);
+        match generate::generate(&api, &report.problems(false), build) {
+            Ok(generated) => {
+                check::contract::check(
+                    sources,
+                    &api,
+                    &generated.listing,
+                    build,
+                    &document,
+                    &mut report,
+                );
+                (output.code, output.listing, output.operations) =
+                    (generated.code, generated.listing, generated.operations);
+            }
+            // With other problems in the spec, this one is most likely their echo.
+            Err(_) if !report.problems(true).is_empty() => {}
+            Err(cause) => report.fatal(
+                document.root(),
+                format!("the generator failed: {cause}"),
+                "this is a fault in fraudkit; please report it with the spec",
+            ),
         }
-        // With other problems in the spec, this one is most likely their echo.
-        Err(_) if !report.is_empty() => {}
-        Err(cause) => report.add(
-            document.root(),
-            format!("the generator failed: {cause}"),
-            "this is a fault in fraudkit; please report it with the spec",
-        ),
+        (output.generated, output.left_out, output.spec) =
+            (api.operations.len(), api.left_out, document.value);
     }
-    match generated {
-        Ok(generated) if report.is_empty() => Ok(Output {
-            code: generated.code,
-            listing: generated.listing.render(),
-            operations: generated.operations,
-            spec: format!("{:#}", document.value),
-        }),
-        _ => Err(report.render()),
-    }
+    Output { warnings: report.problems(false), errors: report.problems(true), ..output }
+}
+
+/// Schemas are followed by recursion, to a depth that the usual stack does not hold.
+pub fn with_deep_stack<T: Send>(
+    work: impl FnOnce() -> Result<T, String> + Send,
+) -> Result<T, String> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(256 << 20).spawn_scoped(scope, work);
+        let thread = thread.map_err(|error| format!("cannot start the generator: {error}"))?;
+        thread.join().map_err(|_| "the generator failed; please report it with the spec")?
+    })
 }

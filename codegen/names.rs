@@ -1,8 +1,12 @@
 //! Turning a spec's names into Rust's.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use heck::{ToPascalCase, ToSnakeCase};
+
+const KEYWORDS: &str = "Self abstract as async await become box break const continue crate do dyn else enum extern false \
+    final fn for gen if impl in let loop macro match mod move mut override priv pub ref return self static struct super \
+    trait true try type typeof unsafe unsized use virtual where while yield";
 
 fn identifier(cased: String, if_empty: &str, before_digit: &str) -> String {
     let mut name = match cased.chars().next() {
@@ -10,7 +14,7 @@ fn identifier(cased: String, if_empty: &str, before_digit: &str) -> String {
         Some(first) if first.is_ascii_digit() => format!("{before_digit}{cased}"),
         Some(_) => cased,
     };
-    if name == "gen" || syn::parse_str::<syn::Ident>(&name).is_err() {
+    if name.len() <= 8 && KEYWORDS.split(' ').any(|keyword| keyword == name) {
         name.push('_');
     }
     name
@@ -29,29 +33,46 @@ pub fn pascal(text: &str) -> String {
     identifier(ascii(text).to_pascal_case(), "Unnamed", "N")
 }
 
+/// With a space for each character that could steer a terminal or reorder what is shown.
+pub fn printable(text: &str) -> String {
+    text.replace(
+        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}'),
+        " ",
+    )
+}
+
 /// Hands out names that differ from each other and from reserved ones.
 #[derive(Default)]
-pub struct Namespace(BTreeSet<String>);
+pub struct Namespace {
+    taken: BTreeSet<String>,
+    /// The last number that each stem was given.
+    numbers: HashMap<String, usize>,
+}
 
 impl Namespace {
     pub fn reserving(names: &[&str]) -> Self {
-        Self(names.iter().map(|name| (*name).to_owned()).collect())
+        Self { taken: names.iter().map(|name| (*name).to_owned()).collect(), ..Self::default() }
     }
 
     /// Whether the name was still free.
     pub fn take(&mut self, name: &str) -> bool {
-        self.0.insert(name.to_owned())
+        self.taken.insert(name.to_owned())
     }
 
     /// `name`, or failing that `name_` for a field and `Name2` for a type.
     pub fn claim(&mut self, name: String) -> String {
         let is_snake = name.starts_with(char::is_lowercase);
-        let stem = name.trim_end_matches('_');
-        let first =
-            [Some(name.clone()), is_snake.then(|| format!("{stem}_"))].into_iter().flatten();
-        let numbered =
-            (2..).map(|number| format!("{stem}{}{number}", if is_snake { "_" } else { "" }));
-        first.chain(numbered).find(|candidate| self.take(candidate)).unwrap_or_default()
+        let stem = name.trim_end_matches('_').to_owned();
+        let mut candidate = name;
+        if is_snake && self.taken.contains(&candidate) {
+            candidate = format!("{stem}_");
+        }
+        while !self.take(&candidate) {
+            let number = self.numbers.entry(stem.clone()).or_insert(1);
+            *number += 1;
+            candidate = format!("{stem}{}{number}", if is_snake { "_" } else { "" });
+        }
+        candidate
     }
 }
 
@@ -68,11 +89,17 @@ pub fn suggestion<'c>(
     word: &str,
     candidates: impl IntoIterator<Item = &'c str>,
 ) -> Option<&'c str> {
-    let distance = |candidate: &str| {
-        strsim::damerau_levenshtein(&word.to_lowercase(), &candidate.to_lowercase())
-    };
-    let nearest = candidates.into_iter().min_by_key(|candidate| distance(candidate))?;
-    (distance(nearest) <= (word.len() / 3).clamp(1, 2)).then_some(nearest)
+    let (word, most) = (word.to_lowercase(), (word.len() / 3).clamp(1, 2));
+    let near = candidates
+        .into_iter()
+        .filter(|candidate| candidate.len().abs_diff(word.len()) <= most && word.len() < 200);
+    let distances = near.map(|candidate| {
+        (strsim::damerau_levenshtein(&word, &candidate.to_lowercase()), candidate)
+    });
+    distances
+        .filter(|(distance, _)| *distance <= most)
+        .min_by_key(|(distance, _)| *distance)
+        .map(|(_, nearest)| nearest)
 }
 
 /// "did you mean …?", or else `otherwise`.

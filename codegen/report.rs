@@ -1,61 +1,152 @@
-//! Problems in a spec, each with its place and its mend.
+//! Problems in a spec, each with its place and its mend. Whose file it is decides how grave one is.
 
-use std::collections::BTreeMap;
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    fmt,
+};
 
-use super::read::document::{Node, Place};
+use super::{
+    check::grammar::EXTENSION_PREFIX,
+    read::document::{Node, Place},
+};
 
-#[derive(Default)]
+#[derive(Clone)]
+pub struct Problem {
+    /// The file, line and column.
+    pub place: String,
+    pub pointer: String,
+    pub reason: String,
+    pub mend: String,
+    pub is_error: bool,
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { place, pointer, reason, mend, is_error } = self;
+        let level = if *is_error { "error" } else { "warning" };
+        let lines = [
+            format!("{level}: {place}: {reason}"),
+            format!("    at: #{pointer}"),
+            format!("  help: {mend}"),
+        ];
+        // A spec's words must not steer the terminal that shows the build.
+        lines.iter().try_for_each(|line| writeln!(f, "{}", super::names::printable(line)))
+    }
+}
+
+/// Why a file's problems need not stop the build.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Tolerance {
+    /// Nobody here can mend it. Only a mistaken extension of ours is an error.
+    Vendors,
+    /// It is ours, but was written for a file that has been replaced.
+    Outdated,
+}
+
 pub struct Report {
-    /// One for each node: a later step's complaint about it is mostly an echo of the first.
-    problems: BTreeMap<(Place, String), (String, String)>,
+    tolerated: BTreeMap<String, Tolerance>,
+    /// By node: a later step's complaint about it is mostly an echo of the first.
+    problems: BTreeMap<(Place, String), Vec<Problem>>,
+    /// Nodes whose problem is told elsewhere.
+    quiet: BTreeSet<String>,
 }
 
 impl Report {
-    pub fn add(&mut self, node: Node<'_>, problem: impl Into<String>, mend: impl Into<String>) {
-        self.add_at(node.place(), &node.pointer, problem, mend);
+    pub fn tolerating(tolerated: BTreeMap<String, Tolerance>) -> Self {
+        Self { tolerated, problems: BTreeMap::new(), quiet: BTreeSet::new() }
+    }
+
+    /// Treats a file as the one that refers to it is treated.
+    pub fn inherit(&mut self, file: &str, referrer: &str) {
+        if let Some(tolerance) = self.tolerated.get(referrer).copied() {
+            self.tolerated.insert(file.to_owned(), tolerance);
+        }
+    }
+
+    fn is_error(&self, place: &Place, pointer: &str) -> bool {
+        match self.tolerated.get(&*place.file) {
+            None => true,
+            Some(Tolerance::Outdated) => false,
+            Some(Tolerance::Vendors) => {
+                pointer.split('/').any(|key| key.starts_with(EXTENSION_PREFIX))
+            }
+        }
+    }
+
+    pub fn is_vendors(&self, place: &Place) -> bool {
+        self.tolerated.get(&*place.file) == Some(&Tolerance::Vendors)
+    }
+
+    /// Whether a problem here would be an error.
+    pub fn is_strict(&self, node: &Node<'_>) -> bool {
+        self.is_error(&node.place(), &node.pointer)
+    }
+
+    /// An error in our own files and a warning in a vendor's, where the caller must work round it.
+    pub fn add(&mut self, node: Node<'_>, reason: impl Into<String>, mend: impl Into<String>) {
+        self.add_at(node.place(), &node.pointer, reason, mend);
     }
 
     pub fn add_at(
         &mut self,
         place: Place,
         pointer: &str,
-        problem: impl Into<String>,
+        reason: impl Into<String>,
         mend: impl Into<String>,
     ) {
-        self.problems
-            .entry((place, pointer.to_owned()))
-            .or_insert_with(|| (problem.into(), mend.into()));
+        let is_error = self.is_error(&place, pointer);
+        self.record(place, pointer, reason.into(), mend.into(), is_error);
     }
 
-    /// Adds to what is already said about the node, for independent problems in one place.
-    pub fn add_another(
+    /// An error in any file.
+    pub fn fatal(&mut self, node: Node<'_>, reason: impl Into<String>, mend: impl Into<String>) {
+        self.fatal_at(node.place(), &node.pointer, reason, mend);
+    }
+
+    pub fn fatal_at(
         &mut self,
-        node: Node<'_>,
-        problem: impl Into<String>,
+        place: Place,
+        pointer: &str,
+        reason: impl Into<String>,
         mend: impl Into<String>,
     ) {
-        let (problem, mend) = (problem.into(), mend.into());
-        match self.problems.get_mut(&(node.place(), node.pointer.clone())) {
-            None => self.add(node, problem, mend),
-            Some((known, _)) if known.contains(&problem) => {}
-            Some((known, known_mend)) => {
-                *known += &format!("\n  also: {problem}");
-                if !known_mend.contains(&mend) {
-                    *known_mend += &format!("\n  help: {mend}");
-                }
-            }
+        self.record(place, pointer, reason.into(), mend.into(), true);
+    }
+
+    /// A warning in any file.
+    pub fn warn(&mut self, node: Node<'_>, reason: impl Into<String>, mend: impl Into<String>) {
+        self.record(node.place(), &node.pointer, reason.into(), mend.into(), false);
+    }
+
+    /// Lets a node have several independent problems.
+    pub fn reopen(&mut self, node: &Node<'_>) {
+        self.quiet.remove(&node.pointer);
+    }
+
+    fn record(
+        &mut self,
+        place: Place,
+        pointer: &str,
+        reason: String,
+        mend: String,
+        is_error: bool,
+    ) {
+        let is_first = self.quiet.insert(pointer.to_owned());
+        let known = self.problems.entry((place.clone(), pointer.to_owned())).or_default();
+        let is_graver = known.iter().all(|known| is_error && !known.is_error);
+        if is_graver || (is_first && known.iter().all(|known| known.reason != reason)) {
+            let (place, pointer) = (place.to_string(), pointer.to_owned());
+            known.push(Problem { place, pointer, reason, mend, is_error });
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.problems.is_empty()
-    }
-
-    pub fn render(&self) -> String {
-        let render =
-            |((place, pointer), (problem, mend)): (&(Place, String), &(String, String))| {
-                format!("error: {place}: {problem}\n    at: #{pointer}\n  help: {mend}\n")
-            };
-        self.problems.iter().map(render).collect::<Vec<_>>().join("\n")
+    /// The errors, or the warnings, in the order of the files.
+    pub fn problems(&self, errors: bool) -> Vec<Problem> {
+        self.problems
+            .values()
+            .flatten()
+            .filter(|problem| problem.is_error == errors)
+            .cloned()
+            .collect()
     }
 }

@@ -476,7 +476,7 @@ components:
         - checkType: face_detection
           faceCount: {id: 1, selfie: 0}
           idFaces:
-            - faceId: 0
+            - faceId: face_1
               detectionConfidence: 0.9
               boundingBox: {x1: 10, y1: 12, x2: 90, y2: 110.5}
               landmarks: {nose: {x: 50, y: 60}, left_eye: {x: 35, y: 40}}
@@ -508,7 +508,7 @@ components:
           additionalProperties: {$ref: '#/components/schemas/Point'}
           x-fraudkit-personal: true
     FaceId:
-      description: Tells a file's faces apart. Its type is not stated, so a number and text both decode.
+      description: Text such as `face_1`. The count starts again for each file, so the ID and the selfie can share one. A number decodes too.
       type: [integer, string]
     BoundingBox:
       description: The rectangle around a face.

@@ -442,6 +442,7 @@ components:
         REVIEW: A person must decide. Also shown while onboarding runs.
         REJECTED: Turned away.
         ACCEPTED: Seen only in Waldo's oldest samples.
+        PENDING: Not decided yet. Waldo's diagram has this state; its spelling is assumed.
     DocumentType:
       description: A type of ID.
       type: string
@@ -610,7 +611,9 @@ components:
             evaluation: {$ref: '#/components/schemas/Evaluation'}
             validation: {$ref: '#/components/schemas/Validation'}
     OnboardEvent:
-      description: Onboarding finished, or someone approved or rejected the customer in the dashboard.
+      description: >-
+        Onboarding began, went on or finished, or someone decided in the dashboard. **It need not
+        hold a result**: read `evaluation.status`.
       allOf:
         - $ref: '#/components/schemas/ValidationEvent'
         - properties:

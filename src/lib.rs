@@ -3,11 +3,13 @@
     not(all(feature = "deepxl", feature = "waldo", feature = "veriff")),
     doc = "Typed clients for fraud-detection services."
 )]
+// A vendor's models can nest deeply.
+#![recursion_limit = "1024"]
 #![deny(missing_docs, missing_debug_implementations)]
 #![cfg_attr(not(test), deny(clippy::unwrap_used, clippy::expect_used, clippy::panic))]
-// Each vendor uses only part of the shared layer.
+// Only the command uses all of the shared layer.
 #![cfg_attr(
-    not(all(feature = "deepxl", feature = "waldo", feature = "veriff")),
+    not(feature = "cli"),
     allow(dead_code, unused_imports, unused_macros, rustdoc::broken_intra_doc_links)
 )]
 
@@ -21,9 +23,11 @@ macro_rules! include_generated {
             non_upper_case_globals,
             non_snake_case,
             non_camel_case_types,
+            deprecated,
+            private_interfaces,
             clippy::all
         )]
-        #[allow(rustdoc::bare_urls, rustdoc::broken_intra_doc_links, rustdoc::invalid_html_tags)]
+        #[allow(rustdoc::all)]
         pub(crate) mod generated {
             include!(concat!(env!("OUT_DIR"), "/", $vendor, ".rs"));
         }
@@ -33,36 +37,41 @@ macro_rules! include_generated {
 mod runtime;
 mod vendors;
 
-#[cfg(any(feature = "deepxl", feature = "waldo", feature = "veriff"))]
+/// A client for each file under `apis/` in the folder that `FRAUDKIT_SPEC_DIR` names.
+pub mod apis {
+    include!(concat!(env!("OUT_DIR"), "/apis.rs"));
+}
+#[cfg(any(feature = "deepxl", feature = "waldo", feature = "veriff", feature = "veriff-sessions"))]
 pub mod case;
-#[cfg(feature = "deepxl")]
-pub use self::vendors::deepxl;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod dynamic;
 #[cfg(feature = "sandbox")]
 pub mod sandbox;
-#[cfg(feature = "veriff")]
-pub use self::vendors::veriff;
-#[cfg(feature = "waldo")]
-pub use self::vendors::waldo;
 
 /// The crate of the models' dates and times.
 pub use chrono;
 
-#[cfg(feature = "deepxl")]
-pub use self::deepxl::client::DeepXl;
 pub use self::runtime::{
-    auth::Secret,
+    auth::{Secret, hmac::Signing},
     batch::BatchItem,
+    call::{Detailed, Redirect},
     error::{Error, ErrorKind, Result},
+    once::Once,
     paginate::{Checkpoint, Records},
     transport::{ClientBuilder, Download},
     upload::{Progress, Upload},
 };
 #[cfg(feature = "sandbox")]
 pub use self::sandbox::Sandbox;
+#[cfg(feature = "deepxl")]
+pub use self::vendors::deepxl::{self, generated::DeepXl};
 #[cfg(feature = "veriff")]
-pub use self::veriff::client::Veriff;
+pub use self::vendors::veriff::{self, generated::Veriff};
+#[cfg(feature = "veriff-sessions")]
+pub use self::vendors::veriff_sessions::{self, generated::VeriffSessions};
 #[cfg(feature = "waldo")]
-pub use self::waldo::client::Waldo;
+pub use self::vendors::waldo::{self, generated::Waldo};
 
 /// Compiles the Rust in the README and under `docs/`.
 #[cfg(all(doctest, feature = "cli", feature = "blocking"))]

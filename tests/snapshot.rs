@@ -3,14 +3,14 @@
 
 use std::{env, fs, path::Path};
 
-const REFRESH: &str = "UPDATE_SNAPSHOTS=1 cargo test --test snapshot";
+const REFRESH: &str = "UPDATE_SNAPSHOTS=1 cargo test --all-features --test snapshot";
 
 fn generated(extension: &str) -> String {
     let read = |vendor| {
         fs::read_to_string(Path::new(env!("OUT_DIR")).join(format!("{vendor}.{extension}")))
             .unwrap()
     };
-    ["deepxl", "waldo", "veriff"]
+    ["deepxl", "waldo", "veriff", "veriff_sessions"]
         .map(|vendor| (vendor, read(vendor)))
         .map(
             |(vendor, text)| {

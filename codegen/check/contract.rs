@@ -1,49 +1,61 @@
 //! Telling a spec change that breaks hand-written code, before rustc does so in its own terms.
 
 use crate::codegen::{
-    Vendor,
+    Build,
+    api::Api,
     generate::{Listing, item_of},
-    read::document::Document,
+    read::{document::Document, sources::Sources},
     report::Report,
 };
 
-/// `needs/<vendor>.txt` holds lines of the listing. Those under `[feature]` count only with it on.
+const MEND: &str = "restore it in an overlay, with x-fraudkit-name if it was only renamed; if the vendor really changed it, fraudkit needs an update";
+
 pub fn check(
-    vendor: &Vendor,
+    sources: &Sources<'_>,
+    api: &Api,
     listing: &Listing,
-    enabled: &dyn Fn(&str) -> bool,
+    build: &Build<'_>,
     document: &Document,
     report: &mut Report,
 ) {
-    let mut feature = None;
-    for needed in vendor
-        .needs
-        .lines()
-        .map(str::trim)
-        .filter(|line| !line.is_empty() && !line.starts_with('#'))
+    for need in sources
+        .wrapper
+        .iter()
+        .flat_map(|wrapper| &wrapper.needs)
+        .filter(|need| !listing.has(&need.line))
     {
-        if let Some(name) = needed.strip_prefix('[').and_then(|line| line.strip_suffix(']')) {
-            feature = Some(name);
-            continue;
-        }
-        if feature.is_some_and(|feature| !enabled(feature)) || listing.has(needed) {
-            continue;
-        }
-        let user = feature
-            .map_or(format!("the hand-written {} wrapper", vendor.title), |feature| {
-                format!("the hand-written code of the `{feature}` feature")
-            });
-        let (pointer, now) = match listing.nearest(needed) {
-            Some(entry) if item_of(&entry.line) == item_of(needed) => {
+        let (needed, item) =
+            (need.line.split("  // ").next().unwrap_or_default(), item_of(&need.line));
+        let user = match &need.feature {
+            None => format!("the hand-written {} wrapper", api.client.title),
+            Some(feature) => format!("the hand-written code of the `{feature}` feature"),
+        };
+        let method = item.split_once("::").and_then(|(_, method)| method.split('.').next());
+        let left_out = api.left_out.iter().find(|left_out| Some(left_out.name.as_str()) == method);
+        let (pointer, now) = match (left_out, listing.nearest(needed)) {
+            (Some(left_out), _) => {
+                (left_out.pointer.as_str(), format!("leaves it out: {}", left_out.reason))
+            }
+            (_, Some(entry)) if item_of(&entry.line) == item => {
                 (entry.pointer.as_str(), format!("gives `{}`", entry.line))
             }
-            Some(owner) => (owner.pointer.as_str(), "has no such thing here".to_owned()),
-            None => ("", "has no such thing".to_owned()),
+            (_, Some(owner)) => (owner.pointer.as_str(), "has no such thing here".to_owned()),
+            _ => ("", "has no such thing".to_owned()),
         };
-        report.add_another(
+        let (node, reason) = (
             document.at(pointer),
             format!("this breaks {user}, which needs `{needed}`; the spec now {now}"),
-            "restore it, with x-fraudkit-name in the overlay if it was only renamed; if the vendor really changed it, fraudkit needs an update",
         );
+        report.reopen(&node);
+        if need.feature.as_deref().is_none_or(build.is_on) {
+            let ours = "; if you changed the code to match, run `UPDATE_SNAPSHOTS=1 cargo test --all-features --test snapshot`";
+            report.fatal(
+                node,
+                reason,
+                format!("{MEND}{}", if sources.is_customised() { "" } else { ours }),
+            );
+        } else {
+            report.warn(node, reason, format!("leave that feature off, or {MEND}"));
+        }
     }
 }

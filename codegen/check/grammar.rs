@@ -28,6 +28,9 @@ pub enum Part {
     Paging,
     Batch,
     Token,
+    Once,
+    Client,
+    Exchange,
     Overlay,
     Action,
 }
@@ -46,13 +49,16 @@ pub enum Expect {
     Reference,
     Items,
     Texts,
+    Words(&'static [&'static str]),
+    Counts,
     TextMap,
     /// A list of values, or a mapping from each to its description.
     Values,
     One(Part),
     ListOf(Part),
+    OneOrList(Part),
     MapOf(Part),
-    /// Valid OpenAPI that would change the wire, and how to do without it.
+    /// Valid OpenAPI that has no effect here, and how to do without it.
     Unsupported(&'static str),
 }
 
@@ -64,15 +70,19 @@ pub struct Grammar {
 }
 
 impl Grammar {
+    pub fn expects(&self, keyword: &str) -> Option<Expect> {
+        let rows = self.rows.iter().filter(|(keywords, _)| keywords.contains(keyword));
+        rows.copied()
+            .find(|(keywords, _)| keywords.split(' ').any(|known| known == keyword))
+            .map(|(_, expect)| expect)
+    }
+
     pub fn keywords(&self) -> impl Iterator<Item = (&'static str, Expect)> {
         self.rows
             .iter()
             .flat_map(|(keywords, expect)| keywords.split(' ').map(|keyword| (keyword, *expect)))
     }
 }
-
-const ONE_SERVER: Expect =
-    Unsupported("a client talks to one server, the first in the top-level `servers`; remove this");
 
 pub fn grammar(part: Part) -> Grammar {
     let (name, required, rows): (_, &[_], &[_]) = match part {
@@ -87,6 +97,7 @@ pub fn grammar(part: Part) -> Grammar {
                 ("webhooks", MapOf(Part::PathItem)),
                 ("components", One(Part::Components)),
                 ("x-fraudkit-headers", TextMap),
+                ("x-fraudkit-client", One(Part::Client)),
             ],
         ),
         Part::Server => {
@@ -114,10 +125,9 @@ pub fn grammar(part: Part) -> Grammar {
             &[
                 ("$ref", Reference),
                 ("summary description", Text),
-                ("get put post delete options head patch", One(Part::Operation)),
+                ("get put post delete options head patch trace", One(Part::Operation)),
                 ("parameters", ListOf(Part::Parameter)),
-                ("trace", Unsupported("remove the operation; TRACE would echo the credentials")),
-                ("servers", ONE_SERVER),
+                ("servers", ListOf(Part::Server)),
             ],
         ),
         Part::Operation => (
@@ -125,7 +135,7 @@ pub fn grammar(part: Part) -> Grammar {
             &[],
             &[
                 (
-                    "summary description operationId x-fraudkit-name x-fraudkit-unwrap x-fraudkit-group",
+                    "summary description operationId x-fraudkit-name x-fraudkit-unwrap x-fraudkit-group x-fraudkit-within x-fraudkit-signs",
                     Text,
                 ),
                 ("tags externalDocs callbacks", Anything),
@@ -134,15 +144,17 @@ pub fn grammar(part: Part) -> Grammar {
                 ("responses", One(Part::Responses)),
                 ("deprecated x-fraudkit-repeatable", Flag),
                 ("security", Items),
-                ("servers", ONE_SERVER),
+                ("servers", ListOf(Part::Server)),
                 ("x-fraudkit-evidence", One(Part::Evidence)),
                 ("x-fraudkit-paging", One(Part::Paging)),
                 ("x-fraudkit-batch", One(Part::Batch)),
+                ("x-fraudkit-once", One(Part::Once)),
+                ("x-fraudkit-carry", Texts),
             ],
         ),
         Part::Parameter => (
             "a parameter",
-            &["name", "in", "schema"],
+            &["name", "in"],
             &[
                 ("$ref", Reference),
                 ("name summary description style x-fraudkit-name x-fraudkit-pair", Text),
@@ -152,7 +164,7 @@ pub fn grammar(part: Part) -> Grammar {
                 ("schema", One(Part::Schema)),
                 ("example", Anything),
                 ("examples", MapOf(Part::Example)),
-                ("content", Unsupported("describe the parameter with `schema`")),
+                ("content", MapOf(Part::Media)),
             ],
         ),
         Part::RequestBody => (
@@ -179,10 +191,11 @@ pub fn grammar(part: Part) -> Grammar {
             "an encoding",
             &[],
             &[
-                ("contentType", Text),
+                ("contentType style", Text),
+                ("explode allowReserved", Flag),
                 (
-                    "headers style explode allowReserved",
-                    Unsupported("remove it; parts are sent as plain text, JSON or a file"),
+                    "headers",
+                    Unsupported("remove it; a part has no headers but its name and its type"),
                 ),
             ],
         ),
@@ -212,7 +225,7 @@ pub fn grammar(part: Part) -> Grammar {
                 ("$ref", Reference),
                 ("type", Types),
                 (
-                    "title description format pattern contentMediaType contentEncoding $comment $schema",
+                    "title description format pattern contentMediaType contentEncoding $comment $schema $anchor",
                     Text,
                 ),
                 ("default const example externalDocs xml contentSchema", Anything),
@@ -225,32 +238,30 @@ pub fn grammar(part: Part) -> Grammar {
                     "minLength maxLength minItems maxItems minProperties maxProperties x-fraudkit-max-bytes",
                     Count,
                 ),
-                ("items additionalProperties", One(Part::Schema)),
-                ("properties $defs", MapOf(Part::Schema)),
-                ("allOf anyOf oneOf", ListOf(Part::Schema)),
+                ("items", OneOrList(Part::Schema)),
+                (
+                    "additionalProperties additionalItems unevaluatedItems unevaluatedProperties propertyNames",
+                    One(Part::Schema),
+                ),
+                ("properties patternProperties $defs", MapOf(Part::Schema)),
+                ("allOf anyOf oneOf prefixItems", ListOf(Part::Schema)),
                 ("discriminator", One(Part::Discriminator)),
                 (
-                    "prefixItems additionalItems unevaluatedItems",
+                    "not if then else contains minContains maxContains dependentRequired dependentSchemas",
                     Unsupported(
-                        "describe all the items with one `items` schema, using `oneOf` if they differ",
+                        "this rule cannot be checked before sending, and is left to the server; in a file of your own, remove it",
                     ),
                 ),
                 (
-                    "patternProperties unevaluatedProperties",
-                    Unsupported("describe the other properties with `additionalProperties`"),
-                ),
-                (
-                    "not if then else contains minContains maxContains propertyNames dependentRequired dependentSchemas",
-                    Unsupported(
-                        "this rule cannot be checked before sending; remove it, here or in the overlay, and the vendor will check it",
-                    ),
-                ),
-                (
-                    "$id $anchor $dynamicAnchor $dynamicRef",
+                    "$id $dynamicAnchor $dynamicRef",
                     Unsupported("refer to schemas as `#/components/schemas/Name`"),
                 ),
                 ("x-fraudkit-name x-fraudkit-type x-fraudkit-entry x-fraudkit-keyed-by", Text),
-                ("x-fraudkit-personal x-fraudkit-secret x-fraudkit-export", Flag),
+                (
+                    "x-fraudkit-personal x-fraudkit-secret x-fraudkit-export x-fraudkit-loose x-fraudkit-data-uri",
+                    Flag,
+                ),
+                ("x-fraudkit-media-types", Counts),
                 ("x-fraudkit-values", Values),
                 (
                     "x-fraudkit-time",
@@ -272,6 +283,7 @@ pub fn grammar(part: Part) -> Grammar {
                 ("flows", Anything),
                 ("x-fraudkit-signature", Word(&["hmac-sha256-hex"])),
                 ("x-fraudkit-token", One(Part::Token)),
+                ("x-fraudkit-reply-headers", Texts),
             ],
         ),
         Part::Evidence => (
@@ -291,6 +303,25 @@ pub fn grammar(part: Part) -> Grammar {
             "x-fraudkit-token",
             &["lifetimeSeconds"],
             &[("lifetimeSeconds", Count), ("renewalHeader", Text)],
+        ),
+        Part::Once => (
+            "x-fraudkit-once",
+            &["tags", "tagName", "lookup", "filter", "recordTags"],
+            &[("tags tagName lookup filter recordTags name value", Text)],
+        ),
+        Part::Client => (
+            "x-fraudkit-client",
+            &[],
+            &[
+                ("name title summary variablePrefix baseUrlVariable", Text),
+                ("requires", Words(&["api_key", "shared_secret", "client_secret"])),
+                ("exchange", One(Part::Exchange)),
+            ],
+        ),
+        Part::Exchange => (
+            "a token exchange",
+            &["operation", "key", "secret", "token"],
+            &[("operation key secret token", Text)],
         ),
         Part::Overlay => (
             "an overlay",

@@ -3,12 +3,17 @@
 pub mod contract;
 pub mod grammar;
 
+use std::collections::HashSet;
+
 use serde_json::Value;
 
-use crate::codegen::{
-    check::grammar::{EXTENSION_PREFIX, Expect, Grammar, Part, TYPES, extensions, grammar},
+use self::grammar::{EXTENSION_PREFIX, Expect, Grammar, Part, TYPES, extensions, grammar};
+use super::{
     names::{did_you_mean, suggestion},
-    read::document::{Document, Node},
+    read::{
+        self,
+        document::{Document, Node},
+    },
     report::Report,
 };
 
@@ -22,24 +27,53 @@ pub struct Example<'d> {
 pub fn check<'d>(spec: &'d Document, report: &mut Report) -> Vec<Example<'d>> {
     let version = spec.root().get("openapi");
     let written = version.text().map_or_else(|| version.json().to_string(), str::to_owned);
-    if version.exists()
-        && !["3.0", "3.1"]
-            .iter()
-            .any(|known| written == *known || written.starts_with(&format!("{known}.")))
-    {
-        report.add(
+    if spec.root().get("swagger").exists() {
+        report.fatal(
+            spec.root().get("swagger"),
+            "Swagger 2.0 is not supported",
+            "convert the file to OpenAPI 3.0 or 3.1",
+        );
+        return Vec::new();
+    }
+    let is = |known: &str| written == known || written.starts_with(&format!("{known}."));
+    if !version.exists() {
+        report.fatal(
+            spec.root(),
+            "the top level needs `openapi`",
+            "add `openapi: 3.1.0`, if this is an OpenAPI file",
+        );
+    } else if !is("3") {
+        report.fatal(
             version,
             format!("OpenAPI {written} is not supported"),
             "convert the file to 3.0 or 3.1",
         );
+    } else if !is("3.0") && !is("3.1") {
+        report.add(
+            version,
+            format!("OpenAPI {written} is not supported, and is read as 3.1"),
+            "convert the file to 3.0 or 3.1",
+        );
     }
-    let mut walker = Walker { report, examples: Vec::new() };
-    walker.part(&spec.root(), Part::Root);
-    walker.examples
+    walk(spec, Part::Root, report)
 }
 
 pub fn check_overlay(overlay: &Document, report: &mut Report) {
-    Walker { report, examples: Vec::new() }.part(&overlay.root(), Part::Overlay);
+    walk(overlay, Part::Overlay, report);
+}
+
+fn walk<'d>(document: &'d Document, part: Part, report: &mut Report) -> Vec<Example<'d>> {
+    let mut walker = Walker {
+        report,
+        examples: Vec::new(),
+        seen: HashSet::new(),
+        targets: vec![(document.root(), part)],
+        others: HashSet::new(),
+    };
+    while let Some((node, part)) = walker.targets.pop() {
+        walker.part(&node, part);
+    }
+    walker.examples
 }
 
 pub fn is_json(media_type: &str) -> bool {
@@ -50,12 +84,19 @@ pub fn is_json(media_type: &str) -> bool {
 struct Walker<'d, 'r> {
     report: &'r mut Report,
     examples: Vec<Example<'d>>,
+    seen: HashSet<String>,
+    /// What references name, which can lie where the walk does not go.
+    targets: Vec<(Node<'d>, Part)>,
+    /// Extensions that are known to be other tools'.
+    others: HashSet<&'d str>,
 }
 
 impl<'d> Walker<'d, '_> {
     fn part(&mut self, node: &Node<'d>, part: Part) {
         let grammar = grammar(part);
-        if part == Part::Schema && node.json().is_boolean() {
+        if (part == Part::Schema && node.json().is_boolean())
+            || !self.seen.insert(node.pointer.clone())
+        {
             return;
         }
         if !node.json().is_object() {
@@ -80,7 +121,7 @@ impl<'d> Walker<'d, '_> {
             );
         }
         for (key, member) in node.members() {
-            match (grammar.keywords().find(|(keyword, _)| *keyword == key), part) {
+            match (grammar.expects(key), part) {
                 (Some(_), _)
                     if is_reference
                         && !matches!(part, Part::Schema)
@@ -92,7 +133,9 @@ impl<'d> Walker<'d, '_> {
                         "move it to what `$ref` names",
                     );
                 }
-                (Some((_, expect)), _) => self.value(&member, expect),
+                (Some(Expect::Reference), _) => self.reference(&member, part),
+                (Some(expect), _) => self.value(&member, expect),
+                (None, Part::Root) if key == read::OTHER_FILES => {}
                 (None, _) if key.starts_with("x-") => self.foreign_extension(member, key, &grammar),
                 (None, Part::Paths) => self.part(&member, Part::PathItem),
                 (None, Part::Responses) if is_status(key) => self.part(&member, Part::Response),
@@ -115,14 +158,27 @@ impl<'d> Walker<'d, '_> {
                 }
             }
         }
+        if part == Part::Parameter
+            && !is_reference
+            && !node.get("schema").exists()
+            && !node.get("content").exists()
+        {
+            self.report.add(node.clone(), "a parameter needs `schema`", "add it");
+        }
         self.collect_examples(node, part);
     }
 
     /// Other tools' extensions are left alone, unless they look like a slip for one of ours.
-    fn foreign_extension(&mut self, node: Node<'d>, key: &str, grammar: &Grammar) {
+    fn foreign_extension(&mut self, node: Node<'d>, key: &'d str, grammar: &Grammar) {
+        if self.others.contains(key) {
+            return;
+        }
         let ours = || extensions().map(|(keyword, _)| keyword);
         let unprefixed = format!("{EXTENSION_PREFIX}{}", &key[2..]);
         let lacks_prefix = ["personal", "secret", "repeatable"].contains(&&key[2..]);
+        if lacks_prefix && !self.report.is_strict(&node) {
+            return;
+        }
         if let Some((_, home)) = extensions().find(|(keyword, _)| *keyword == key) {
             self.report.add(
                 node,
@@ -136,9 +192,11 @@ impl<'d> Walker<'d, '_> {
             let mend = did_you_mean(
                 if lacks_prefix { &unprefixed } else { key },
                 ours(),
-                "docs/specs.md lists the extensions",
+                "docs/extensions.md lists the extensions",
             );
-            self.report.add(node, format!("`{key}` is not an extension of fraudkit"), mend);
+            self.report.fatal(node, format!("`{key}` is not an extension of fraudkit"), mend);
+        } else {
+            self.others.insert(key);
         }
     }
 
@@ -151,9 +209,19 @@ impl<'d> Walker<'d, '_> {
                 && all_text(node.members().into_iter().map(|(_, member)| member).collect())
         };
         let (fits, wanted) = match expect {
-            Expect::Anything => return,
+            Expect::Anything | Expect::Reference => return,
             Expect::One(part) => return self.part(node, part),
-            Expect::Reference => return self.reference(node),
+            Expect::OneOrList(part) => {
+                return node.items_or_self().iter().for_each(|item| self.part(item, part));
+            }
+            Expect::Words(words) => {
+                node.items().iter().for_each(|item| self.word(item, words));
+                (json.is_array(), "a list")
+            }
+            Expect::Counts => {
+                node.members().iter().for_each(|(_, member)| self.value(member, Expect::Count));
+                (json.is_object(), "a mapping")
+            }
             Expect::Word(words) => return self.word(node, words),
             Expect::Types => {
                 // YAML reads an unquoted `null` as no value.
@@ -220,21 +288,36 @@ impl<'d> Walker<'d, '_> {
         }
     }
 
-    fn reference(&mut self, node: &Node<'d>) {
+    fn reference(&mut self, node: &Node<'d>, part: Part) {
+        self.targets.extend(node.target().map(|target| (target, part)));
         let (problem, mend) = match (node.text(), node.target()) {
-            (None, _) => ("`$ref` must be text".to_owned(), "put quotes around it, or YAML reads `#` as a comment".to_owned()),
-            (Some(text), _) if !text.starts_with('#') => {
-                (format!("`{text}` is in another file"), "copy it into `components` of this file or of the supplement, and refer to it as `#/components/...`".to_owned())
-            }
+            (None, _) => (
+                "`$ref` must be text".to_owned(),
+                "put quotes around it, or YAML reads `#` as a comment".to_owned(),
+            ),
+            (Some(text), _) if !text.starts_with('#') => (
+                format!("`{text}` {}", read::refusal(text)),
+                "put that file in the spec's folder, and refer to it by a relative path".to_owned(),
+            ),
             (Some(text), None) => {
                 let (parent, name) = text[1..].rsplit_once('/').unwrap_or_default();
                 let siblings = node.document.at(parent).members().into_iter().map(|(key, _)| key);
-                (format!("`{text}` does not exist"), did_you_mean(name, siblings, "define it, or mend the name"))
+                (
+                    format!("`{text}` does not exist"),
+                    did_you_mean(name, siblings, "define it, or mend the name"),
+                )
             }
-            (_, Some(target)) if target.resolved().exists() || target.get("$ref").target().is_none() => return,
-            (Some(text), Some(_)) => (format!("`{text}` leads only to other references"), "let one of them be a definition".to_owned()),
+            (_, Some(target))
+                if target.resolved().exists() || target.get("$ref").target().is_none() =>
+            {
+                return;
+            }
+            (Some(text), Some(_)) => (
+                format!("`{text}` leads only to other references"),
+                "let one of them be a definition".to_owned(),
+            ),
         };
-        self.report.add(node.clone(), problem, mend);
+        self.report.fatal(node.clone(), problem, mend);
     }
 
     fn collect_examples(&mut self, node: &Node<'d>, part: Part) {

@@ -4,43 +4,48 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::codegen::{
-    Vendor,
     api::{Api, Operation, Schema},
+    names::printable,
 };
 
-/// A doc attribute. A vendor's code samples are marked as text, or rustdoc would run them.
+/// A doc attribute in which nothing can become a doctest or HTML: fenced code is marked as text,
+/// and every other way to open a code block is taken out.
 pub fn attribute(markdown: &str) -> TokenStream {
     let mut in_fence = false;
     let mut lines = Vec::new();
-    for line in markdown.lines() {
+    for line in markdown.lines().map(printable) {
         // Four spaces, or a marker with its own, would open a code block.
         let flat = line.split_whitespace().collect::<Vec<_>>().join(" ");
-        let is_fence = ["```", "~~~"]
-            .iter()
-            .any(|fence| flat.trim_start_matches(['>', '-', '*', ' ']).starts_with(fence));
+        let start = flat.trim_start_matches(['>', '-', '*', ' ']);
+        let is_fence = (start.starts_with("```")
+            && (in_fence || !start.trim_start_matches('`').contains('`')))
+            || start.starts_with("~~~");
         lines.push(match (is_fence, in_fence) {
-            (true, false) => "```text".to_owned(),
-            (true, true) => "```".to_owned(),
-            (false, true) => line.to_owned(),
-            (false, false) => flat,
+            (true, false) => " ```text".to_owned(),
+            (true, true) => " ```".to_owned(),
+            (false, true) => format!(" {line}"),
+            (false, false) => format!(" {}", inert(&flat)),
         });
         in_fence ^= is_fence;
     }
     if in_fence {
-        lines.push("```".to_owned());
+        lines.push(" ```".to_owned());
     }
-    let lines = lines.iter().map(|line| {
-        format!(
-            " {}",
-            line.replace(
-                |c: char| c.is_control()
-                    || ('\u{202a}'..='\u{202e}').contains(&c)
-                    || ('\u{2066}'..='\u{2069}').contains(&c),
-                " "
-            )
-        )
+    let text = lines.join("\n");
+    quote!(#[doc = #text])
+}
+
+/// A line with no fence in it, and no tag outside its code spans.
+fn inert(line: &str) -> String {
+    let line = line.replace("```", "`").replace("~~~", "~");
+    let is_simple =
+        line.matches('`').count() % 2 == 0 && !line.contains("``") && !line.contains("\\`");
+    let line = if is_simple { line } else { line.replace('`', "'") };
+    let pieces = line.split('`').enumerate().map(|(index, piece)| {
+        if index % 2 == 0 { piece.replace('<', "&lt;") } else { piece.to_owned() }
     });
-    quote!(#(#[doc = #lines])*)
+    let line = pieces.collect::<Vec<_>>().join("`");
+    if line.contains("~~~") { line.replace('~', "\\~") } else { line }
 }
 
 /// A field's or an input's description, with its bounds.
@@ -60,9 +65,11 @@ pub fn member(wire: &str, schema: &Schema) -> String {
             _ => None,
         });
     }
-    notes.extend(schema.file.flatten().map(|bytes| match bytes % (1 << 20) {
-        0 => format!("at most {} MiB", bytes >> 20),
-        _ => format!("at most {bytes} bytes"),
+    notes.extend(schema.file.as_ref().and_then(|file| file.max_bytes).map(|bytes| {
+        match bytes % (1 << 20) {
+            0 => format!("at most {} MiB", bytes >> 20),
+            _ => format!("at most {bytes} bytes"),
+        }
     }));
     notes.extend(
         schema
@@ -79,14 +86,21 @@ pub fn member(wire: &str, schema: &Schema) -> String {
     }
 }
 
-pub fn operation(operation: &Operation, vendor: &Vendor) -> String {
+/// What the operation is for, in paragraphs.
+pub fn purpose(operation: &Operation, vendor: &str) -> Vec<String> {
     let route = format!("`{} {}`", operation.method, operation.path);
     let mut paragraphs =
         vec![operation.summary.clone().unwrap_or_else(|| format!("Calls {route}."))];
     paragraphs.extend(operation.description.clone());
     if operation.deprecated {
-        paragraphs.push(format!("**{} has deprecated this operation.**", vendor.title));
+        paragraphs.push(format!("**{vendor} has deprecated this operation.**"));
     }
+    paragraphs
+}
+
+pub fn operation(operation: &Operation, vendor: &str) -> String {
+    let (route, mut paragraphs) =
+        (format!("`{} {}`", operation.method, operation.path), purpose(operation, vendor));
     let arguments = operation.inputs.iter().enumerate().filter(|(_, input)| {
         input.is_argument() && !(operation.group.is_some() && input.is_grouped())
     });
@@ -107,16 +121,16 @@ pub fn operation(operation: &Operation, vendor: &Vendor) -> String {
         let doubt = evidence.doubt.as_deref().unwrap_or_default();
         paragraphs.push(format!(
             "Evidence: [{}'s {}]({}). {doubt}",
-            vendor.title, evidence.kind, evidence.source
+            vendor, evidence.kind, evidence.source
         ));
     }
     paragraphs.join("\n\n")
 }
 
-pub fn operations_table(api: &Api, vendor: &Vendor) -> String {
+pub fn operations_table(api: &Api) -> String {
     let mut table = format!(
         "## {}\n\n| Method | Request | Retried | Evidence | Doubts |\n|---|---|---|---|---|\n",
-        vendor.title
+        api.client.name
     );
     for operation in &api.operations {
         let evidence = operation.evidence.as_ref();
@@ -127,6 +141,8 @@ pub fn operations_table(api: &Api, vendor: &Vendor) -> String {
                 " (streams)"
             } else if operation.batch.is_some() {
                 " (batches)"
+            } else if operation.once.is_some() {
+                " (`once`)"
             } else {
                 ""
             },

@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::{
     ident,
-    tables::shape,
+    shapes::shape,
     types::{codec, rust_type},
 };
 use crate::codegen::{
@@ -36,8 +36,8 @@ pub fn emit(api: &Api) -> TokenStream {
         quote! {
             #[test]
             fn #name() {
-                static SHAPE: &crate::runtime::spec::Shape = #shape;
-                crate::runtime::wire::example::verify::<#ty, #codec>(#place, SHAPE, #json, #is_model);
+                static SHAPE: &table::Shape = #shape;
+                wire::example::verify::<#ty, #codec>(#place, SHAPE, #json, #is_model);
             }
         }
     });

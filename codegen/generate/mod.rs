@@ -1,24 +1,30 @@
-//! From an [`Api`] to Rust.
+//! From an [`Api`] to Rust. `progenitor.rs` is a module of `build.rs`, so that the command does without it.
 
 mod arguments;
 mod calls;
+mod client;
+mod commands;
 mod docs;
 mod examples;
+mod layout;
 mod listing;
 mod models;
-mod progenitor;
+mod paging;
+mod replies;
+mod shapes;
 mod tables;
-mod types;
+pub mod types;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use proc_macro2::{Ident, Span};
-use quote::quote;
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, quote};
 
+pub use client::index;
 pub use listing::{Listing, item_of};
 pub use types::signature;
 
-use crate::codegen::{Vendor, api::Api};
+use super::{Build, Problem, api::Api};
 
 pub struct Generated {
     pub code: String,
@@ -26,15 +32,25 @@ pub struct Generated {
     pub operations: String,
 }
 
+/// What progenitor writes.
+#[derive(Default)]
+pub struct Declared {
+    /// The types of each struct's fields, in the model's order.
+    pub fields: BTreeMap<String, Vec<TokenStream>>,
+    pub requests: TokenStream,
+}
+
+pub type Declare = fn(&Api, &Usage<'_>) -> Result<Declared, String>;
+
 /// Which models are needed, and by whom.
-struct Usage<'a> {
+pub struct Usage<'a> {
     sent: BTreeSet<&'a str>,
     /// Returned to the caller, or exported.
     received: BTreeSet<&'a str>,
     /// Needed at run time, envelopes included.
     used: BTreeSet<&'a str>,
     /// Needed at run time or by the examples' tests.
-    tested: BTreeSet<&'a str>,
+    pub tested: BTreeSet<&'a str>,
 }
 
 impl<'a> Usage<'a> {
@@ -59,22 +75,33 @@ impl<'a> Usage<'a> {
 }
 
 /// Every name here has been through `names`, so it is a valid identifier.
-fn ident(name: &str) -> Ident {
+pub fn ident(name: &str) -> Ident {
     Ident::new(name, Span::call_site())
 }
 
-pub fn generate(api: &Api, vendor: &Vendor) -> Result<Generated, String> {
+fn optional(value: Option<impl ToTokens>) -> TokenStream {
+    value.map_or(
+        quote!(::std::option::Option::None),
+        |value| quote!(::std::option::Option::Some(#value)),
+    )
+}
+
+pub fn generate(api: &Api, warnings: &[Problem], build: &Build<'_>) -> Result<Generated, String> {
     let usage = Usage::of(api);
     let mut listing = Listing::default();
-    let declared = progenitor::run(api, &usage)?;
-    let models = models::emit(api, &usage, declared.structs, &mut listing);
+    let Declared { fields, requests } =
+        build.declare.map(|declare| declare(api, &usage)).transpose()?.unwrap_or_default();
+    let models = models::emit(api, &usage, &fields, &mut listing);
     let public = usage.used.iter().filter(|name| usage.is_public(name)).map(|name| ident(name));
-    let calls = calls::emit(api, vendor, &mut listing);
-    let (shapes, tables) = (tables::shapes(api, &usage), tables::operations(api, vendor));
-    let (requests, examples) = (declared.requests, examples::emit(api));
+    let (client, calls) = (client::emit(api, warnings), calls::emit(api, &mut listing));
+    let (shapes, tables) = (shapes::emit(api, &usage), tables::emit(api, (build.is_on)("sandbox")));
+    let (commands, examples) =
+        ((build.is_on)("cli").then(|| commands::emit(api)), examples::emit(api));
     let file = quote! {
+        use crate::runtime::{spec as table, wire};
+        #client
         pub mod models {
-            use super::models;
+            use super::{models, wire};
             #models
         }
         pub mod public {
@@ -82,12 +109,12 @@ pub fn generate(api: &Api, vendor: &Vendor) -> Result<Generated, String> {
         }
         #calls
         pub(crate) mod spec {
-            use super::{requests, shapes};
-            use crate::runtime::spec::*;
+            use super::{calls, models, requests, shapes, table, wire};
             #tables
+            #commands
         }
         mod shapes {
-            use super::shapes;
+            use super::{shapes, table};
             #shapes
         }
         mod requests {
@@ -95,14 +122,9 @@ pub fn generate(api: &Api, vendor: &Vendor) -> Result<Generated, String> {
         }
         #[cfg(test)]
         mod examples {
-            use super::{models, shapes};
+            use super::{models, shapes, table, wire};
             #examples
         }
     };
-    let file = syn::parse2(file).map_err(|error| format!("its output is not Rust: {error}"))?;
-    Ok(Generated {
-        code: prettyplease::unparse(&file),
-        listing,
-        operations: docs::operations_table(api, vendor),
-    })
+    Ok(Generated { code: layout::text_of(file), listing, operations: docs::operations_table(api) })
 }

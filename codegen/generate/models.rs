@@ -16,26 +16,29 @@ use crate::codegen::api::{Alternative, Api, Body, Field, Model, Schema, Ty, Vari
 pub fn emit(
     api: &Api,
     usage: &Usage<'_>,
-    declared: BTreeMap<String, syn::ItemStruct>,
+    declared: &BTreeMap<String, Vec<TokenStream>>,
     listing: &mut Listing,
 ) -> TokenStream {
-    let mut code = TokenStream::new();
+    let (mut code, keys) = (TokenStream::new(), keys(api));
     for (name, model) in api.models.iter().filter(|(name, _)| usage.tested.contains(name.as_str()))
     {
         let mut unlisted = Listing::default();
         let listing = if usage.is_public(name) { &mut *listing } else { &mut unlisted };
-        let mut emitter = Emitter { api, usage, name, model, listing };
-        let field_types = || {
-            declared
-                .get(name)
-                .iter()
-                .flat_map(|item| &item.fields)
-                .map(|field| field.ty.to_token_stream())
-                .collect::<Vec<_>>()
+        let mut emitter = Emitter { key: keys.get(name).copied(), usage, name, model, listing };
+        // Progenitor has the last word, as it boxes what is recursive. It knows no tuples.
+        let field_types = |fields: &[Field]| {
+            let ty = |(index, field): (usize, &Field)| {
+                let has_tuple =
+                    field.schema.nested().iter().any(|schema| matches!(schema.ty, Ty::Tuple(_)));
+                let theirs =
+                    declared.get(name).and_then(|types| types.get(index)).filter(|_| !has_tuple);
+                theirs.cloned().unwrap_or_else(|| rust_type(&stored(field)))
+            };
+            fields.iter().enumerate().map(ty).collect::<Vec<_>>()
         };
         let items = match &model.body {
-            Body::Struct(fields) => emitter.structure(fields, &field_types()),
-            Body::Group(fields) => emitter.group(fields, &field_types()),
+            Body::Struct(fields) => emitter.structure(fields, &field_types(fields)),
+            Body::Group(fields) => emitter.group(fields, &field_types(fields)),
             Body::Enum(variants) => emitter.enumeration(variants),
             Body::Union { alternatives, discriminator } => {
                 emitter.union(alternatives, discriminator.as_deref())
@@ -47,8 +50,19 @@ pub fn emit(
     code
 }
 
+/// The field by which some list of a model may be keyed.
+fn keys(api: &Api) -> BTreeMap<&String, &str> {
+    let schemas =
+        api.models.values().flat_map(Model::schemas).chain(api.replies()).flat_map(Schema::nested);
+    let keyed = schemas.filter_map(|schema| match &schema.ty {
+        Ty::KeyedList(item, key) => Some((item.model_name()?, key.as_str())),
+        _ => None,
+    });
+    keyed.collect()
+}
+
 struct Emitter<'e> {
-    api: &'e Api,
+    key: Option<&'e str>,
     usage: &'e Usage<'e>,
     name: &'e str,
     model: &'e Model,
@@ -131,39 +145,26 @@ impl Emitter<'_> {
                     #[cfg_attr(feature = "schemars", schemars(flatten))]
                     pub extra: ::serde_json::Map<::std::string::String, ::serde_json::Value>,
                     #[cfg_attr(feature = "schemars", schemars(skip))]
-                    _spellings: crate::runtime::wire::model::Spellings,
+                    pub(crate) _notes: wire::model::Notes,
                 }
             },
-            quote!(crate::runtime::wire::model! { #name { #(#rows)* } }),
+            quote!(wire::model! { #name { #(#rows)* } }),
             quote!(impl #name { #constructors }),
         ];
-        items.extend(self.key().map(|key| quote!(impl crate::runtime::wire::codec::HasKey for #name { const KEY: &'static str = #key; })));
+        items.extend(self.key.map(
+            |key| quote!(impl wire::codec::HasKey for #name { const KEY: &'static str = #key; }),
+        ));
         items
-    }
-
-    /// The field by which some list of this model may be keyed.
-    fn key(&self) -> Option<&str> {
-        let schemas = self.api.models.values().flat_map(Model::schemas).chain(self.api.replies());
-        schemas
-            .flat_map(|schema| std::iter::successors(Some(schema), |schema| schema.inner()))
-            .find_map(|schema| match &schema.ty {
-                Ty::KeyedList(item, key)
-                    if item.model_name().is_some_and(|name| name == self.name) =>
-                {
-                    Some(key.as_str())
-                }
-                _ => None,
-            })
     }
 
     fn constructors(&mut self, fields: &[Field]) -> TokenStream {
         let mut code = TokenStream::new();
-        let empty = quote!(<Self as crate::runtime::wire::Placeholder>::placeholder());
+        let empty = quote!(<Self as wire::Placeholder>::placeholder());
         if self.usage.received.contains(self.name) {
             self.listing.add(&self.model.pointer, format!("{}::placeholder()", self.name));
             code.extend(quote! {
                 /// One with every field empty or zero, to fill in for your own tests.
-                pub fn placeholder() -> Self { #empty }
+                #[inline] pub fn placeholder() -> Self { #empty }
             });
         }
         if !self.usage.sent.contains(self.name) {
@@ -180,7 +181,7 @@ impl Emitter<'_> {
         self.listing.add(&self.model.pointer, format!("{}::new({})", self.name, listed.join(", ")));
         code.extend(quote! {
             /// Makes one from its required fields.
-            pub fn new(#(#parameters),*) -> Self { Self { #(#assignments)* ..#empty } }
+            #[inline] pub fn new(#(#parameters),*) -> Self { Self { #(#assignments)* ..#empty } }
         });
         let mut setters = crate::codegen::names::Namespace::default();
         for field in fields.iter().filter(|field| !field.is_always_present() && !field.read_only) {
@@ -196,7 +197,7 @@ impl Emitter<'_> {
             };
             self.listing.add(&field.pointer, format!("{}::{setter}({})", self.name, short(&ty)));
             let doc = docs::attribute(&docs::member(&field.wire, &field.schema));
-            code.extend(quote!(#doc #[must_use] pub fn #setter(mut self, value: #ty) -> Self { self.#member = #value; self }));
+            code.extend(quote!(#doc #[must_use] #[inline] pub fn #setter(mut self, value: #ty) -> Self { self.#member = #value; self }));
         }
         code
     }
@@ -206,15 +207,14 @@ impl Emitter<'_> {
         let (name, label, doc) = (ident(self.name), self.name, self.header("an exhaustive struct"));
         let members = self.fields(fields, types, |field| {
             let (wire, codec) = (&field.wire, codec(&field.schema));
-            let write =
-                quote!(<#codec as crate::runtime::wire::codec::Codec<_>>::write).to_string();
-            let read = quote!(crate::runtime::wire::codec::deserialize::<_, #codec, _>).to_string();
+            let write = quote!(<#codec as wire::codec::Codec<_>>::write).to_string();
+            let read = quote!(wire::codec::deserialize::<_, #codec, _>).to_string();
             quote!(#[serde(rename = #wire, serialize_with = #write, deserialize_with = #read)])
         });
         let shown = fields.iter().map(|field| {
             let (label, member) = (&field.name, ident(&field.name));
             if field.schema.is_private() {
-                quote!(.field(#label, &crate::runtime::wire::model::Masked))
+                quote!(.field(#label, &wire::model::Masked))
             } else {
                 quote!(.field(#label, &self.#member))
             }
@@ -262,7 +262,7 @@ impl Emitter<'_> {
                     Unrecognized(::std::string::String),
                 }
             },
-            quote!(crate::runtime::wire::open_enum! { #name { #(#rows)* } }),
+            quote!(wire::open_enum! { #name { #(#rows)* } }),
         ]
     }
 
@@ -276,11 +276,9 @@ impl Emitter<'_> {
             (Vec::new(), Vec::new(), Vec::new(), None);
         for alternative in alternatives {
             let (variant, schema) = (ident(&alternative.name), &alternative.schema);
-            let is_recursive =
-                schema.model_name().is_some() && self.api.reachable([schema]).contains(self.name);
             let ty = rust_type(schema);
-            let ty = if is_recursive { quote!(::std::boxed::Box<#ty>) } else { ty };
-            if !is_recursive {
+            let ty = if alternative.is_recursive { quote!(::std::boxed::Box<#ty>) } else { ty };
+            if alternative.is_simplest {
                 simplest.get_or_insert(variant.clone());
             }
             self.listing
@@ -315,10 +313,10 @@ impl Emitter<'_> {
                 #[non_exhaustive]
                 pub enum #name { #(#members)* }
             },
-            quote!(crate::runtime::wire::union! { #name #choice { #(#rows)* } }),
+            quote!(wire::union! { #name #choice { #(#rows)* } }),
             quote! {
-                impl crate::runtime::wire::Placeholder for #name {
-                    fn placeholder() -> Self { Self::#simplest(crate::runtime::wire::Placeholder::placeholder()) }
+                impl wire::Placeholder for #name {
+                    #[inline] fn placeholder() -> Self { Self::#simplest(wire::Placeholder::placeholder()) }
                 }
             },
         ]

@@ -2,7 +2,7 @@
 //!
 //! It is given a plain OpenAPI 3.0 document with none of what it rejects, and with numbered names
 //! that cannot collide; the real names are put back afterwards. Of each method only the part that
-//! builds the request is kept, as the transport does the sending.
+//! builds the URL and the headers is kept, as the transport adds the body and does the sending.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -11,17 +11,13 @@ use progenitor_impl::{GenerationSettings, Generator, TypeImpl};
 use quote::{ToTokens, quote};
 use serde_json::{Map, Value, json};
 
-use super::{Usage, ident, types};
-use crate::codegen::api::{Api, Body, BodyKind, Clock, Operation, Place, Schema, Ty};
-
-pub struct Declared {
-    /// Structs by name, their fields in the model's order and still numbered.
-    pub structs: BTreeMap<String, syn::ItemStruct>,
-    pub requests: TokenStream,
-}
+use crate::codegen::{
+    api::{Api, Body, Clock, Operation, Place, Schema, Ty},
+    generate::{Declared, Usage, ident, types},
+};
 
 fn numbered(prefix: &str, index: usize) -> String {
-    format!("{prefix}{index:05}")
+    format!("{prefix}{index:07}")
 }
 
 fn reference(name: &str) -> Value {
@@ -85,14 +81,15 @@ pub fn run(api: &Api, usage: &Usage<'_>) -> Result<Declared, String> {
         aliases.iter().map(|(name, alias)| (alias.clone(), TokenTree::from(ident(name)))).collect();
     let file: syn::File =
         syn::parse2(substitute(tokens, &names)).map_err(|error| error.to_string())?;
-    let mut declared = Declared { structs: BTreeMap::new(), requests: TokenStream::new() };
+    let mut declared = Declared::default();
     let mut methods = HashMap::new();
     for item in file.items {
         match item {
             syn::Item::Mod(module) if module.ident == "types" => {
                 for item in module.content.into_iter().flat_map(|(_, items)| items) {
                     if let syn::Item::Struct(item) = item {
-                        declared.structs.insert(item.ident.to_string(), item);
+                        let types = item.fields.iter().map(|field| field.ty.to_token_stream());
+                        declared.fields.insert(item.ident.to_string(), types.collect());
                     }
                 }
             }
@@ -119,7 +116,7 @@ fn plain(schema: &Schema, aliases: &BTreeMap<&str, String>) -> Value {
     let inner = schema.inner().map(|inner| plain(inner, aliases));
     let plain = match &schema.ty {
         Ty::Any if schema.nullable => reference("Json"),
-        Ty::Any => json!({}),
+        Ty::Any | Ty::Tuple(_) => json!({}),
         Ty::Boolean => json!({ "type": "boolean" }),
         Ty::Integer => json!({ "type": "integer" }),
         Ty::Number => json!({ "type": "number" }),
@@ -150,7 +147,7 @@ fn parameters(operation: &Operation) -> impl Iterator<Item = (usize, &str, &'sta
     operation.inputs.iter().enumerate().filter_map(|(index, input)| {
         let location = match input.place {
             Place::Path | Place::Link => "path",
-            Place::Query | Place::JoinedQuery => "query",
+            Place::Query => "query",
             Place::Header => "header",
             _ => return None,
         };
@@ -172,12 +169,9 @@ fn path_item(index: usize, operation: &Operation) -> (String, Value) {
     let json = json!({ "application/json": { "schema": reference("Argument") } });
     let mut success = json!({ "description": "" });
     if operation.successes.iter().any(|success| success.schema.is_some()) {
-        success["content"] = json.clone();
+        success["content"] = json;
     }
-    let mut described = json!({ "operationId": numbered("operation", index), "parameters": listed, "responses": { "2XX": success } });
-    if matches!(operation.body, BodyKind::Json { .. }) {
-        described["requestBody"] = json!({ "content": json });
-    }
+    let described = json!({ "operationId": numbered("operation", index), "parameters": listed, "responses": { "2XX": success } });
     (path, json!({ operation.method.to_lowercase(): described }))
 }
 
@@ -217,26 +211,12 @@ fn request_function(
     }
     let code = substitute(quote!(#(#kept)*), &replacements);
 
-    let mut finish = TokenStream::new();
-    if let BodyKind::Json { media_type } = &operation.body {
-        let body = operation.inputs.len();
-        bindings.extend(quote!(let body = arguments[#body].as_ref();));
-        finish = quote! {
-            if body.is_some() {
-                request.headers_mut().insert(::reqwest::header::CONTENT_TYPE, #media_type.try_into()?);
-            } else {
-                request.headers_mut().remove(::reqwest::header::CONTENT_TYPE);
-                *request.body_mut() = None;
-            }
-        };
-    }
     let name = ident(&operation.name);
     Ok(quote! {
         pub fn #name(target: &crate::runtime::wire::Target<'_>, arguments: &[Option<crate::runtime::wire::Argument>]) -> Result<::reqwest::Request, crate::runtime::wire::RequestError> {
             use crate::runtime::wire::{QueryParam, encode_path, required};
             #bindings
             #code
-            #finish
             Ok(request)
         }
     })

@@ -19,7 +19,7 @@ pub fn wire_type(schema: &Schema) -> TokenStream {
         }
         Ty::KeyedList(item, _) => {
             let item = wire_type(item);
-            Some(quote!(crate::runtime::wire::codec::EitherForm<#item>))
+            Some(quote!(wire::codec::EitherForm<#item>))
         }
         _ => None,
     })
@@ -37,6 +37,15 @@ fn type_with(schema: &Schema, exception: &dyn Fn(&Ty) -> Option<TokenStream>) ->
         Ty::Date => quote!(::chrono::NaiveDate),
         Ty::Time(_) => quote!(::chrono::DateTime<::chrono::Utc>),
         Ty::List(_) | Ty::KeyedList(..) => quote!(::std::vec::Vec<#inner>),
+        Ty::Tuple(elements) => {
+            // Boxed, so that a model can hold itself through a tuple.
+            let elements =
+                elements.iter().map(|element| match (&element.ty, type_with(element, exception)) {
+                    (Ty::Struct(_) | Ty::Union(_), ty) => quote!(::std::boxed::Box<#ty>),
+                    (_, ty) => ty,
+                });
+            quote!((#(#elements,)*))
+        }
         Ty::Map(value) if matches!(value.ty, Ty::Any) => {
             quote!(::serde_json::Map<::std::string::String, #inner>)
         }
@@ -52,6 +61,14 @@ fn type_with(schema: &Schema, exception: &dyn Fn(&Ty) -> Option<TokenStream>) ->
 /// `None` where the type's own serde form is right.
 fn special_codec(schema: &Schema) -> Option<TokenStream> {
     let codec = match &schema.ty {
+        Ty::Integer if schema.is_loose => quote!(codec::Loose<wire::codec::Integer>),
+        Ty::Number if schema.is_loose => quote!(codec::Loose<wire::codec::Number>),
+        Ty::Boolean if schema.is_loose => quote!(codec::Loose<wire::codec::Plain>),
+        Ty::Struct(_) if schema.is_loose => quote!(codec::OrRemark),
+        Ty::Tuple(elements) => {
+            let codecs = elements.iter().map(codec);
+            quote!(codec::Tuple<(#(#codecs,)*)>)
+        }
         Ty::Integer => quote!(codec::Integer),
         Ty::Number => quote!(codec::Number),
         Ty::Date => quote!(time::Date),
@@ -65,14 +82,14 @@ fn special_codec(schema: &Schema) -> Option<TokenStream> {
         _ => return None,
     };
     Some(if schema.nullable {
-        quote!(crate::runtime::wire::codec::Nullable<crate::runtime::wire::#codec>)
+        quote!(wire::codec::Nullable<wire::#codec>)
     } else {
-        quote!(crate::runtime::wire::#codec)
+        quote!(wire::#codec)
     })
 }
 
 pub fn codec(schema: &Schema) -> TokenStream {
-    special_codec(schema).unwrap_or_else(|| quote!(crate::runtime::wire::codec::Plain))
+    special_codec(schema).unwrap_or_else(|| quote!(wire::codec::Plain))
 }
 
 /// What a struct holds for a field: an optional one is an `Option`, or an empty list or map.
@@ -91,7 +108,7 @@ pub fn slot(field: &Field) -> TokenStream {
         (false, Some(_)) => (quote!(OrEmpty), codec(&field.schema.non_null())),
         (false, None) => (quote!(Optional), codec(&field.schema.non_null())),
     };
-    quote!(crate::runtime::wire::model::#slot<#codec>)
+    quote!(wire::model::#slot<#codec>)
 }
 
 /// Equal for two schemas that decode alike.
@@ -120,5 +137,5 @@ pub fn short(tokens: &TokenStream) -> String {
         "=" => " = ".to_owned(),
         _ => (*word).to_owned(),
     };
-    words.iter().enumerate().filter(is_kept).map(spell).collect()
+    words.iter().enumerate().filter(is_kept).map(spell).collect::<String>().replace(", )", ")")
 }

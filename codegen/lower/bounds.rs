@@ -30,12 +30,12 @@ const BOUNDS: [(&str, &str); 13] = [
 fn json_type(schema: &Schema) -> Option<&'static str> {
     match schema.ty {
         Ty::Any | Ty::Union(_) | Ty::KeyedList(..) => None,
-        _ if schema.is_embedded => None,
+        _ if schema.is_embedded || schema.is_loose => None,
         Ty::Boolean => Some("boolean"),
         Ty::Integer => Some("integer"),
         Ty::Text | Ty::Secret | Ty::Date | Ty::Enum(_) | Ty::Time(Clock::Rfc3339) => Some("string"),
         Ty::Number | Ty::Time(_) => Some("number"),
-        Ty::List(_) => Some("array"),
+        Ty::List(_) | Ty::Tuple(_) => Some("array"),
         Ty::Map(_) | Ty::Struct(_) => Some("object"),
     }
 }
@@ -79,21 +79,25 @@ pub(super) fn collect(schema: &mut Schema, parts: &Parts<'_>, report: &mut Repor
     }
     if let [only] = parts.nodes.as_slice()
         && only.get("additionalProperties").json() == false
+        && !only.get("patternProperties").exists()
     {
         schema.rules.push(Rule { keyword: "additionalProperties", value: false.into() });
     }
+    if let Some(required) = parts.find("required").filter(|_| matches!(schema.ty, Ty::Map(_))) {
+        schema.rules.push(Rule { keyword: "required", value: required.json().clone() });
+    }
     if let Some(values) = parts.allowed() {
+        let mut is_sound = !values.is_empty();
         for value in values.iter().filter(|value| !has_type(value.json(), schema)) {
+            is_sound = false;
             report.add(
                 value.clone(),
                 format!("{} is not of the schema's type", value.json()),
                 "mend the value or the type; text that looks like a number needs quotes",
             );
         }
-        schema.rules.push(Rule {
-            keyword: "enum",
-            value: values.iter().map(|value| value.json().clone()).collect(),
-        });
+        let value = values.iter().map(|value| value.json().clone()).collect();
+        schema.rules.extend(is_sound.then_some(Rule { keyword: "enum", value }));
     }
     for (low, high) in
         [("minimum", "maximum"), ("minLength", "maxLength"), ("minItems", "maxItems")]
@@ -110,6 +114,7 @@ pub(super) fn collect(schema: &mut Schema, parts: &Parts<'_>, report: &mut Repor
                 format!("`{low}` is above `{high}`, so no value fits"),
                 "swap or mend them",
             );
+            schema.rules.retain(|rule| rule.keyword != low && rule.keyword != high);
         }
     }
     if let Some(default) = parts.find("default").filter(Node::is_set) {
@@ -119,8 +124,9 @@ pub(super) fn collect(schema: &mut Schema, parts: &Parts<'_>, report: &mut Repor
                 format!("the default {} {problem}", default.json()),
                 "mend the default or the schema, minding the quotes",
             );
+        } else {
+            schema.default = Some(default.json().clone());
         }
-        schema.default = Some(default.json().clone());
     }
 }
 
@@ -131,6 +137,9 @@ fn add_bound(
     bounded: &str,
     report: &mut Report,
 ) {
+    if node.json().get(keyword).is_none() {
+        return;
+    }
     let bound = node.get(keyword);
     let keyword = match (keyword, bound.json()) {
         (_, Value::Null | Value::Bool(false))
@@ -140,6 +149,15 @@ fn add_bound(
         ("maximum", _) if node.get("exclusiveMaximum").is_true() => "exclusiveMaximum",
         _ => keyword,
     };
+    // One of the wrong kind has been reported.
+    let is_sound = match (keyword, bound.json()) {
+        ("pattern", value) => value.is_string(),
+        ("uniqueItems", value) => value.is_boolean(),
+        (_, value) => value.as_f64().is_some_and(|number| bounded == "number" || number >= 0.0),
+    };
+    if !is_sound {
+        return;
+    }
     if let Some(actual) =
         json_type(schema).filter(|actual| actual.replace("integer", "number") != bounded)
     {
@@ -152,7 +170,7 @@ fn add_bound(
     if let Some(Err(error)) =
         bound.text().filter(|_| keyword == "pattern").map(regex_lite::Regex::new)
     {
-        return report.add(bound, format!("this pattern cannot be checked: {error}"), "mend it, or remove it here or in the overlay; look-around and Unicode classes are not supported");
+        return report.add(bound, format!("this pattern cannot be checked: {error}"), "the server checks it; in a file of your own, mend or remove it, as look-around and Unicode classes are not supported");
     }
     if keyword == "multipleOf" && bound.json().as_f64().is_some_and(|step| step <= 0.0) {
         return report.add(bound, "`multipleOf` must be above 0", "mend or remove it");
@@ -160,7 +178,7 @@ fn add_bound(
     schema.rules.push(Rule { keyword, value: bound.json().clone() });
 }
 
-fn misfit(value: &Value, schema: &Schema) -> Option<String> {
+pub(super) fn misfit(value: &Value, schema: &Schema) -> Option<String> {
     if !has_type(value, schema) {
         return Some(format!("is not of type {}", json_type(schema)?));
     }

@@ -1,69 +1,83 @@
-//! From a checked document to an [`Api`]. A part with a problem lowers to something harmless, so
-//! that the rest is still examined.
+//! From a checked document to an [`Api`]. A part with a problem lowers to something looser, which
+//! is what a vendor's file gets, and which lets the rest of ours be examined.
 
+mod body;
 mod bounds;
+mod client;
+mod cycles;
+mod examples;
 mod inputs;
+mod lists;
 mod models;
+mod once;
 mod operation;
 mod outputs;
+mod parameters;
 mod parts;
 mod refine;
 mod schema;
 mod security;
+mod servers;
+mod unions;
 
 use std::collections::HashMap;
 
-use crate::codegen::{
-    Vendor,
-    api::{Api, Example, Schema},
-    check,
-    check::grammar::METHODS,
+use self::schema::Lowering;
+use super::{
+    api::Api,
+    check::{self, grammar::METHODS},
     names::{Namespace, pascal},
-    read::document::{Document, Node},
+    read::{
+        document::{Document, Node},
+        sources::Sources,
+    },
     report::Report,
 };
 
 struct Lowerer<'d, 'r> {
     document: &'d Document,
-    vendor: &'r Vendor,
+    sources: &'r Sources<'r>,
     report: &'r mut Report,
     api: Api,
     type_names: Namespace,
     /// The Rust name set aside for each component, by pointer.
     reserved: HashMap<String, String>,
-    /// By the pointers of the nodes that make up the schema. `None` while it is being lowered.
-    lowered: HashMap<Vec<String>, Option<Schema>>,
+    /// By the pointers of the nodes that make up the schema.
+    lowered: HashMap<Vec<String>, Lowering>,
+    /// How many schemas, and how many named ones, are being lowered.
+    depth: usize,
+    open_models: usize,
+    /// Why the operation that is being lowered cannot be sent: the pointer and the reason.
+    refusal: Option<(String, String)>,
 }
 
 pub fn lower(
     document: &Document,
-    vendor: &Vendor,
+    sources: &Sources<'_>,
     examples: &[check::Example<'_>],
     report: &mut Report,
 ) -> Api {
     let mut lowerer = Lowerer {
         document,
-        vendor,
+        sources,
         report,
         api: Api::default(),
-        type_names: Namespace::reserving(&[vendor.client]),
+        type_names: Namespace::default(),
         reserved: HashMap::new(),
         lowered: HashMap::new(),
+        depth: 0,
+        open_models: 0,
+        refusal: None,
     };
-    lowerer.server_and_headers();
+    lowerer.client();
+    lowerer.server();
     lowerer.components();
     lowerer.operations();
+    lowerer.once();
+    lowerer.exchange();
     lowerer.webhooks();
-    for example in examples {
-        let schema = lowerer.schema(&document.at(&example.schema.pointer), "Example");
-        let (pointer, place) = (example.value.pointer.clone(), example.value.place().to_string());
-        lowerer.api.examples.push(Example {
-            pointer,
-            place,
-            schema,
-            value: example.value.json().clone(),
-        });
-    }
+    lowerer.examples(examples);
+    lowerer.cycles();
     lowerer.api
 }
 
@@ -72,23 +86,12 @@ fn text_of(node: &Node<'_>) -> Option<String> {
 }
 
 impl<'d> Lowerer<'d, '_> {
-    fn server_and_headers(&mut self) {
-        let root = self.document.root();
-        let server = root.get("servers").items().into_iter().next();
-        let mut url =
-            server.as_ref().and_then(|server| text_of(&server.get("url"))).unwrap_or_default();
-        for (name, variable) in server.iter().flat_map(|server| server.get("variables").members()) {
-            url =
-                url.replace(&format!("{{{name}}}"), variable.get("default").text().unwrap_or("{}"));
-        }
-        if !(url.starts_with("https://") || url.starts_with("http://")) || url.contains('{') {
-            let node = server.map_or(root.get("servers"), |server| server.get("url"));
-            self.report.add(node, "the spec needs a server with a whole address", "write `servers: [{url: https://api.example.org}]`, here or in the overlay, and give each variable a default");
-        }
-        self.api.server = url;
-        for (name, value) in root.get("x-fraudkit-headers").members() {
-            let name = self.header_name(&value, name);
-            self.api.headers.push((name, text_of(&value).unwrap_or_default()));
+    /// The operation cannot be sent: an error in our own files, and left out of a vendor's.
+    fn refuse(&mut self, node: Node<'_>, reason: impl Into<String>, mend: impl Into<String>) {
+        if self.report.is_strict(&node) {
+            self.report.add(node, reason, mend);
+        } else {
+            self.refusal.get_or_insert((node.pointer, reason.into()));
         }
     }
 
@@ -97,7 +100,7 @@ impl<'d> Lowerer<'d, '_> {
         if name.is_empty()
             || !name.chars().all(|c| c.is_ascii_alphanumeric() || "!#$%&'*+-.^_`|~".contains(c))
         {
-            self.report.add(
+            self.refuse(
                 node.clone(),
                 format!("`{name}` cannot be a header's name"),
                 "use letters, digits and hyphens",
@@ -108,21 +111,23 @@ impl<'d> Lowerer<'d, '_> {
 
     fn components(&mut self) {
         let components = self.document.root().get("components").get("schemas").members();
-        // Names given by hand go first, so that a vendor's new schema never takes one.
-        let (named, unnamed): (Vec<_>, Vec<_>) =
+        // Names given by hand go first, and then ours, so that a vendor's new schema never takes one.
+        let (named, mut unnamed): (Vec<_>, Vec<_>) =
             components.iter().partition(|(_, node)| node.get("x-fraudkit-name").exists());
         for (_, node) in named {
             let given = node.get("x-fraudkit-name");
-            let name = pascal(given.text().unwrap_or_default());
+            let mut name = pascal(given.text().unwrap_or_default());
             if !self.type_names.take(&name) {
                 self.report.add(
                     given,
                     format!("two types would be called `{name}`"),
                     "give one another x-fraudkit-name",
                 );
+                name = self.type_names.claim(name);
             }
             self.reserved.insert(node.pointer.clone(), name);
         }
+        unnamed.sort_by_cached_key(|(_, node)| self.is_vendors(node));
         for (key, node) in unnamed {
             self.reserved.insert(node.pointer.clone(), self.type_names.claim(pascal(key)));
         }
@@ -132,6 +137,11 @@ impl<'d> Lowerer<'d, '_> {
                 self.api.exports.push(schema);
             }
         }
+    }
+
+    /// Whether the node is from a vendor's file.
+    fn is_vendors(&self, node: &Node<'_>) -> bool {
+        self.report.is_vendors(&node.place())
     }
 
     fn webhooks(&mut self) {

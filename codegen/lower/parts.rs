@@ -10,8 +10,8 @@ pub(super) struct Parts<'d> {
     pub nodes: Vec<Node<'d>>,
     /// Targets of `$ref`s, not yet looked into.
     pub references: Vec<Node<'d>>,
-    /// The non-null branches of a `oneOf` or `anyOf` with several.
-    pub branches: Vec<Node<'d>>,
+    /// Each `oneOf` or `anyOf` with several non-null branches, and those.
+    choices: Vec<(Node<'d>, Vec<Node<'d>>)>,
     pub nullable: bool,
 }
 
@@ -23,7 +23,7 @@ impl<'d> Parts<'d> {
     }
 
     fn add(&mut self, node: &Node<'d>) {
-        if self.nodes.iter().any(|known| known.pointer == node.pointer) {
+        if self.includes(node) {
             return;
         }
         self.nodes.push(node.clone());
@@ -43,8 +43,42 @@ impl<'d> Parts<'d> {
         self.nullable |= !nulls.is_empty();
         match branches.as_slice() {
             [only] => self.add(only),
-            _ => self.branches.extend(branches),
+            [] => {}
+            _ => self.choices.push((
+                node.get(if node.get("oneOf").exists() { "oneOf" } else { "anyOf" }),
+                branches,
+            )),
         }
+    }
+
+    pub fn includes(&self, node: &Node<'_>) -> bool {
+        self.nodes.iter().any(|known| known.pointer == node.pointer)
+    }
+
+    /// The choices that are not made yet. A branch that extends the schema which lists it has made one.
+    pub fn open_choices(&self) -> impl Iterator<Item = &(Node<'d>, Vec<Node<'d>>)> {
+        let is_taken = |branch: &Node<'d>| {
+            self.includes(branch)
+                || branch.get("$ref").target().is_some_and(|target| self.includes(&target))
+        };
+        self.choices.iter().filter(move |(_, branches)| !branches.iter().any(is_taken))
+    }
+
+    pub fn has_choices(&self) -> bool {
+        self.open_choices().next().is_some()
+    }
+
+    pub fn has_properties(&self) -> bool {
+        self.nodes.iter().any(|node| {
+            node.json()["properties"].as_object().is_some_and(|properties| !properties.is_empty())
+        })
+    }
+
+    /// The schemas under any of these keywords, but for `true` and `false`.
+    pub fn schemas(&self, keywords: &[&str]) -> Vec<Node<'d>> {
+        let found =
+            self.nodes.iter().flat_map(|node| keywords.iter().map(|keyword| node.get(keyword)));
+        found.filter(|node| node.json().is_object()).collect()
     }
 
     /// With what the references name taken in.
@@ -59,7 +93,10 @@ impl<'d> Parts<'d> {
 
     /// The keyword on the first node that has it.
     pub fn find(&self, keyword: &str) -> Option<Node<'d>> {
-        self.nodes.iter().map(|node| node.get(keyword)).find(Node::exists)
+        self.nodes
+            .iter()
+            .find(|node| node.json().get(keyword).is_some())
+            .map(|node| node.get(keyword))
     }
 
     pub fn has(&self, keywords: &[&str]) -> bool {
@@ -92,8 +129,16 @@ impl<'d> Parts<'d> {
         of_values.dedup();
         match of_values.as_slice() {
             [only] => vec![only],
-            _ if self.has(&["properties", "additionalProperties"]) => vec!["object"],
-            _ if self.has(&["items"]) => vec!["array"],
+            _ if self.has(&[
+                "properties",
+                "additionalProperties",
+                "patternProperties",
+                "propertyNames",
+            ]) =>
+            {
+                vec!["object"]
+            }
+            _ if self.has(&["items", "prefixItems"]) => vec!["array"],
             _ if self.has(&["x-fraudkit-values", "contentMediaType"]) => vec!["string"],
             _ => Vec::new(),
         }

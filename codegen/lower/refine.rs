@@ -2,7 +2,7 @@
 
 use super::{Lowerer, bounds, parts::Parts, text_of};
 use crate::codegen::{
-    api::{Clock, Schema, Ty},
+    api::{Clock, Rule, Schema, Ty},
     check::is_json,
     names::did_you_mean,
     read::document::Node,
@@ -11,18 +11,24 @@ use crate::codegen::{
 impl<'d> Lowerer<'d, '_> {
     pub(super) fn refine(&mut self, schema: &mut Schema, parts: &Parts<'d>) {
         bounds::collect(schema, parts, self.report);
+        self.keys(schema, parts);
         let format = parts.find("format").and_then(|format| format.text());
         match (&schema.ty, format) {
             (Ty::Text, Some("date-time")) => schema.ty = Ty::Time(Clock::Rfc3339),
             (Ty::Text, Some("date")) => schema.ty = Ty::Date,
+            (Ty::Text, Some("password")) => schema.personal = true,
             _ => {}
         }
         let holds_bytes = parts
             .find("contentMediaType")
             .and_then(|media| media.text())
             .is_some_and(|media| !is_json(media));
-        if format == Some("binary") || (holds_bytes && !parts.has(&["contentEncoding"])) {
-            schema.file.get_or_insert(None);
+        let is_data_uri = parts.find("x-fraudkit-data-uri").is_some_and(|flag| flag.is_true());
+        if is_data_uri
+            || format == Some("binary")
+            || (holds_bytes && !parts.has(&["contentEncoding"]))
+        {
+            schema.file.get_or_insert_default().is_data_uri |= is_data_uri;
         }
         if let Some(named) = parts.find("x-fraudkit-type") {
             self.substitute(schema, &named);
@@ -60,8 +66,24 @@ impl<'d> Lowerer<'d, '_> {
         }
         if let Some(limit) = parts.find("x-fraudkit-max-bytes") {
             match &mut schema.file {
-                Some(max_bytes) => *max_bytes = limit.json().as_f64().map(|bytes| bytes as u64),
+                Some(file) => file.max_bytes = limit.json().as_f64().map(|bytes| bytes as u64),
                 None => misplaced(limit, "a file (`contentMediaType`, or `format: binary`)"),
+            }
+        }
+        if let Some(types) = parts.find("x-fraudkit-media-types") {
+            let limit = |(name, bytes): &(&str, Node<'_>)| {
+                ((*name).to_owned(), bytes.json().as_f64().unwrap_or(0.0) as u64)
+            };
+            match &mut schema.file {
+                Some(file) => file.media_types = types.members().iter().map(limit).collect(),
+                None => misplaced(types, "a file"),
+            }
+        }
+        if let Some(loose) = parts.find("x-fraudkit-loose").filter(Node::is_true) {
+            match schema.ty {
+                Ty::Integer | Ty::Number | Ty::Boolean => schema.is_loose = true,
+                Ty::Struct(_) if schema.nullable => schema.is_loose = true,
+                _ => misplaced(loose, "an integer, a number, a boolean or a nullable object"),
             }
         }
         if let Some(entry) = parts.find("x-fraudkit-entry") {
@@ -85,6 +107,32 @@ impl<'d> Lowerer<'d, '_> {
         }
     }
 
+    /// `propertyNames`, and the patterns of a map that allows no other key.
+    fn keys(&mut self, schema: &mut Schema, parts: &Parts<'d>) {
+        let mut keys = Schema::of(Ty::Text);
+        if let Some(names) = parts.find("propertyNames") {
+            bounds::collect(&mut keys, &Parts::of(&[names]).expanded(), self.report);
+        }
+        if let Some(patterns) = parts.find("patternProperties")
+            && matches!(schema.ty, Ty::Map(_))
+            && parts.find("additionalProperties").is_some_and(|others| others.json() == false)
+        {
+            let any: Vec<_> =
+                patterns.members().iter().map(|(pattern, _)| format!("(?:{pattern})")).collect();
+            match regex_lite::Regex::new(&any.join("|")) {
+                Ok(any) => keys.rules.push(Rule { keyword: "pattern", value: any.as_str().into() }),
+                Err(error) => self.report.add(
+                    patterns,
+                    format!("this pattern cannot be checked: {error}"),
+                    "the server checks it",
+                ),
+            }
+        }
+        if !keys.rules.is_empty() {
+            schema.keys = Some(Box::new(keys));
+        }
+    }
+
     /// `x-fraudkit-type`: a component's type in place of a plain string, with its nullability kept.
     fn substitute(&mut self, schema: &mut Schema, named: &Node<'d>) {
         let name = named.text().unwrap_or_default();
@@ -97,7 +145,7 @@ impl<'d> Lowerer<'d, '_> {
             );
             return self.report.add(named.clone(), format!("there is no schema `{name}`"), mend);
         }
-        let replacement = self.referenced(&components.get(name));
+        let replacement = self.schema(&components.get(name), name);
         match (&schema.ty, &replacement.ty) {
             // If the vendor comes to list the values itself, our name stays.
             (Ty::Text | Ty::Enum(_), Ty::Enum(_)) | (Ty::Map(_), Ty::Map(_) | Ty::Struct(_)) => {}

@@ -28,7 +28,10 @@ pub struct Document {
 }
 
 pub fn child_pointer(parent: &str, key: &str) -> String {
-    format!("{parent}/{}", key.replace('~', "~0").replace('/', "~1"))
+    match key.bytes().any(|byte| matches!(byte, b'~' | b'/')) {
+        true => [parent, "/", &key.replace('~', "~0").replace('/', "~1")].concat(),
+        false => [parent, "/", key].concat(),
+    }
 }
 
 fn split_pointer(pointer: &str) -> Option<(&str, String)> {

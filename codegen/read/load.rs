@@ -2,6 +2,8 @@
 
 use std::{
     collections::{BTreeMap, HashMap},
+    fs::File,
+    io::Read,
     path::Path,
     rc::Rc,
 };
@@ -14,40 +16,75 @@ use crate::codegen::{
     report::Report,
 };
 
+/// For all the files of one API together.
+pub const MAX_BYTES: u64 = 32 << 20;
 const MAX_DEPTH: usize = 128;
-/// Aliases of aliases can grow without bound.
-const MAX_ALIASED_NODES: usize = 1_000_000;
+/// In bytes of text, with 16 for each node. Aliases of aliases can grow without bound.
+const MAX_ALIASED: usize = 16 << 20;
 
-pub fn load(path: &Path, report: &mut Report) -> Option<Document> {
+fn read(path: &Path, most: u64) -> std::io::Result<Vec<u8>> {
+    // Checked before opening, which would hang on a pipe.
+    if !path.metadata()?.is_file() {
+        return Err(std::io::Error::other("it is not a regular file"));
+    }
+    let mut bytes = Vec::new();
+    File::open(path)?.take(most + 1).read_to_end(&mut bytes).map(|_| bytes)
+}
+
+/// A file's text, unparsed.
+pub fn peek(path: &Path) -> Option<String> {
+    decode(&read(path, MAX_BYTES).ok()?, &Place { file: "".into(), line: 1, column: 1 }).ok()
+}
+
+/// Reads `path`, unless its `text` is given, and takes its size off `allowance`.
+pub fn load(
+    path: &Path,
+    text: Option<&str>,
+    allowance: &mut u64,
+    report: &mut Report,
+) -> Option<Document> {
     let file: Rc<str> = path.display().to_string().into();
     let start = Place { file: file.clone(), line: 1, column: 1 };
-    let read = std::fs::read(path).map_err(|error| {
-        Stop::new(start.clone(), format!("cannot read the file: {error}"), "check its permissions")
-    });
-    let parsed = read.and_then(|bytes| decode(&bytes, &start)).and_then(|text| {
+    let bytes =
+        text.map_or_else(|| read(path, *allowance), |text| Ok(text.into())).map_err(|error| {
+            Stop::new(
+                start.clone(),
+                format!("cannot read the file: {error}"),
+                "check its name and its permissions",
+            )
+        });
+    let parsed = bytes.and_then(|bytes| {
+        *allowance = allowance.checked_sub(bytes.len() as u64).ok_or_else(|| {
+            let problem = format!("an API's files may have {} MiB in all", MAX_BYTES >> 20);
+            Stop::new(start.clone(), problem, "cut it down to the paths that you call")
+        })?;
+        let text = decode(&bytes, &start)?;
+        let events = Parser::new_from_str(&text);
         let mut reader = Reader {
-            events: Parser::new_from_str(&text),
+            events,
             file,
+            places: BTreeMap::new(),
             anchors: HashMap::new(),
             aliased: 0,
             report,
         };
-        // A few things are JSON but not YAML. Such a file loses only its line numbers.
-        reader
-            .document()
-            .or_else(|stop| serde_json::from_str(&text).map(Tree::leaf).map_err(|_| stop))
+        match reader.document() {
+            Ok(value) => Ok((value, reader.places)),
+            // A few things are JSON but not YAML. Such a file loses only its line numbers.
+            Err(stop) => {
+                serde_json::from_str(&text).map(|value| (value, BTreeMap::new())).map_err(|_| stop)
+            }
+        }
     });
     match parsed {
-        Ok(Tree { value, places }) if value.is_object() => {
-            return Some(Document { value, start, places });
-        }
-        Ok(_) => report.add_at(
+        Ok((value, places)) if value.is_object() => return Some(Document { value, start, places }),
+        Ok(_) => report.fatal_at(
             start,
             "",
             "the file is empty, or not a mapping",
             "begin it with `openapi: 3.1.0`, or `overlay: 1.0.0` for an overlay",
         ),
-        Err(stop) => report.add_at(stop.place, &stop.pointer, stop.problem, stop.mend),
+        Err(stop) => report.fatal_at(stop.place, &stop.pointer, stop.problem, stop.mend),
     }
     None
 }
@@ -98,35 +135,32 @@ fn decode(bytes: &[u8], start: &Place) -> Result<String, Stop> {
         .replace('\r', "\n"))
 }
 
-#[derive(Clone)]
-struct Tree {
-    value: Value,
-    /// Relative to this value.
-    places: BTreeMap<String, Place>,
-}
-
-impl Tree {
-    fn leaf(value: Value) -> Self {
-        Self { value, places: BTreeMap::new() }
+fn weight(value: &Value) -> usize {
+    16 + match value {
+        Value::String(text) => text.len(),
+        Value::Array(items) => items.iter().map(weight).sum(),
+        Value::Object(members) => {
+            members.iter().map(|(key, member)| key.len() + weight(member)).sum()
+        }
+        _ => 0,
     }
 }
 
-/// Files a child's places under its key.
-fn adopt(
-    places: &mut BTreeMap<String, Place>,
-    key: &str,
-    place: Place,
-    child: BTreeMap<String, Place>,
-) {
-    let pointer = child_pointer("", key);
-    places.extend(child.into_iter().map(|(rest, place)| (format!("{pointer}{rest}"), place)));
-    places.insert(pointer, place);
+fn depth(value: &Value) -> usize {
+    let children = value
+        .as_array()
+        .into_iter()
+        .flatten()
+        .chain(value.as_object().into_iter().flat_map(Map::values));
+    children.map(|child| depth(child) + 1).max().unwrap_or(0)
 }
 
 struct Reader<'r, I> {
     events: I,
     file: Rc<str>,
-    anchors: HashMap<usize, Tree>,
+    /// What an alias brings has none, and so counts as written where the alias is.
+    places: BTreeMap<String, Place>,
+    anchors: HashMap<usize, Value>,
     aliased: usize,
     report: &'r mut Report,
 }
@@ -161,13 +195,13 @@ impl<'t, I: Iterator<Item = ParseResult<'t>>> Reader<'_, I> {
         Ok(None)
     }
 
-    fn document(&mut self) -> Result<Tree, Stop> {
-        let mut found = Tree::leaf(Value::Null);
+    fn document(&mut self) -> Result<Value, Stop> {
+        let mut found = Value::Null;
         while let Some((event, place)) = self.next("")? {
-            let tree = self.node(event, &place, "")?;
-            if found.value.is_null() {
-                found = tree;
-            } else if !tree.value.is_null() {
+            let value = self.node(event, &place, "", 0)?;
+            if found.is_null() {
+                found = value;
+            } else if !value.is_null() {
                 return Err(Stop::new(
                     place,
                     "a second YAML document begins here",
@@ -178,64 +212,71 @@ impl<'t, I: Iterator<Item = ParseResult<'t>>> Reader<'_, I> {
         Ok(found)
     }
 
-    fn node(&mut self, event: Event<'t>, place: &Place, pointer: &str) -> Result<Tree, Stop> {
+    fn node(
+        &mut self,
+        event: Event<'t>,
+        place: &Place,
+        pointer: &str,
+        level: usize,
+    ) -> Result<Value, Stop> {
         let stop = |problem: &str, mend| Stop {
             pointer: pointer.to_owned(),
             ..Stop::new(place.clone(), problem, mend)
         };
-        if pointer.matches('/').count() > MAX_DEPTH {
-            return Err(stop(
-                "this is nested too deeply",
-                "move part of it to `components` and refer to it",
-            ));
+        let too_deep = || {
+            let problem = format!("this is nested too deeply, past {MAX_DEPTH} levels");
+            stop(&problem, "move part of it to `components` and refer to it")
+        };
+        if level > MAX_DEPTH {
+            return Err(too_deep());
         }
-        let tree = match &event {
+        let value = match &event {
             Event::Scalar { value, style, tag, .. } => {
                 let is_text = !matches!(style, ScalarStyle::Plain { .. })
                     || tag.as_ref().is_some_and(|tag| tag.is_yaml_core_schema_tag("str"));
-                Tree::leaf(if is_text { value.as_ref().into() } else { plain_scalar(value) })
+                if is_text { value.as_ref().into() } else { plain_scalar(value) }
             }
-            Event::SequenceStart { .. } => self.sequence(pointer)?,
-            Event::MappingStart { .. } => self.mapping(pointer)?,
-            alias => {
-                let tree = alias.alias_id().and_then(|id| self.anchors.get(&id));
-                let tree = tree.ok_or_else(|| {
-                    stop(
+            Event::SequenceStart { .. } => self.sequence(pointer, level + 1)?,
+            Event::MappingStart { .. } => self.mapping(pointer, level + 1)?,
+            alias => match alias.alias_id().and_then(|id| self.anchors.get(&id)) {
+                Some(value) if level + depth(value) > MAX_DEPTH => return Err(too_deep()),
+                Some(value) => value.clone(),
+                None => {
+                    return Err(stop(
                         "this alias names no finished anchor",
                         "define the anchor above it; for recursion use `$ref`",
-                    )
-                })?;
-                self.aliased += tree.places.len() + 1;
-                if self.aliased > MAX_ALIASED_NODES {
-                    return Err(stop(
-                        "the aliases expand to too much",
-                        "use `$ref` in their place",
                     ));
                 }
-                return Ok(tree.clone());
-            }
+            },
         };
-        if let Some(id) = event.anchor_id() {
-            self.anchors.insert(id, tree.clone());
+        if event.anchor_id().or(event.alias_id()).is_some() {
+            self.aliased += weight(&value);
+            if self.aliased > MAX_ALIASED {
+                let problem = format!(
+                    "the anchors and aliases expand to more than {} MiB",
+                    MAX_ALIASED >> 20
+                );
+                return Err(stop(&problem, "use `$ref` in their place"));
+            }
+            self.anchors.extend(event.anchor_id().map(|id| (id, value.clone())));
         }
-        Ok(tree)
+        Ok(value)
     }
 
-    fn sequence(&mut self, pointer: &str) -> Result<Tree, Stop> {
-        let (mut items, mut places) = (Vec::new(), BTreeMap::new());
+    fn sequence(&mut self, pointer: &str, level: usize) -> Result<Value, Stop> {
+        let mut items = Vec::new();
         while let Some((event, place)) =
             self.next(pointer)?.filter(|(event, _)| !matches!(event, Event::SequenceEnd { .. }))
         {
-            let index = items.len().to_string();
-            let item = self.node(event, &place, &child_pointer(pointer, &index))?;
-            adopt(&mut places, &index, place, item.places);
-            items.push(item.value);
+            let here = format!("{pointer}/{}", items.len());
+            items.push(self.node(event, &place, &here, level)?);
+            self.places.insert(here, place);
         }
-        Ok(Tree { value: items.into(), places })
+        Ok(items.into())
     }
 
-    fn mapping(&mut self, pointer: &str) -> Result<Tree, Stop> {
-        let (mut members, mut places, mut merged) = (Map::new(), BTreeMap::new(), Vec::new());
+    fn mapping(&mut self, pointer: &str, level: usize) -> Result<Value, Stop> {
+        let (mut members, mut merged) = (Map::new(), Vec::new());
         while let Some((event, place)) =
             self.next(pointer)?.filter(|(event, _)| !matches!(event, Event::MappingEnd { .. }))
         {
@@ -243,7 +284,7 @@ impl<'t, I: Iterator<Item = ParseResult<'t>>> Reader<'_, I> {
             let written = event
                 .scalar()
                 .map(|(text, style)| (text.to_owned(), matches!(style, ScalarStyle::Plain { .. })));
-            let (key, is_plain) = match (written, self.node(event, &place, pointer)?.value) {
+            let (key, is_plain) = match (written, self.node(event, &place, pointer, level)?) {
                 (Some(written), _) => written,
                 (None, Value::String(aliased)) => (aliased, false),
                 _ => {
@@ -255,9 +296,9 @@ impl<'t, I: Iterator<Item = ParseResult<'t>>> Reader<'_, I> {
             };
             let here = child_pointer(pointer, &key);
             let Some((event, value_place)) = self.next(&here)? else { break };
-            let member = self.node(event, &value_place, &here)?;
+            let member = self.node(event, &value_place, &here, level)?;
             if key == "<<" && is_plain {
-                merged.push(member);
+                merged.extend(member.as_array().cloned().unwrap_or_else(|| vec![member]));
             } else if members.contains_key(&key) {
                 self.report.add_at(
                     place,
@@ -266,34 +307,14 @@ impl<'t, I: Iterator<Item = ParseResult<'t>>> Reader<'_, I> {
                     "remove or rename one of them",
                 );
             } else {
-                adopt(&mut places, &key, place, member.places);
-                members.insert(key, member.value);
+                self.places.insert(here, place);
+                members.insert(key, member);
             }
         }
-        for Tree { value, places: merged_places } in merged {
-            let sources = match value {
-                Value::Array(items) => items
-                    .into_iter()
-                    .enumerate()
-                    .map(|(index, item)| (format!("/{index}"), item))
-                    .collect(),
-                single => vec![(String::new(), single)],
-            };
-            for (prefix, source) in sources {
-                for (key, value) in source.as_object().into_iter().flatten() {
-                    members.entry(key).or_insert_with(|| value.clone());
-                }
-                for (inner, place) in merged_places
-                    .iter()
-                    .filter_map(|(inner, place)| Some((inner.strip_prefix(&prefix)?, place)))
-                {
-                    if inner.starts_with('/') {
-                        places.entry(inner.to_owned()).or_insert_with(|| place.clone());
-                    }
-                }
-            }
+        for (key, value) in merged.iter().filter_map(Value::as_object).flatten() {
+            members.entry(key).or_insert_with(|| value.clone());
         }
-        Ok(Tree { value: members.into(), places })
+        Ok(members.into())
     }
 }
 

@@ -36,8 +36,7 @@ pub fn apply(spec: &mut Document, overlay: &Document, report: &mut Report) {
     }
 }
 
-/// The pointers that a JSONPath matches. Matching nothing is an error, not a warning: Cargo hides
-/// a dependency's warnings, and a lost action can unmask a personal field.
+/// The pointers that a JSONPath matches.
 fn select(spec: &Document, query: &Node<'_>, report: &mut Report) -> Option<Vec<String>> {
     let text = query.text()?;
     let path = match JsonPath::parse(text) {
@@ -67,7 +66,7 @@ fn select(spec: &Document, query: &Node<'_>, report: &mut Report) -> Option<Vec<
         report.add(
             query.clone(),
             format!("the overlay action `{text}` matches nothing in {}", spec.start.file),
-            "if the vendor moved or dropped that part, copy this overlay beside your spec and mend or delete the action",
+            "mend or delete it; if it is one of fraudkit's and the vendor moved that part, repeat it in an overlay of your own",
         );
         return None;
     }

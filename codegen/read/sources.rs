@@ -1,99 +1,230 @@
-//! Finding the spec files: ours, and a consumer's replacements.
+//! Finding each API's files: ours, and a consumer's.
 
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, BTreeSet},
     fs,
     path::{Path, PathBuf},
 };
 
-use crate::codegen::{VENDORS, Vendor, names::suggestion};
+use super::{
+    library::{Library, SPECS},
+    wrapper::Wrapper,
+};
+use crate::codegen::{
+    names::{snake, suggestion},
+    report::Tolerance,
+};
 
-const EXTENSIONS: [&str; 3] = ["yaml", "yml", "json"];
+pub const EXTENSIONS: [&str; 3] = ["yaml", "yml", "json"];
+const APIS: &str = "apis";
 
-pub struct Sources {
-    by_stem: BTreeMap<String, PathBuf>,
-    /// The folder where a file can appear or go.
-    open_folder: PathBuf,
-    is_overridden: bool,
+#[derive(Clone)]
+pub struct SpecFile {
+    pub path: PathBuf,
+    /// In lower case.
+    stem: String,
+    is_shipped: bool,
 }
 
-fn stems(vendor: &Vendor) -> [String; 3] {
-    ["", ".supplement", ".overlay"].map(|role| format!("{}{role}", vendor.module))
+/// The files of one API.
+pub struct Sources<'l> {
+    /// The module's name.
+    pub name: String,
+    pub library: &'l Library,
+    pub wrapper: Option<&'l Wrapper>,
+    pub spec: SpecFile,
+    pub supplement: Option<SpecFile>,
+    /// In the order that they apply.
+    pub overlays: Vec<SpecFile>,
 }
 
-impl Sources {
-    pub fn find(own: &Path, overrides: Option<&Path>) -> Result<Self, String> {
-        let mut by_stem = spec_files(own)?;
-        if let Some(folder) = overrides {
-            let explain = |problem: String| format!("error: FRAUDKIT_SPEC_DIR: {problem}");
-            let relative = "\n  help: a relative path starts at fraudkit's own folder; set `relative = true` in .cargo/config.toml, or give a whole path";
-            let found = spec_files(folder).map_err(|problem| {
-                explain(problem + if folder.is_relative() { relative } else { "" })
-            })?;
-            if found.is_empty() {
-                return Err(explain(format!(
-                    "{} holds no spec file\n  help: name each file for a vendor ({}), optionally with .supplement or .overlay, and end it in .yaml or .json",
-                    folder.display(),
-                    VENDORS.map(|vendor| vendor.module).join(", "),
-                )));
-            }
-            by_stem.extend(found);
-        }
-        if let Some(vendor) = VENDORS.iter().find(|vendor| !by_stem.contains_key(vendor.module)) {
-            return Err(format!("error: {} has no {}.yaml", own.display(), vendor.module));
-        }
-        Ok(Self {
-            by_stem,
-            open_folder: overrides.unwrap_or(own).to_owned(),
-            is_overridden: overrides.is_some(),
-        })
-    }
+type ByStem = BTreeMap<String, SpecFile>;
 
-    /// The spec, its supplement and its overlay.
-    pub fn of(&self, vendor: &Vendor) -> [Option<&Path>; 3] {
-        stems(vendor).map(|stem| self.by_stem.get(&stem).map(PathBuf::as_path))
-    }
-
-    /// Cargo sees a new file only by watching its whole folder.
-    pub fn watched(&self, vendor: &Vendor) -> Vec<&Path> {
-        let files = self.of(vendor).into_iter().flatten().filter(|_| self.is_overridden);
-        files.chain([self.open_folder.as_path()]).collect()
-    }
-}
-
-fn spec_files(folder: &Path) -> Result<BTreeMap<String, PathBuf>, String> {
-    let unreadable = |error| format!("cannot read the folder {}: {error}", folder.display());
-    let known: Vec<String> = VENDORS.iter().flat_map(stems).collect();
-    let mut found = BTreeMap::new();
-    for entry in fs::read_dir(folder).map_err(unreadable)? {
-        let path = entry.map_err(unreadable)?.path();
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let Some((stem, _)) =
-            name.rsplit_once('.').filter(|(_, extension)| EXTENSIONS.contains(extension))
-        else {
-            continue;
+impl<'l> Sources<'l> {
+    /// Every API that a build with this `FRAUDKIT_SPEC_DIR` has.
+    pub fn find(library: &'l Library, folder: Option<&Path>) -> Result<Vec<Self>, String> {
+        let (replacements, added) = match folder {
+            Some(folder) => consumer_files(library, folder)
+                .map_err(|problem| format!("error: FRAUDKIT_SPEC_DIR: {problem}"))?,
+            None => Default::default(),
         };
-        if !known.iter().any(|known| known == stem) {
-            // A file that is silently passed over would leave the old client in place.
-            match suggestion(stem, known.iter().map(String::as_str))
-                .filter(|_| !stem.starts_with('.'))
-            {
-                Some(meant) => {
-                    return Err(format!(
-                        "{} would not be used\n  help: did you mean the stem `{meant}`?",
-                        path.display()
-                    ));
-                }
-                None => continue,
+        let ours = shipped(library);
+        let mut apis: Vec<_> =
+            bases(&ours).map(|base| Self::assemble(library, base, &ours, &replacements)).collect();
+        for base in bases(&added) {
+            let api = Self::assemble(library, base, &ByStem::new(), &added);
+            if apis.iter().any(|other| other.name == api.name) {
+                return Err(format!(
+                    "error: {}: there is an API called `{}` already\n  help: rename the file, or to replace one of ours move it out of {APIS}/",
+                    base.path.display(),
+                    api.name,
+                ));
             }
+            apis.push(api);
         }
-        if let Some(other) = found.insert(stem.to_owned(), path.clone()) {
-            return Err(format!(
-                "{} and {} have the same stem\n  help: keep one",
-                other.display(),
-                path.display()
-            ));
+        Ok(apis)
+    }
+
+    /// One file as a vendor's. Under a stem that we ship, it replaces ours.
+    pub fn of_file(library: &'l Library, path: &Path, stem: &str) -> Self {
+        let file = SpecFile { path: path.to_owned(), stem: stem.to_lowercase(), is_shipped: false };
+        let theirs = ByStem::from([(file.stem.clone(), file.clone())]);
+        Self::assemble(library, &file, &shipped(library), &theirs)
+    }
+
+    fn assemble(library: &'l Library, base: &SpecFile, ours: &ByStem, theirs: &ByStem) -> Self {
+        let file = |stem: &str| theirs.get(stem).or(ours.get(stem)).cloned();
+        let is_overlay = |stem: &&String| stem.ends_with(".overlay") && extends(stem, &base.stem);
+        let mut overlays: Vec<_> = ours.keys().chain(theirs.keys()).filter(is_overlay).collect();
+        overlays.sort_by_key(|stem| {
+            (
+                !ours.contains_key(*stem),
+                stem.matches('.').count() > base.stem.matches('.').count() + 1,
+                *stem,
+            )
+        });
+        overlays.dedup();
+        let name = snake(&base.stem);
+        Self {
+            library,
+            wrapper: library.wrappers.get(&name),
+            spec: file(&base.stem).unwrap_or_else(|| base.clone()),
+            supplement: file(&format!("{}.supplement", base.stem)),
+            overlays: overlays.into_iter().filter_map(|stem| file(stem)).collect(),
+            name,
+        }
+    }
+
+    fn files(&self) -> impl Iterator<Item = &SpecFile> {
+        [&self.spec].into_iter().chain(&self.supplement).chain(&self.overlays)
+    }
+
+    /// Whether the consumer has a file for it.
+    pub fn is_customised(&self) -> bool {
+        self.files().any(|file| !file.is_shipped)
+    }
+
+    /// The files whose problems are warnings.
+    pub fn tolerated(&self) -> BTreeMap<String, Tolerance> {
+        // A consumer's files can be older than an overlay that we ship under a name of its own.
+        let is_outdated = |file: &SpecFile| {
+            !self.spec.is_shipped || (self.is_customised() && file.stem.matches('.').count() > 1)
+        };
+        let outdated = self.files().filter(|file| file.is_shipped && is_outdated(file));
+        let vendors = [&self.spec].into_iter().filter(|file| !file.is_shipped);
+        let files = outdated
+            .map(|file| (file, Tolerance::Outdated))
+            .chain(vendors.map(|file| (file, Tolerance::Vendors)));
+        files.map(|(file, tolerance)| (file.path.display().to_string(), tolerance)).collect()
+    }
+}
+
+fn is_addition(stem: &str) -> bool {
+    stem.ends_with(".supplement") || stem.ends_with(".overlay")
+}
+
+/// Whether `stem` is a supplement or an overlay of `base`.
+fn extends(stem: &str, base: &str) -> bool {
+    let role = stem.strip_prefix(base).filter(|role| role.starts_with('.'));
+    role.is_some_and(|role| role == ".supplement" || role.ends_with(".overlay"))
+}
+
+fn bases(files: &ByStem) -> impl Iterator<Item = &SpecFile> {
+    files.values().filter(|file| !is_addition(&file.stem))
+}
+
+fn spec_file(path: &Path, is_shipped: bool) -> Option<SpecFile> {
+    let name = path.file_name()?.to_string_lossy().to_lowercase();
+    let (stem, extension) = name.rsplit_once('.')?;
+    let file = SpecFile { path: path.to_owned(), stem: stem.to_owned(), is_shipped };
+    (EXTENSIONS.contains(&extension) && !name.starts_with('.')).then_some(file)
+}
+
+fn shipped(library: &Library) -> ByStem {
+    let files = library.specs.keys().filter(|path| path.parent() == Some(SPECS.as_ref()));
+    files.filter_map(|path| spec_file(path, true)).map(|file| (file.stem.clone(), file)).collect()
+}
+
+/// The files that replace or extend ours, and those under `apis/`.
+fn consumer_files(library: &Library, folder: &Path) -> Result<(ByStem, ByStem), String> {
+    let relative = "\n  help: a relative path starts at fraudkit's own folder; set `relative = true` in .cargo/config.toml, or give a whole path";
+    let files = list(folder)
+        .map_err(|problem| problem + if folder.is_relative() { relative } else { "" })?;
+    let ours = shipped(library);
+    let replacements = select(files, &bases(&ours).map(|base| base.stem.clone()).collect(), false)?;
+
+    let files = if folder.join(APIS).is_dir() { list(&folder.join(APIS))? } else { Vec::new() };
+    let new = files.iter().filter(|file| !is_addition(&file.stem) && !is_fragment(file, &files));
+    let added = select(files.clone(), &new.map(|file| file.stem.clone()).collect(), true)?;
+    if replacements.is_empty() && added.is_empty() {
+        return Err(format!(
+            "{} holds no spec file\n  help: name each file for an API ({}), optionally with .supplement or .overlay, or put it under {APIS}/, and end it in .yaml or .json",
+            folder.display(),
+            bases(&ours).map(|base| base.stem.as_str()).collect::<Vec<_>>().join(", "),
+        ));
+    }
+    Ok((replacements, added))
+}
+
+fn list(folder: &Path) -> Result<Vec<SpecFile>, String> {
+    let unreadable = |error| format!("cannot read the folder {}: {error}", folder.display());
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder).map_err(unreadable)? {
+        files.extend(spec_file(&entry.map_err(unreadable)?.path(), false));
+    }
+    files.sort_by(|first, second| first.path.cmp(&second.path));
+    Ok(files)
+}
+
+/// The files that belong to these APIs. One that is passed over must not have been meant for them.
+fn select(files: Vec<SpecFile>, apis: &BTreeSet<String>, are_new: bool) -> Result<ByStem, String> {
+    let usual: Vec<String> = apis
+        .iter()
+        .flat_map(|api| ["", ".supplement", ".overlay"].map(|role| format!("{api}{role}")))
+        .collect();
+    let mut found = ByStem::new();
+    for file in files {
+        let (stem, path) = (file.stem.as_str(), file.path.display().to_string());
+        if apis.contains(stem) || apis.iter().any(|api| extends(stem, api)) {
+            if let Some(other) = found.insert(stem.to_owned(), file) {
+                return Err(format!(
+                    "{} and {path} have the same stem\n  help: keep one",
+                    other.path.display()
+                ));
+            }
+            continue;
+        }
+        let named = stem
+            .rsplit_once('.')
+            .filter(|(start, _)| apis.iter().any(|api| start.starts_with(&format!("{api}."))));
+        let named = named.map(|(start, _)| format!("{start}.overlay"));
+        match suggestion(stem, usual.iter().chain(&named).map(String::as_str)) {
+            _ if are_new && !is_addition(stem) => {}
+            Some(meant) => {
+                return Err(format!(
+                    "{path} would not be used\n  help: did you mean the stem `{meant}`?"
+                ));
+            }
+            None if are_new => {
+                return Err(format!(
+                    "{path} would not be used\n  help: put the spec that it extends beside it"
+                ));
+            }
+            None => {}
         }
     }
     Ok(found)
+}
+
+/// Whether a file under `apis/` only holds parts for the specs beside it.
+fn is_fragment(file: &SpecFile, files: &[SpecFile]) -> bool {
+    let text = |file: &SpecFile| super::load::peek(&file.path).unwrap_or_default();
+    let has_key = |text: &str, key: &str| {
+        [format!("\n{key}:"), format!("\"{key}\"")]
+            .iter()
+            .any(|spelt| format!("\n{text}").contains(spelt))
+    };
+    let (own, name) = (text(file), file.path.file_name().unwrap_or_default().to_string_lossy());
+    !(has_key(&own, "openapi") && has_key(&own, "paths"))
+        && files.iter().any(|other| other.path != file.path && text(other).contains(&*name))
 }

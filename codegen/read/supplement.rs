@@ -2,8 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use serde_json::Value;
-
 use crate::codegen::{
     check::grammar::{EXTENSION_PREFIX, METHODS},
     names::route_of,
@@ -13,8 +11,7 @@ use crate::codegen::{
 
 /// Where both have an operation or a component, `spec` wins but inherits our extensions, so that
 /// names and personal marks outlast the vendor's publishing it.
-pub fn join(spec: &mut Document, mut supplement: Document, stem: &str, report: &mut Report) {
-    localise_references(&mut supplement.value, stem);
+pub fn join(spec: &mut Document, supplement: &Document, report: &mut Report) {
     for (key, section) in supplement.root().members() {
         match key {
             "paths" => section.members().into_iter().for_each(|(path, item)| join_path(spec, path, &item, report)),
@@ -23,23 +20,6 @@ pub fn join(spec: &mut Document, mut supplement: Document, stem: &str, report: &
             "openapi" | "info" | "tags" => {}
             _ => report.add(section, format!("a supplement's `{key}` would be ignored"), "a supplement holds `paths`, `webhooks` and `components`; change anything else in the overlay"),
         }
-    }
-}
-
-/// A supplement refers to its spec by file name, so that it is valid OpenAPI by itself.
-fn localise_references(value: &mut Value, stem: &str) {
-    if let Some(Value::String(reference)) = value.get_mut("$ref")
-        && let Some((file, pointer)) = reference.split_once('#')
-        && file.trim_start_matches("./").rsplit_once('.').is_some_and(|(named, _)| named == stem)
-    {
-        *reference = format!("#{pointer}");
-    }
-    match value {
-        Value::Object(members) => {
-            members.values_mut().for_each(|member| localise_references(member, stem))
-        }
-        Value::Array(items) => items.iter_mut().for_each(|item| localise_references(item, stem)),
-        _ => {}
     }
 }
 

@@ -1,7 +1,7 @@
 //! DeepXL's part of a case.
 
 use super::{
-    Event, Inquiry, Measure, Record, RiskDirection, Source, Vendors,
+    Event, Failure, Inquiry, Measure, Record, RiskDirection, Source, Vendors,
     inquiry::{Findings, limited},
 };
 use crate::{
@@ -38,14 +38,16 @@ impl Inquiry {
     }
 }
 
-/// Keeps what came before a failure.
+/// Keeps what came before a failure, and around a record that does not decode.
 async fn gather<T: Send + Into<Event>>(mut records: Records<T>) -> Findings {
     let mut findings = Findings::default();
     loop {
         match records.try_next().await {
             Ok(Some(record)) => findings.events.push(record.into()),
             Ok(None) => break,
-            Err(error) => findings.failures.push(error.into()),
+            Err(error) => findings
+                .failures
+                .push(Failure { id: error.record_id().map(str::to_owned), ..error.into() }),
         }
     }
     // Newest came first, and records of the same second should stay in their order.

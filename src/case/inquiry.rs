@@ -1,6 +1,6 @@
 //! Asking the vendors at once.
 
-use std::{fmt, time::Duration};
+use std::{collections::HashSet, fmt, time::Duration};
 
 use futures_util::future::{BoxFuture, join_all};
 
@@ -26,6 +26,8 @@ pub struct Vendors {
     pub(super) waldo: Result<crate::Waldo>,
     #[cfg(feature = "veriff")]
     pub(super) veriff: Result<crate::Veriff>,
+    #[cfg(feature = "veriff-sessions")]
+    pub(super) veriff_sessions: Result<crate::VeriffSessions>,
 }
 
 impl Default for Vendors {
@@ -45,6 +47,8 @@ impl Vendors {
             waldo: Err(missing("Waldo")),
             #[cfg(feature = "veriff")]
             veriff: Err(missing("Veriff")),
+            #[cfg(feature = "veriff-sessions")]
+            veriff_sessions: Err(missing("Veriff")),
         }
     }
 
@@ -57,6 +61,8 @@ impl Vendors {
             waldo: crate::Waldo::from_env(),
             #[cfg(feature = "veriff")]
             veriff: crate::Veriff::from_env(),
+            #[cfg(feature = "veriff-sessions")]
+            veriff_sessions: crate::VeriffSessions::from_env(),
         }
     }
 
@@ -68,7 +74,7 @@ impl Vendors {
 
 /// Who to ask about. Give any of a tag, a customer id and session ids, then `send`.
 #[derive(Clone)]
-#[must_use = "nothing is sent until you call `send`"]
+#[must_use = "nothing is sent until you call `send` or await it"]
 pub struct Inquiry {
     pub(super) vendors: Vendors,
     questions: Vec<(Source, Question)>,
@@ -99,15 +105,26 @@ macro_rules! limited {
 
 pub(super) use limited;
 
+/// Each id once, whatever its letter case.
+pub(super) fn distinct(ids: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
+    let mut seen = HashSet::new();
+    ids.into_iter()
+        .map(|id| id.as_ref().to_owned())
+        .filter(|id| seen.insert(id.trim().to_ascii_lowercase()))
+        .collect()
+}
+
 #[derive(Default)]
 pub(super) struct Findings {
     pub events: Vec<Event>,
     pub failures: Vec<Failure>,
+    /// The ids that have no result yet.
+    pub pending: Vec<String>,
 }
 
 impl From<Error> for Findings {
     fn from(error: Error) -> Self {
-        Self { events: Vec::new(), failures: vec![error.into()] }
+        Self { failures: vec![error.into()], ..Self::default() }
     }
 }
 
@@ -166,9 +183,12 @@ impl Inquiry {
 
     fn assemble(&self, findings: Vec<Findings>) -> Case {
         let mut case = Case::placeholder();
-        for ((source, _), Findings { events, failures }) in self.questions.iter().zip(findings) {
+        for ((source, _), Findings { events, failures, pending }) in
+            self.questions.iter().zip(findings)
+        {
             let outcome = match (events.len(), failures.is_empty()) {
                 (events, false) => Outcome::Failed { events, failures },
+                (events, true) if !pending.is_empty() => Outcome::Pending { events, ids: pending },
                 (0, true) => Outcome::NothingOnRecord,
                 (events, true) => Outcome::Found { events },
             };
@@ -179,6 +199,8 @@ impl Inquiry {
         case
     }
 }
+
+crate::runtime::call::awaitable!(Inquiry -> Case);
 
 impl fmt::Debug for Inquiry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

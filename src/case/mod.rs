@@ -31,6 +31,8 @@ mod inquiry;
 mod timeline;
 #[cfg(feature = "veriff")]
 mod veriff;
+#[cfg(feature = "veriff-sessions")]
+mod veriff_sessions;
 #[cfg(feature = "waldo")]
 mod waldo;
 

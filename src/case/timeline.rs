@@ -23,19 +23,22 @@ impl Case {
     /// One with no source asked, to fill in for your own tests.
     pub fn placeholder() -> Self {
         Self {
-            sources: Source::ALL.into_iter().map(|source| (source, Outcome::NotAsked)).collect(),
+            sources: Source::ALWAYS.into_iter().map(|source| (source, Outcome::NotAsked)).collect(),
             events: Vec::new(),
         }
     }
 
-    /// Whether every source that was asked answered in full.
+    /// Whether every source that was asked answered in full, with nothing pending.
     ///
     /// ```
     /// # let case = fraudkit::case::Case::placeholder();
     /// let has_no_record = case.is_complete() && case.events.is_empty();
     /// ```
     pub fn is_complete(&self) -> bool {
-        !self.sources.values().any(|outcome| matches!(outcome, Outcome::Failed { .. }))
+        !self
+            .sources
+            .values()
+            .any(|outcome| matches!(outcome, Outcome::Failed { .. } | Outcome::Pending { .. }))
     }
 }
 
@@ -57,10 +60,14 @@ pub enum Source {
     WaldoKyc,
     /// Veriff's reports on the sessions.
     VeriffReports,
+    /// Veriff's decisions on the sessions. A case has this source only if it was asked.
+    VeriffDecisions,
+    /// Veriff's watchlist screenings of the sessions. A case has this source only if it was asked.
+    VeriffScreenings,
 }
 
 impl Source {
-    const ALL: [Self; 6] = [
+    const ALWAYS: [Self; 6] = [
         Self::DeepxlDetections,
         Self::DeepxlParses,
         Self::DeepxlVerifications,
@@ -77,6 +84,8 @@ impl Source {
             Self::WaldoFraud => ("Waldo", "fraud"),
             Self::WaldoKyc => ("Waldo", "KYC"),
             Self::VeriffReports => ("Veriff", "reports"),
+            Self::VeriffDecisions => ("Veriff", "decisions"),
+            Self::VeriffScreenings => ("Veriff", "screenings"),
         }
     }
 }
@@ -110,6 +119,13 @@ pub enum Outcome {
         events: usize,
         /// What went wrong; never empty.
         failures: Vec<Failure>,
+    },
+    /// It has no result yet for some ids, which is neither a pass nor a clean record.
+    Pending {
+        /// How many events it gave for the others.
+        events: usize,
+        /// The ids still to come; never empty.
+        ids: Vec<String>,
     },
 }
 
@@ -159,7 +175,7 @@ pub struct Event {
     pub vendor: String,
     /// Which of the vendor's lists it is from.
     pub source: Source,
-    /// When it happened. Only a Veriff report can lack a time.
+    /// When it happened. Only Veriff's records can lack a time.
     pub time: Option<DateTime<Utc>>,
     /// What the vendor concluded, in its own terms.
     pub measure: Measure,
@@ -193,10 +209,13 @@ pub enum Measure {
         /// The vendor's name for it.
         name: String,
         /// The number.
+        #[serde(deserialize_with = "number")]
         value: f64,
         /// The scale's lowest value.
+        #[serde(deserialize_with = "number")]
         min: f64,
         /// The scale's highest value.
+        #[serde(deserialize_with = "number")]
         max: f64,
         /// Which end is the risky one.
         direction: RiskDirection,
@@ -209,6 +228,14 @@ pub enum Measure {
         /// The word.
         value: String,
     },
+}
+
+/// Serde's buffer for a tagged enum cannot give a plain `f64` once any crate turns on
+/// serde_json's `arbitrary_precision`.
+fn number<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    serde_json::Number::deserialize(deserializer)?
+        .as_f64()
+        .ok_or_else(|| serde::de::Error::custom("the number is out of range"))
 }
 
 impl Measure {
@@ -269,4 +296,10 @@ pub enum Record {
     /// A report that Veriff found.
     #[cfg(feature = "veriff")]
     ReportLookup(crate::veriff::ReportLookup),
+    /// Veriff's decision on a session.
+    #[cfg(feature = "veriff-sessions")]
+    Decision(crate::veriff_sessions::Decision),
+    /// Veriff's watchlist screening of a session.
+    #[cfg(feature = "veriff-sessions")]
+    Screening(crate::veriff_sessions::Screening),
 }

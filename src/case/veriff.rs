@@ -1,10 +1,8 @@
 //! Veriff's part of a case.
 
-use std::collections::HashSet;
-
 use super::{
     Event, Failure, Inquiry, Measure, Record, Source, Vendors,
-    inquiry::{Findings, limited},
+    inquiry::{Findings, distinct, limited},
 };
 use crate::{
     BatchItem, Error, ErrorKind, Veriff,
@@ -22,10 +20,7 @@ impl Vendors {
 impl Inquiry {
     /// Asks Veriff for the reports on these sessions. With none, Veriff is not asked.
     pub fn veriff_sessions(self, session_ids: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        let mut seen = HashSet::new();
-        let ids = session_ids.into_iter().map(|id| id.as_ref().to_owned());
-        let ids: Vec<String> =
-            ids.filter(|id| seen.insert(id.trim().to_ascii_lowercase())).collect();
+        let ids = distinct(session_ids);
         if ids.is_empty() {
             return self.skip(Source::VeriffReports);
         }

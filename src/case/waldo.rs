@@ -51,7 +51,10 @@ fn gather<T: Into<Event>, K: PartialEq>(
             if !history.iter().any(|entry| identity(entry) == identity(&active)) {
                 history.push(active);
             }
-            Findings { events: history.into_iter().map(Into::into).collect(), failures: Vec::new() }
+            Findings {
+                events: history.into_iter().map(Into::into).collect(),
+                ..Findings::default()
+            }
         }
         // Any other 404, such as a gateway's or the token exchange's, says nothing of the customer.
         Err(error)

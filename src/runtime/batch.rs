@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use futures_util::{StreamExt, stream};
-use serde::de::DeserializeOwned;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de::DeserializeOwned};
 use serde_json::Value;
 
 use crate::runtime::{
     call::Call,
-    error::{Error, ErrorKind, Result},
+    error::{Error, ErrorKind, Result, StoredError},
     spec::{Kind, Rule},
     transport::Answer,
     wire::{Mismatch, codec::Plain, from_value},
@@ -17,6 +17,9 @@ use crate::runtime::{
 const DEFAULT_CONCURRENCY: usize = 4;
 
 /// The outcome for one id in a batch.
+///
+/// With serde it is `{"id", "result"}` or `{"id", "error"}`. An error keeps its kind, status, code
+/// and text there, but not the reply's headers and body.
 ///
 /// ```no_run
 /// # async fn run(veriff: fraudkit::Veriff, session_ids: Vec<String>) -> fraudkit::Result<()> {
@@ -47,6 +50,33 @@ impl<T> BatchItem<T> {
     /// ```
     pub fn new(id: impl Into<String>, result: Result<T>) -> Self {
         Self { id: id.into(), result }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Stored<T> {
+    id: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    result: Option<T>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<StoredError>,
+}
+
+impl<T: Serialize> Serialize for BatchItem<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let result = self.result.as_ref();
+        Stored { id: self.id.clone(), result: result.ok(), error: result.err().map(Into::into) }
+            .serialize(serializer)
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for BatchItem<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match Stored::deserialize(deserializer)? {
+            Stored { id, result: Some(result), error: None } => Ok(Self::new(id, Ok(result))),
+            Stored { id, result: None, error: Some(error) } => Ok(Self::new(id, Err(error.into()))),
+            _ => Err(serde::de::Error::custom("an item must have either `result` or `error`")),
+        }
     }
 }
 

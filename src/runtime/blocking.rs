@@ -10,7 +10,11 @@ use std::{
 
 use tokio::runtime::{Builder, Runtime};
 
-use crate::{Download, Error, Records, Result, runtime::sync::IS_BLOCKING};
+use crate::{Download, Error, Records, Result};
+
+thread_local! {
+    static IS_BLOCKING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
 
 /// One background thread drives the connections and timers of every blocking call.
 fn runtime() -> Result<&'static Runtime> {
@@ -72,12 +76,10 @@ impl<T: Send> Records<T> {
     /// # Ok::<(), fraudkit::Error>(())
     /// ```
     pub fn iter_blocking(&mut self) -> impl Iterator<Item = Result<T>> {
-        // Any in flight run on the caller's runtime, which this thread may be about to block.
-        self.cancel_requests();
         let mut failed = false;
         std::iter::from_fn(move || {
             let next = (!failed).then(|| wait(self.try_next()).and_then(|next| next))?;
-            failed = next.is_err();
+            failed = next.as_ref().is_err_and(|error| error.record_id().is_none());
             next.transpose()
         })
     }

@@ -1,13 +1,14 @@
 //! Small concurrency helpers.
 
 use std::{
+    io,
     pin::Pin,
     sync::{Mutex, MutexGuard, PoisonError},
     task::{Context, Poll},
     time::Duration,
 };
 
-use tokio::{task::JoinHandle, time::Instant};
+use tokio::{runtime, task::JoinHandle, time::Instant};
 use tracing::Instrument;
 
 use crate::runtime::error::{Error, ErrorKind, Result};
@@ -27,8 +28,17 @@ pub(crate) fn after(wait: Duration) -> Instant {
 pub(crate) struct Task<T>(JoinHandle<Result<T>>);
 
 impl<T: Send + 'static> Task<T> {
+    pub fn is_finished(&self) -> bool {
+        self.0.is_finished()
+    }
+
     pub fn spawn(work: impl Future<Output = Result<T>> + Send + 'static) -> Self {
-        Self(tokio::spawn(work.in_current_span()))
+        Self::spawn_untraced(work.in_current_span())
+    }
+
+    /// For work that outlives the call that starts it, and so must not keep its span open.
+    pub fn spawn_untraced(work: impl Future<Output = Result<T>> + Send + 'static) -> Self {
+        Self(tokio::spawn(work))
     }
 }
 
@@ -54,18 +64,16 @@ impl<T> Drop for Task<T> {
     }
 }
 
-/// Turns Tokio's panic for a missing runtime into an error.
-pub(crate) fn require_runtime() -> Result<()> {
-    tokio::runtime::Handle::try_current().map(drop).map_err(|_| {
+/// The runtime that this code runs on. A missing one is an error rather than Tokio's panic.
+pub(crate) fn current_runtime() -> Result<runtime::Id> {
+    runtime::Handle::try_current().map(|handle| handle.id()).map_err(|_| {
         Error::config("no Tokio runtime is running; start one, or use the `blocking` feature")
     })
 }
 
-/// Whether this code runs on behalf of a blocking call.
-pub(crate) fn is_blocking() -> bool {
-    IS_BLOCKING.get()
-}
-
-thread_local! {
-    pub(crate) static IS_BLOCKING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+/// Runs file operations off the runtime's threads.
+pub(crate) async fn off_thread<T: Send + 'static>(
+    work: impl FnOnce() -> io::Result<T> + Send + 'static,
+) -> io::Result<T> {
+    tokio::task::spawn_blocking(work).await.map_err(io::Error::other)?
 }

@@ -15,6 +15,7 @@ impl Sandbox {
     /// - 250 detections, a parse and a verification. Five of these have the tag `customerId=9999`.
     /// - The Waldo customer `9999`, with a KYC outcome and three scores.
     /// - Veriff reports on the sessions `00000000-0000-4000-8000-000000000001` to `…000000000020`.
+    ///   With the `veriff-sessions` feature those sessions exist too, and were approved.
     ///
     /// ```
     /// # #[tokio::main] async fn main() -> fraudkit::Result<()> {
@@ -32,6 +33,13 @@ impl Sandbox {
             for (hours, score) in [(31, 0.92), (400, 0.71), (730, 0.18)] {
                 self.seed_fraud_score("9999", hour(hours), score);
             }
+        }
+        #[cfg(feature = "veriff-sessions")]
+        for number in 1..=20 {
+            self.decide_session(&format!("00000000-0000-4000-8000-{number:012}"), |result| {
+                (result.status, result.decided_at) =
+                    (crate::veriff_sessions::SessionStatus::Approved, Some(hour(700 + number)));
+            });
         }
         #[cfg(feature = "veriff")]
         for number in 1..=20 {

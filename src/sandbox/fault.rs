@@ -24,7 +24,7 @@ pub struct Fault {
     pub(super) effect: Effect,
     pub(super) retry_after: Option<Duration>,
     pub(super) after_processing: bool,
-    operation: Option<String>,
+    pub(super) operation: Option<String>,
     times: usize,
 }
 
@@ -61,7 +61,7 @@ impl Fault {
         self
     }
 
-    /// Does it only to requests from the client method of this name.
+    /// Does it only to requests from the client method of this name, which must exist.
     pub fn on(mut self, operation: impl Into<String>) -> Self {
         self.operation = Some(operation.into());
         self

@@ -2,6 +2,7 @@
 
 use std::{collections::HashMap, convert::Infallible};
 
+use base64::{Engine, prelude::BASE64_STANDARD};
 use bytes::Bytes;
 use percent_encoding::percent_decode_str;
 use serde::de::DeserializeOwned;
@@ -9,7 +10,7 @@ use serde_json::{Map, Value};
 
 use super::ReceivedRequest;
 use crate::runtime::{
-    spec::{BodyKind, Input, Kind, Operation, Place, Shape},
+    spec::{BodyKind, FileLimits, Input, Kind, Operation, Place, Shape, Style},
     wire::codec::{Codec, Integer},
 };
 
@@ -18,6 +19,8 @@ use crate::runtime::{
 pub(super) struct Inputs {
     values: Map<String, Value>,
     files: HashMap<String, File>,
+    /// Each text, whether or not it passed.
+    pub as_sent: HashMap<&'static str, String>,
 }
 
 #[derive(Clone)]
@@ -96,12 +99,17 @@ async fn read_body(operation: &Operation, request: &ReceivedRequest) -> Result<B
     match operation.body {
         BodyKind::None => {}
         _ if request.body.is_empty() => {}
-        BodyKind::Json if !content_type.contains("json") => {
+        BodyKind::Json(_) if !content_type.contains("json") => {
             return Err("the body must be sent as application/json");
         }
-        BodyKind::Json => {
+        BodyKind::Json(_) => {
             let json: Value =
                 serde_json::from_slice(&request.body).map_err(|_| "the body is not JSON")?;
+            let json = operation
+                .within
+                .map_or(Some(&json), |key| json.get(key))
+                .ok_or("the body lacks its outer key")?
+                .clone();
             if !json.is_object()
                 && operation.inputs.iter().any(|input| input.place == Place::BodyField)
             {
@@ -109,7 +117,17 @@ async fn read_body(operation: &Operation, request: &ReceivedRequest) -> Result<B
             }
             body.json = Some(json);
         }
-        BodyKind::Form => {
+        BodyKind::UrlEncoded => {
+            body.texts = form_urlencoded::parse(&request.body).into_owned().collect()
+        }
+        BodyKind::Text(_) => body.json = Some(String::from_utf8_lossy(&request.body).into()),
+        BodyKind::Bytes(_) => {
+            _ = body.files.insert(
+                "body".to_owned(),
+                File { name: String::new(), bytes: request.body.clone() },
+            )
+        }
+        BodyKind::Multipart => {
             let malformed = |_| "the body is not a multipart form";
             let bytes = futures_util::stream::iter([Ok::<_, Infallible>(request.body.clone())]);
             let mut form = multer::Multipart::new(
@@ -167,27 +185,49 @@ pub(super) async fn read(
                     .collect::<Vec<_>>(),
             )
         };
+        let is_form = matches!(operation.body, BodyKind::Multipart | BodyKind::UrlEncoded);
+        let is_object = matches!(input.shape.resolved(), Kind::Object(_) | Kind::Map(_));
         let value = match input.place {
+            // No vendor here uses these, so they are passed over rather than guessed at.
+            Place::Cookie => continue,
+            Place::WholeBody if is_form => continue,
+            _ if !matches!(
+                input.style,
+                Style::Simple | Style::Form | Style::Natural | Style::Json
+            ) =>
+            {
+                continue;
+            }
+            _ if is_object && matches!(input.style, Style::Simple | Style::Form) => continue,
             Place::Path | Place::Link => split(named(&path, name)),
-            Place::Query => from_texts(input.shape, &named(&query, name)),
-            Place::JoinedQuery => split(named(&query, name)),
+            Place::Query if input.explode => from_texts(input.shape, &named(&query, name)),
+            Place::Query => split(named(&query, name)),
             Place::Header => split(request.header(name).into_iter().collect()),
-            Place::FormText => from_texts(input.shape, &named(&body.texts, name)),
+            Place::BodyField if is_form => from_texts(input.shape, &named(&body.texts, name)),
             Place::BodyField => body.json.as_ref().and_then(|json| json.get(name)).cloned(),
             Place::WholeBody => body.json.clone(),
-            Place::FormFile { max_bytes } => match body.files.remove(name) {
-                Some(file) => {
-                    match max_bytes.filter(|limit| file.bytes.len() as u64 > *limit) {
-                        Some(limit) => {
-                            reject(Reason::TooLarge, format!("`{name}` is over {limit} bytes"))
-                        }
-                        None => _ = inputs.files.insert(name.to_owned(), file),
+            Place::File(limits) => {
+                let embedded =
+                    body.json.as_ref().and_then(|json| json.get(name)).map(from_data_uri);
+                let Some(file) = body.files.remove(name).map(Some).or(embedded) else {
+                    if input.required {
+                        reject(Reason::Missing, format!("`{name}` is missing"));
                     }
                     continue;
+                };
+                match file
+                    .ok_or((Reason::Invalid, "is not base64".to_owned()))
+                    .and_then(|file| within(limits, file))
+                {
+                    Ok(file) => _ = inputs.files.insert(name.to_owned(), file),
+                    Err((reason, problem)) => reject(reason, format!("`{name}` {problem}")),
                 }
-                None => None,
-            },
+                continue;
+            }
         };
+        if let Some(text) = value.as_ref().and_then(Value::as_str) {
+            inputs.as_sent.insert(name, text.to_owned());
+        }
         match value.map(|value| input.shape.check(&value).map(|()| value)) {
             Some(Ok(value)) => _ = inputs.values.insert(name.to_owned(), value),
             Some(Err(violation)) => reject(Reason::Invalid, violation.describe(name)),
@@ -196,6 +236,28 @@ pub(super) async fn read(
         }
     }
     (inputs, rejections)
+}
+
+/// Bare base64 passes too, as the vendor's own demo sends that.
+fn from_data_uri(json: &Value) -> Option<File> {
+    let text = json.as_str()?;
+    let encoded =
+        text.strip_prefix("data:").map_or(Some(text), |uri| Some(uri.split_once(";base64,")?.1))?;
+    Some(File { name: String::new(), bytes: BASE64_STANDARD.decode(encoded).ok()?.into() })
+}
+
+fn within(limits: FileLimits, file: File) -> Result<File, (Reason, String)> {
+    let found = infer::get(&file.bytes).map(|found| found.mime_type());
+    let for_type = limits.media_types.iter().find(|(allowed, _)| Some(*allowed) == found);
+    match for_type.map(|(_, bytes)| *bytes).or(limits.max_bytes) {
+        _ if for_type.is_none() && !limits.media_types.is_empty() => {
+            Err((Reason::Invalid, "is in a format that is not taken".to_owned()))
+        }
+        Some(limit) if file.bytes.len() as u64 > limit => {
+            Err((Reason::TooLarge, format!("is over {limit} bytes")))
+        }
+        _ => Ok(file),
+    }
 }
 
 fn named<'p>(pairs: &'p [(impl AsRef<str>, String)], name: &str) -> Vec<&'p str> {
@@ -209,7 +271,7 @@ fn from_texts(shape: &Shape, texts: &[&str]) -> Option<Value> {
         Kind::List(item) => texts.iter().filter_map(|text| from_texts(item, &[text])).collect(),
         // A parameter that takes one value fails its check when given several.
         _ if texts.len() > 1 => texts.iter().copied().collect(),
-        Kind::Text => last.into(),
+        Kind::Text | Kind::Word(_) | Kind::Date | Kind::DateTime => last.into(),
         // Python clients write `True`.
         Kind::Boolean => last.to_ascii_lowercase().parse::<bool>().map_or(last.into(), Value::Bool),
         _ => serde_json::from_str(last)

@@ -13,6 +13,10 @@ mod server;
 mod service;
 #[cfg(feature = "veriff")]
 mod veriff;
+#[cfg(any(feature = "veriff", feature = "veriff-sessions"))]
+mod veriff_keys;
+#[cfg(feature = "veriff-sessions")]
+mod veriff_sessions;
 #[cfg(feature = "waldo")]
 mod waldo;
 
@@ -24,11 +28,13 @@ use std::{
 
 pub use fault::Fault;
 pub use received::ReceivedRequest;
+#[cfg(feature = "veriff-sessions")]
+pub use veriff_sessions::{SessionResult, SignedWebhook, WebhookKind};
 #[cfg(feature = "waldo")]
 pub use waldo::EvaluationResult;
 
 use self::{server::Server, service::Service};
-use crate::{Result, runtime::sync::lock};
+use crate::{Error, Result, runtime::sync::lock};
 
 /// All three vendors, served over HTTP on one loopback port until this is dropped.
 ///
@@ -55,6 +61,8 @@ pub struct Sandbox {
     waldo: crate::Waldo,
     #[cfg(feature = "veriff")]
     veriff: crate::Veriff,
+    #[cfg(feature = "veriff-sessions")]
+    veriff_sessions: crate::VeriffSessions,
     _server: Server,
 }
 
@@ -66,7 +74,11 @@ struct State {
     waldo: waldo::Store,
     #[cfg(feature = "veriff")]
     veriff: veriff::Store,
+    #[cfg(feature = "veriff-sessions")]
+    veriff_sessions: veriff_sessions::Store,
     faults: Vec<Fault>,
+    /// A fault that could never have happened.
+    mistake: Option<Error>,
     received: VecDeque<ReceivedRequest>,
 }
 
@@ -79,6 +91,8 @@ impl State {
             &mut self.waldo,
             #[cfg(feature = "veriff")]
             &mut self.veriff,
+            #[cfg(feature = "veriff-sessions")]
+            &mut self.veriff_sessions,
         ]
     }
 }
@@ -101,6 +115,13 @@ impl Sandbox {
         let (server, url) = Server::start(port, state.clone())?;
         #[cfg(feature = "deepxl")]
         lock(&state).deepxl.url.clone_from(&url);
+        #[cfg(all(feature = "veriff", feature = "veriff-sessions"))]
+        {
+            let state = &mut *lock(&state);
+            state.veriff.sessions = state.veriff_sessions.sessions.clone();
+        }
+        #[cfg(feature = "veriff-sessions")]
+        lock(&state).veriff_sessions.url.clone_from(&url);
         Ok(Self {
             #[cfg(feature = "deepxl")]
             deepxl: deepxl::builder(&url).build()?,
@@ -108,6 +129,8 @@ impl Sandbox {
             waldo: waldo::builder(&url).build()?,
             #[cfg(feature = "veriff")]
             veriff: veriff::builder(&url).build()?,
+            #[cfg(feature = "veriff-sessions")]
+            veriff_sessions: veriff_sessions::builder(&url).build()?,
             url,
             state,
             _server: server,
@@ -127,18 +150,54 @@ impl Sandbox {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn variables(&self) -> Vec<(&'static str, String)> {
-        self.state()
-            .services()
-            .iter()
-            .flat_map(|service| service.variables(&self.url))
-            .map(|(name, value)| (name, value.to_owned()))
-            .collect()
+        let mut variables = Vec::new();
+        for (name, value) in
+            self.state().services().iter().flat_map(|service| service.variables(&self.url))
+        {
+            if variables.iter().all(|(known, _)| *known != name) {
+                variables.push((name, value.to_owned()));
+            }
+        }
+        variables
     }
 
     /// Scripts a fault. Each request meets the first waiting fault that applies to it. See
     /// [`Fault`] for an example.
+    ///
+    /// After a fault for an operation that does not exist, **every request is refused** with 400
+    /// and the reason, so that a test cannot pass without its fault.
     pub fn inject(&self, fault: Fault) {
-        self.state().faults.push(fault);
+        if let Err(mistake) = self.try_inject(fault) {
+            self.state().mistake.get_or_insert(mistake);
+        }
+    }
+
+    /// Like [`inject`](Self::inject), but a fault for an operation that does not exist is an
+    /// error here and now.
+    ///
+    /// ```
+    /// # use fraudkit::sandbox::Fault;
+    /// # let sandbox = fraudkit::Sandbox::start_on(0)?;
+    /// assert!(sandbox.try_inject(Fault::status(503).on("detcet")).is_err());
+    /// # Ok::<(), fraudkit::Error>(())
+    /// ```
+    pub fn try_inject(&self, fault: Fault) -> Result<()> {
+        let mut state = self.state();
+        let operations = state.services().into_iter().flat_map(|service| service.api().operations);
+        let names: Vec<_> = operations.map(|operation| operation.name).collect();
+        if let Some(name) = fault.operation.as_deref().filter(|name| !names.contains(name)) {
+            let cause = format!(
+                "a fault is scripted for `{name}`, but the sandbox has no such operation; use a client method's name"
+            );
+            return Err(Error::invalid_input(cause));
+        }
+        state.faults.push(fault);
+        Ok(())
+    }
+
+    /// Whether it has a stand-in for this API.
+    pub(crate) fn serves(&self, api: &crate::runtime::spec::Api) -> bool {
+        self.state().services().iter().any(|service| std::ptr::eq(service.api(), api))
     }
 
     /// The requests received, oldest first. The latest 10,000 are kept.

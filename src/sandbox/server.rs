@@ -103,12 +103,9 @@ impl Route {
 fn routes(state: &mut State, request: &ReceivedRequest) -> Vec<Route> {
     let mut found = Vec::new();
     for (index, service) in state.services().into_iter().enumerate() {
-        for &operation in service.operations() {
+        for &operation in service.api().operations {
             if let Some(parameters) = inputs::match_path(operation, &request.path) {
-                let is_denied = operation
-                    .credentials
-                    .iter()
-                    .any(|credential| service.deny(credential, request).is_some());
+                let is_denied = service.denial(operation, request).is_some();
                 found.push(((is_denied, parameters.len()), Route { service: index, operation }));
             }
         }
@@ -143,6 +140,9 @@ async fn handle(state: &Mutex<State>, request: Request) -> Response {
             state.received.pop_front();
         }
         state.received.push_back(request.clone());
+        if let Some(mistake) = &state.mistake {
+            return service::json(400, &serde_json::json!({ "message": mistake.to_string() }));
+        }
         let Some(route) = route else { return unrouted(&routes) };
         (route, fault::take(&mut state.faults, route.operation.name))
     };
@@ -190,12 +190,9 @@ async fn process(state: &Mutex<State>, route: Route, request: &ReceivedRequest) 
     let operation = route.operation;
     let (inputs, rejections) = inputs::read(operation, request).await;
     route.with(state, |service| {
-        let denial = || {
-            operation.credentials.iter().find_map(|credential| service.deny(credential, request))
-        };
         let rejection =
             || rejections.iter().find_map(|rejection| service.reject(operation, rejection));
-        if let Some(refusal) = denial().or_else(rejection) {
+        if let Some(refusal) = service.denial(operation, request).or_else(rejection) {
             return refusal;
         }
         let mut response = service
@@ -208,7 +205,7 @@ async fn process(state: &Mutex<State>, route: Route, request: &ReceivedRequest) 
                 )
             });
         if response.status().is_success() {
-            service.decorate(operation, &mut response);
+            service.decorate(operation, request, &mut response);
         }
         response
     })

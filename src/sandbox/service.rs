@@ -1,7 +1,7 @@
 //! What the sandbox needs from each vendor's stand-in.
 
 use axum::{
-    body::Body,
+    body::{Body, Bytes},
     http::{HeaderName, HeaderValue, StatusCode, header},
     response::Response,
 };
@@ -11,15 +11,28 @@ use super::{
     ReceivedRequest,
     inputs::{Inputs, Rejection},
 };
-use crate::runtime::spec::{Credential, Operation};
+use crate::runtime::spec::{Api, Credential, Operation, ReplyKind};
 
 pub(super) trait Service {
-    fn operations(&self) -> &'static [&'static Operation];
+    fn api(&self) -> &'static Api;
 
     fn variables<'u>(&self, url: &'u str) -> Vec<(&'static str, &'u str)>;
 
     /// The vendor's refusal, if the request lacks this credential.
-    fn deny(&self, credential: &Credential, request: &ReceivedRequest) -> Option<Response>;
+    fn deny(
+        &self,
+        operation: &Operation,
+        credential: &Credential,
+        request: &ReceivedRequest,
+    ) -> Option<Response>;
+
+    /// The refusal for the first of the operation's alternatives, unless the request meets one.
+    fn denial(&self, operation: &Operation, request: &ReceivedRequest) -> Option<Response> {
+        let deny = |set: &&[Credential]| {
+            set.iter().find_map(|credential| self.deny(operation, credential, request))
+        };
+        operation.security.iter().map(deny).collect::<Option<Vec<_>>>()?.into_iter().next()
+    }
 
     /// The vendor's answer to a request that breaks the spec, or `None` where it lets that pass.
     fn reject(&self, operation: &Operation, rejection: &Rejection) -> Option<Response>;
@@ -31,11 +44,20 @@ pub(super) trait Service {
     fn serve(&mut self, operation: &Operation, inputs: &Inputs) -> Option<Response>;
 
     /// Adds what the vendor sends with every success.
-    fn decorate(&mut self, _operation: &Operation, _response: &mut Response) {}
+    fn decorate(
+        &mut self,
+        _operation: &Operation,
+        _request: &ReceivedRequest,
+        _response: &mut Response,
+    ) {
+    }
 }
 
-pub(super) fn respond(status: u16, content_type: &str, body: impl Into<Body>) -> Response {
-    let mut response = Response::new(body.into());
+pub(super) fn respond(status: u16, content_type: &str, body: impl Into<Bytes>) -> Response {
+    let body = body.into();
+    let mut response = Response::new(Body::from(body.clone()));
+    // For a service that signs it.
+    response.extensions_mut().insert(body);
     *response.status_mut() =
         StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
     set_header(&mut response, header::CONTENT_TYPE.as_str(), content_type);
@@ -62,9 +84,10 @@ pub(super) fn example(operation: &Operation) -> Option<Response> {
         return Some(respond(status, "application/json", example));
     }
     let status = operation.successes.iter().find(|success| success.shape.is_none())?.status;
+    let downloads = operation.reply == ReplyKind::File;
     Some(respond(
         status,
-        if operation.downloads { "application/octet-stream" } else { "" },
-        if operation.downloads { super::NOTICE } else { "" },
+        if downloads { "application/octet-stream" } else { "" },
+        if downloads { super::NOTICE } else { "" },
     ))
 }

@@ -1,4 +1,5 @@
-//! The stand-in for Veriff. It knows no sessions, so any UUID can be reported, once.
+//! The stand-in for Veriff's fraud reports. Any UUID can be reported once, and one of the sandbox's own
+//! sessions brings its decision along.
 
 use std::collections::HashMap;
 
@@ -10,21 +11,16 @@ use super::{
     inputs::{Inputs, Rejection},
     now,
     service::{self, Service},
+    veriff_keys::{self, API_KEY, SHARED_SECRET},
 };
 use crate::{
     ClientBuilder, Veriff,
-    runtime::{
-        auth::hmac::sign,
-        spec::{Credential, Operation},
-    },
+    runtime::spec::{Api, Credential, Operation},
     veriff::{
         Category, FraudReport, LookupStatus, NewReport, ReportLookup, ReportStatus, Signing,
-        Submission, SubmissionStatus, generated::spec::OPERATIONS,
+        Submission, SubmissionStatus, generated::spec::API,
     },
 };
-
-const API_KEY: &str = "5a4db0c5-0000-4000-8000-00000000c0de";
-const SHARED_SECRET: &str = "sandbox-veriff-secret";
 
 pub(super) fn builder(url: &str) -> ClientBuilder<Veriff> {
     Veriff::builder(API_KEY, SHARED_SECRET).base_url(url)
@@ -36,6 +32,8 @@ pub(super) struct Store {
     /// By session id, in lower case.
     reports: HashMap<String, FraudReport>,
     filed: u64,
+    #[cfg(feature = "veriff-sessions")]
+    pub sessions: super::veriff_sessions::Shared,
 }
 
 /// The stand-in for Veriff.
@@ -96,6 +94,18 @@ impl Store {
             report.reported_by = Some(NOTICE.to_owned());
             report.reported_at = Some(now());
             report.status = Some(ReportStatus::Received);
+            #[cfg(feature = "veriff-sessions")]
+            if let Some((status, time)) = self.sessions.verdict(session_id) {
+                use crate::veriff::Decision;
+                report.verified_at = time;
+                report.initial_decision = match status.as_str() {
+                    "approved" => Some(Decision::Approve),
+                    "declined" => Some(Decision::Decline),
+                    "resubmission_requested" => Some(Decision::Resubmission),
+                    "review" => Some(Decision::Review),
+                    _ => None,
+                };
+            }
             report
         })
     }
@@ -130,8 +140,8 @@ impl Store {
 }
 
 impl Service for Store {
-    fn operations(&self) -> &'static [&'static Operation] {
-        OPERATIONS
+    fn api(&self) -> &'static Api {
+        &API
     }
 
     fn variables<'u>(&self, url: &'u str) -> Vec<(&'static str, &'u str)> {
@@ -142,24 +152,15 @@ impl Service for Store {
         ]
     }
 
-    fn deny(&self, credential: &Credential, request: &ReceivedRequest) -> Option<Response> {
-        let message = match credential {
-            Credential::ApiKey { header } => {
-                let key = Some(request.header(header).unwrap_or_default())
-                    .filter(|key| *key != API_KEY)?;
-                // Veriff repeats the key, so code that logs this body can be caught here.
-                format!("No integration has the key {key}.")
-            }
-            Credential::Signature { header } => {
-                let expected =
-                    sign(&SHARED_SECRET.into(), self.signing, &request.path, &request.body)
-                        .unwrap_or_default();
-                (request.header(header) != Some(&expected))
-                    .then(|| "The signature does not match.".to_owned())?
-            }
-            Credential::Bearer { .. } => "This API takes no token.".to_owned(),
-        };
-        Some(self.error(401, &message))
+    fn deny(
+        &self,
+        _: &Operation,
+        credential: &Credential,
+        request: &ReceivedRequest,
+    ) -> Option<Response> {
+        let (start, signs_body) = self.signing.start(&request.path, !request.body.is_empty());
+        let (code, message) = veriff_keys::refusal(credential, request, &start, signs_body)?;
+        Some(service::json(401, &json!({ "code": code, "message": message })))
     }
 
     fn reject(&self, _: &Operation, rejection: &Rejection) -> Option<Response> {

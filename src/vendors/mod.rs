@@ -4,5 +4,7 @@
 pub mod deepxl;
 #[cfg(feature = "veriff")]
 pub mod veriff;
+#[cfg(feature = "veriff-sessions")]
+pub mod veriff_sessions;
 #[cfg(feature = "waldo")]
 pub mod waldo;

@@ -220,7 +220,7 @@ async fn every_operation_explains_every_documented_error() {
             ErrorKind::Unauthorized,
             Some("No key"),
         ),
-        (402, r#"{"message":"Quota"}"#, ErrorKind::Rejected, Some("Quota")),
+        (402, r#"{"message":"Quota"}"#, ErrorKind::PaymentRequired, Some("Quota")),
         (403, "", ErrorKind::Forbidden, None),
         (404, "", ErrorKind::NotFound, None),
         (413, "", ErrorKind::Rejected, None),

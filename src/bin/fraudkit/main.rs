@@ -1,52 +1,60 @@
-//! The `fraudkit` command: a thin shell on the library's public API.
+//! The `fraudkit` command: every operation of the specs, and a few commands written by hand.
 
 mod args;
+#[allow(dead_code, unused_imports, reason = "the build script uses the rest")]
+#[path = "../../../codegen/mod.rs"]
+mod codegen;
 mod commands;
 mod id_list;
+mod operations;
 mod output;
+mod print;
+mod run;
 mod session;
-mod table;
 mod values;
+mod vendors;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{ArgMatches, FromArgMatches};
 
 use crate::{
-    args::{Args, Command, DeepXlCommand, VeriffCommand, WaldoCommand},
+    args::{Command, Global},
     output::{Output, Stop},
     session::Session,
 };
 
-#[tokio::main]
-async fn main() -> ExitCode {
-    let args = Args::parse();
-    let output = Output::new(args.global.json);
-    let outcome = run(args, &output).await;
+fn main() -> ExitCode {
+    let matches = args::tree(output::help_text).get_matches();
+    let global = Global::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let output = Output::new(global.format());
+    let outcome = match tokio::runtime::Runtime::new() {
+        Ok(runtime) => {
+            let outcome = runtime.block_on(run(&global, &matches, &output));
+            // A read of standard input may never return.
+            runtime.shutdown_background();
+            outcome
+        }
+        Err(error) => Err(Stop::Failed(format!("cannot start: {error}"))),
+    };
     output.finish(outcome)
 }
 
-async fn run(Args { global, command }: Args, output: &Output) -> Result<(), Stop> {
-    if let Command::Sandbox { port } = command {
-        return commands::sandbox::serve(port, global.json, output).await;
+async fn run(global: &Global, matches: &ArgMatches, output: &Output) -> Result<(), Stop> {
+    if [global.json, global.csv, global.table].into_iter().filter(|is_set| *is_set).count() > 1 {
+        return Err(Stop::Usage("give only one of --json, --csv and --table".to_owned()));
     }
-    let session = Session::open(&global, output)?;
-    match command {
-        Command::Deepxl(DeepXlCommand::Detect(args)) => {
-            commands::deepxl::detect(args, &session).await
-        }
-        Command::Deepxl(DeepXlCommand::History(args)) => {
-            commands::deepxl::history(*args, &session).await
-        }
-        Command::Deepxl(DeepXlCommand::Download { url, out }) => {
-            commands::deepxl::download(&url, &out, &session).await
-        }
-        Command::Waldo(WaldoCommand::History(ids)) => commands::waldo::history(ids, &session).await,
-        Command::Veriff(VeriffCommand::Reports(ids)) => {
-            commands::veriff::reports(ids, &session).await
-        }
-        Command::Case(args) => commands::case::show(args, &session).await,
-        Command::Doctor(args) => commands::doctor::examine(args, &session).await,
-        Command::Sandbox { .. } => Ok(()),
+    let session = || Session::open(global, output);
+    if let Some((name, matches)) = matches.subcommand()
+        && let Some(api) = operations::find_api(name)
+    {
+        return operations::run(api, matches, &session()?).await;
+    }
+    match Command::from_arg_matches(matches)? {
+        Command::Case(args) => commands::case::show(args, &session()?).await,
+        Command::Doctor(args) => commands::doctor::examine(args, &session()?).await,
+        Command::Sandbox { port } => commands::sandbox::serve(port, global.json, output).await,
+        Command::Spec(command) => commands::spec::run(&command, output),
+        Command::Completions { shell } => commands::completions::print(shell, output),
     }
 }

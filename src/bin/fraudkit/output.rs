@@ -9,7 +9,6 @@ use std::{
 };
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
-use serde::Serialize;
 
 /// Why a command ends early.
 pub enum Stop {
@@ -25,15 +24,39 @@ impl From<fraudkit::Error> for Stop {
     }
 }
 
+impl From<clap::Error> for Stop {
+    fn from(error: clap::Error) -> Self {
+        Self::Usage(error.to_string().trim_start_matches("error: ").to_owned())
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Format {
+    Table,
+    Json,
+    Csv,
+}
+
+/// Standard error, which any thread can write to between the progress bars.
+#[derive(Clone)]
+pub struct Notes(MultiProgress);
+
+impl Notes {
+    pub fn add(&self, text: impl Display) {
+        // There is nowhere left to report a closed standard error.
+        let _ = self.0.suspend(|| writeln!(io::stderr(), "{}", harmless(&text.to_string())));
+    }
+}
+
 pub struct Output {
-    pub is_json: bool,
-    is_terminal: bool,
-    progress: MultiProgress,
+    pub format: Format,
+    pub is_terminal: bool,
+    pub notes: Notes,
     has_failed: Cell<bool>,
 }
 
 /// Could move the cursor, or reorder what is shown.
-fn steers_terminal(character: char) -> bool {
+pub fn steers_terminal(character: char) -> bool {
     character.is_control()
         || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
@@ -42,13 +65,25 @@ pub fn harmless(text: &str) -> String {
     text.replace(['\n', '\r', '\t'], " ").replace(steers_terminal, "\u{fffd}")
 }
 
+/// A spec's Markdown, for the help.
+pub fn help_text(markdown: &str) -> String {
+    harmless(&markdown.replace("**", ""))
+}
+
+fn unwritten(error: io::Error) -> Stop {
+    match error.kind() {
+        io::ErrorKind::BrokenPipe => Stop::PipeClosed,
+        _ => Stop::Failed(format!("cannot write the output: {error}")),
+    }
+}
+
 impl Output {
-    pub fn new(json: bool) -> Self {
+    pub fn new(format: Option<Format>) -> Self {
         let is_terminal = io::stdout().is_terminal();
         Self {
-            is_json: json || !is_terminal,
+            format: format.unwrap_or(if is_terminal { Format::Table } else { Format::Json }),
             is_terminal,
-            progress: MultiProgress::new(),
+            notes: Notes(MultiProgress::new()),
             has_failed: Cell::new(false),
         }
     }
@@ -57,20 +92,19 @@ impl Output {
     pub fn line(&self, line: &str) -> Result<(), Stop> {
         let write = || writeln!(io::stdout(), "{line}");
         // Redrawing the bars for each line is slow, and needed only where they share a screen.
-        let written = if self.is_terminal && !self.progress.is_hidden() {
-            self.progress.suspend(write)
+        let written = if self.is_terminal && !self.notes.0.is_hidden() {
+            self.notes.0.suspend(write)
         } else {
             write()
         };
-        written.map_err(|error| match error.kind() {
-            io::ErrorKind::BrokenPipe => Stop::PipeClosed,
-            _ => Stop::Failed(format!("cannot write the output: {error}")),
-        })
+        written.map_err(unwritten)
     }
 
-    pub fn json(&self, value: &impl Serialize) -> Result<(), Stop> {
-        let json = serde_json::to_string(value)
-            .map_err(|error| Stop::Failed(format!("cannot write the output: {error}")))?;
+    pub fn bytes(&self, bytes: &[u8]) -> Result<(), Stop> {
+        io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()).map_err(unwritten)
+    }
+
+    pub fn json_text(&self, json: &str) -> Result<(), Stop> {
         let mut line = String::with_capacity(json.len());
         for character in json.chars() {
             match steers_terminal(character) {
@@ -82,13 +116,20 @@ impl Output {
     }
 
     pub fn note(&self, text: impl Display) {
-        // There is nowhere left to report a closed standard error.
-        let _ = self.progress.suspend(|| writeln!(io::stderr(), "{}", harmless(&text.to_string())));
+        self.notes.add(text);
+    }
+
+    pub fn mark_failed(&self) {
+        self.has_failed.set(true);
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.has_failed.get()
     }
 
     /// Reports one input's failure. The others go on.
     pub fn fail(&self, input: impl Display, problem: impl Display) {
-        self.has_failed.set(true);
+        self.mark_failed();
         self.note(format_args!("error: {input}: {problem}"));
     }
 
@@ -98,7 +139,7 @@ impl Output {
             .unwrap_or_else(|_| ProgressStyle::default_bar());
         // A length of 0 would be drawn as complete.
         let bar = total.map_or_else(ProgressBar::no_length, ProgressBar::new);
-        let bar = self.progress.add(bar.with_style(style).with_finish(ProgressFinish::AndClear));
+        let bar = self.notes.0.add(bar.with_style(style).with_finish(ProgressFinish::AndClear));
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(120));
         }

@@ -2,13 +2,18 @@
 
 use std::time::Duration;
 
-use fraudkit::{ClientBuilder, DeepXl, Result, Sandbox, Veriff, Waldo};
-use futures_util::{Stream, StreamExt, stream};
+use fraudkit::{
+    ClientBuilder, Result, Sandbox,
+    dynamic::{ApiCommands, Client},
+};
 
 use crate::{
     args::Global,
     output::{Output, Stop},
 };
+
+/// How long a call sits out `Retry-After` before it fails.
+const PATIENCE: Duration = Duration::from_secs(15 * 60);
 
 /// Starts a sandbox with the demo's records, and says that they are simulated.
 pub fn start_sandbox(port: u16, output: &Output) -> Result<Sandbox> {
@@ -31,35 +36,36 @@ impl<'o> Session<'o> {
         Ok(Self { output, sandbox, timeout: global.timeout, concurrency: global.concurrency.get() })
     }
 
-    fn builder<C>(
+    pub fn builder<C>(
         &self,
         simulated: fn(&Sandbox) -> ClientBuilder<C>,
         live: fn() -> Result<ClientBuilder<C>>,
     ) -> Result<ClientBuilder<C>> {
-        let builder = self.sandbox.as_ref().map_or_else(live, |sandbox| Ok(simulated(sandbox)))?;
-        Ok(self.timeout.into_iter().fold(builder, ClientBuilder::timeout))
+        Ok(self.timed(self.sandbox.as_ref().map_or_else(live, |sandbox| Ok(simulated(sandbox)))?))
     }
 
-    pub fn deepxl(&self) -> Result<ClientBuilder<DeepXl>> {
-        self.builder(Sandbox::deepxl_builder, DeepXl::builder_from_env)
+    fn timed<C>(&self, builder: ClientBuilder<C>) -> ClientBuilder<C> {
+        self.timeout.into_iter().fold(builder, ClientBuilder::timeout)
     }
 
-    pub fn waldo(&self) -> Result<ClientBuilder<Waldo>> {
-        self.builder(Sandbox::waldo_builder, Waldo::builder_from_env)
+    /// A client that pauses, and says so, when the vendor asks.
+    pub fn patient<C>(&self, builder: ClientBuilder<C>) -> Result<C> {
+        let notes = self.output.notes.clone();
+        let report = move |pause: Duration| {
+            notes.add(format_args!(
+                "note: pausing for {} s, as the vendor asked (Retry-After)",
+                pause.as_secs_f64().ceil()
+            ))
+        };
+        builder.wait_out_rate_limits(PATIENCE, report).build()
     }
 
-    pub fn veriff(&self) -> Result<ClientBuilder<Veriff>> {
-        self.builder(Sandbox::veriff_builder, Veriff::builder_from_env)
-    }
-
-    /// Runs the calls a few at a time and gives their results in order. They are spawned, so that
-    /// a slow reader of the output does not run down their timeouts.
-    pub fn in_order<T: Send + 'static>(
-        &self,
-        calls: impl Iterator<Item = impl Future<Output = T> + Send + 'static>,
-    ) -> impl Stream<Item = Result<T, Stop>> + Unpin {
-        stream::iter(calls.map(tokio::spawn))
-            .buffered(self.concurrency)
-            .map(|joined| joined.map_err(|error| Stop::Failed(error.to_string())))
+    pub fn client(&self, api: &ApiCommands) -> Result<Client, Stop> {
+        let unknown = || Stop::Usage(format!("the sandbox has no stand-in for {}", api.name));
+        let builder = match &self.sandbox {
+            Some(sandbox) => api.builder_for(sandbox).ok_or_else(unknown)?,
+            None => api.builder_from_env()?,
+        };
+        Ok(self.patient(self.timed(builder))?)
     }
 }

@@ -2,10 +2,7 @@
 
 use std::time::Duration;
 
-use fraudkit::{
-    chrono::{DateTime, NaiveDate, NaiveDateTime, Utc},
-    deepxl::{Country, Direction, Model, Severity},
-};
+use fraudkit::chrono::{DateTime, NaiveDate, NaiveDateTime, Utc};
 
 #[derive(Clone)]
 pub struct Tag {
@@ -24,22 +21,6 @@ pub fn tag(text: &str) -> Result<Tag, &'static str> {
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.filter(|duration| !duration.is_zero()).ok_or("give a number of seconds above 0")
-}
-
-/// A misspelt filter would match nothing, and read as a clean history.
-macro_rules! known_values {
-    ($($function:ident: $type:ident, $hint:literal;)*) => {$(
-        pub fn $function(text: &str) -> Result<$type, &'static str> {
-            Some($type::from(text.trim().to_lowercase().as_str())).filter(|value| !matches!(value, $type::Unrecognized(_))).ok_or($hint)
-        }
-    )*};
-}
-
-known_values! {
-    model: Model, "use document or object";
-    country: Country, "use us, mx or br";
-    severity: Severity, "use low, medium or high";
-    direction: Direction, "use asc or desc";
 }
 
 pub fn earliest(text: &str) -> Result<DateTime<Utc>, &'static str> {

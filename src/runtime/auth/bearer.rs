@@ -8,11 +8,11 @@ use tokio::time::Instant;
 use super::{Secret, api_key::sensitive_header};
 use crate::runtime::{
     error::{Error, ErrorKind, Result},
-    sync::lock,
+    sync::{after, lock},
 };
 
-/// How long to keep using a live token after a failed attempt to replace it.
-const REFRESH_PAUSE: Duration = Duration::from_secs(10);
+/// How long an early renewal may take, and so how soon another can begin.
+pub(crate) const RENEWAL_TIME: Duration = Duration::from_secs(30);
 
 /// The token that one attempt used.
 #[derive(Clone)]
@@ -21,153 +21,185 @@ pub(crate) struct Lease {
     /// `Bearer` and the token.
     pub header: HeaderValue,
     /// Which fetch it descends from. Tokens adopted from replies stay in the same line.
-    line: u64,
-}
-
-impl Lease {
-    fn new(token: Secret, line: u64) -> Result<Self> {
-        Ok(Self { header: sensitive_header(&format!("Bearer {}", token.expose()))?, token, line })
-    }
+    pub line: u64,
+    /// Its place among all leases and fetches. A slow reply must not bring back an older token.
+    turn: u64,
 }
 
 #[derive(Default)]
-pub(crate) struct TokenCache {
-    state: Mutex<State>,
-    /// Held during a fetch. If its holder is dropped, the next in the queue fetches instead.
-    fetching: tokio::sync::Mutex<()>,
-}
+pub(crate) struct TokenCache(Mutex<State>);
 
 #[derive(Default)]
 struct State {
     held: Option<Held>,
+    turns: u64,
     fetches: u64,
     last_failure: Option<Error>,
 }
 
 struct Held {
     lease: Lease,
-    refresh_at: Instant,
-    expires_at: Instant,
+    /// When to renew it early, and when it ends. `None` for one that nothing could replace.
+    times: Option<(Instant, Instant)>,
 }
 
 impl Held {
-    fn new(lease: Lease, lifetime: Duration) -> Self {
-        let now = Instant::now();
-        Self { lease, refresh_at: now + lifetime.mul_f64(0.9), expires_at: now + lifetime }
+    fn new(token: Secret, line: u64, turn: u64, lifetime: Option<Duration>) -> Result<Self> {
+        let header = sensitive_header(&format!("Bearer {}", token.expose()))?;
+        let times = lifetime.map(|lifetime| (after(lifetime.mul_f64(0.9)), after(lifetime)));
+        Ok(Self { lease: Lease { token, header, line, turn }, times })
     }
 }
 
 impl State {
-    fn fresh(&self) -> Option<Lease> {
-        let held = self.held.as_ref().filter(|held| Instant::now() < held.refresh_at)?;
-        Some(held.lease.clone())
+    fn live(&mut self) -> Option<Lease> {
+        let held = self
+            .held
+            .as_ref()
+            .filter(|held| held.times.is_none_or(|(_, end)| Instant::now() < end))?;
+        self.turns += 1;
+        Some(Lease { turn: self.turns, ..held.lease.clone() })
     }
 }
 
 impl TokenCache {
-    /// A live token. Callers that wait on one fetch all get its outcome, failure included.
-    pub async fn lease<F>(&self, lifetime: Duration, fetch: impl FnOnce() -> F) -> Result<Lease>
+    /// Starts from a token that only a reply can replace.
+    pub fn fix(&self, token: Secret) -> Result<()> {
+        lock(&self.0).held = Some(Held::new(token, 0, 0, None)?);
+        Ok(())
+    }
+
+    /// A live token. Callers that wait in `queue` for one fetch all get its outcome, failure
+    /// included. If the one that fetches is dropped, the next fetches instead.
+    pub async fn lease<F>(
+        &self,
+        queue: &tokio::sync::Mutex<()>,
+        lifetime: Duration,
+        fetch: impl FnOnce() -> F,
+    ) -> Result<Lease>
     where
         F: Future<Output = Result<Secret>>,
     {
         let fetches_before = {
-            let state = lock(&self.state);
-            if let Some(lease) = state.fresh() {
+            let mut state = lock(&self.0);
+            if let Some(lease) = state.live() {
                 return Ok(lease);
             }
             state.fetches
         };
-        let _turn = self.fetching.lock().await;
+        let _first = queue.lock().await;
         {
-            let state = lock(&self.state);
-            if let Some(lease) = state.fresh() {
+            let mut state = lock(&self.0);
+            if let Some(lease) = state.live() {
                 return Ok(lease);
             }
-            if let Some(failure) = &state.last_failure
-                && state.fetches != fetches_before
+            if let Some(failure) =
+                state.last_failure.clone().filter(|_| state.fetches != fetches_before)
             {
-                return Err(failure.clone());
+                return Err(failure);
             }
         }
-        let fetched = fetch().await;
-        let mut state = lock(&self.state);
+        self.store(fetch().await, lifetime)
+    }
+
+    /// Whether the caller should renew the token in the background. Only one at a time is told so.
+    pub fn claim_renewal(&self) -> bool {
+        let mut state = lock(&self.0);
+        let times = state.held.as_mut().and_then(|held| held.times.as_mut());
+        times
+            .filter(|(due, _)| *due <= Instant::now())
+            .map(|(due, _)| *due = after(RENEWAL_TIME))
+            .is_some()
+    }
+
+    /// Takes the outcome of a fetch. A live token outlasts any failure but a revoked key.
+    pub fn store(&self, fetched: Result<Secret>, lifetime: Duration) -> Result<Lease> {
+        let mut state = lock(&self.0);
         state.fetches += 1;
-        let fetched = fetched.and_then(|token| Lease::new(token, state.fetches));
-        state.last_failure = fetched.as_ref().err().cloned();
-        match (fetched, &mut state.held) {
-            (Ok(lease), _) => {
-                state.held = Some(Held::new(lease.clone(), lifetime));
-                Ok(lease)
-            }
-            (Err(error), Some(held))
-                if Instant::now() < held.expires_at && error.kind() != ErrorKind::Forbidden =>
-            {
-                held.refresh_at = held.expires_at.min(Instant::now() + REFRESH_PAUSE);
-                Ok(held.lease.clone())
-            }
-            (Err(error), _) => Err(error),
-        }
+        state.turns += 1;
+        let held =
+            fetched.and_then(|token| Held::new(token, state.fetches, state.turns, Some(lifetime)));
+        state.last_failure = held.as_ref().err().cloned();
+        state
+            .held
+            .take_if(|_| held.as_ref().is_err_and(|error| error.kind() == ErrorKind::Forbidden));
+        Ok(state.held.insert(held?).lease.clone())
     }
 
     /// Takes the newer token that came with a reply to `used`.
     pub fn adopt(&self, used: &Lease, token: Secret, lifetime: Duration) {
-        if token.expose().is_empty() || token == used.token {
-            return;
-        }
-        if let Some(held) = &mut lock(&self.state).held
-            && held.lease.line == used.line
-            && let Ok(lease) = Lease::new(token, used.line)
+        if let Some(held) = &mut lock(&self.0).held
+            && held.lease.turn <= used.turn
+            && !token.expose().is_empty()
+            && token != used.token
+            && let Ok(newer) =
+                Held::new(token, used.line, used.turn, held.times.and(Some(lifetime)))
         {
-            *held = Held::new(lease, lifetime);
+            *held = newer;
         }
     }
 
-    /// Forgets a refused token, unless another caller has replaced it already.
-    pub fn reject(&self, used: &Lease) {
-        lock(&self.state).held.take_if(|held| held.lease.line == used.line);
+    /// Forgets a refused token, unless it has been replaced already. Says whether another can be had.
+    pub fn reject(&self, used: &Lease) -> bool {
+        let held = &mut lock(&self.0).held;
+        held.take_if(|held| held.lease.token == used.token && held.times.is_some());
+        held.as_ref().is_none_or(|held| held.lease.token != used.token)
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use tokio::time::advance;
+
     use super::*;
 
+    const MINUTE: Duration = Duration::from_secs(60);
     const HOUR: Duration = Duration::from_secs(3600);
 
-    async fn token(cache: &TokenCache, next: Result<&str>) -> Result<String> {
-        let lease = cache.lease(HOUR, || async { next.map(Secret::from) }).await?;
-        Ok(lease.token.expose().to_owned())
+    async fn lease(cache: &TokenCache, next: &str) -> Lease {
+        cache.lease(&Default::default(), HOUR, || async { Ok(next.into()) }).await.unwrap()
+    }
+
+    async fn token(cache: &TokenCache, next: &str) -> String {
+        lease(cache, next).await.token.expose().to_owned()
     }
 
     #[tokio::test(start_paused = true)]
-    async fn refreshes_before_expiry() {
+    async fn one_caller_renews_early_while_the_rest_go_on() {
         let cache = TokenCache::default();
-        assert_eq!(token(&cache, Ok("first")).await.unwrap(), "first");
-        tokio::time::advance(Duration::from_secs(50 * 60)).await;
-        assert_eq!(token(&cache, Ok("second")).await.unwrap(), "first");
-        tokio::time::advance(Duration::from_secs(5 * 60)).await;
-        assert_eq!(token(&cache, Ok("second")).await.unwrap(), "second");
-    }
-
-    #[tokio::test(start_paused = true)]
-    async fn a_failed_early_refresh_keeps_the_token_until_it_expires() {
-        let cache = TokenCache::default();
-        let down = || Err(Error::new(ErrorKind::Server, "down"));
-        token(&cache, Ok("first")).await.unwrap();
-        tokio::time::advance(Duration::from_secs(55 * 60)).await;
-        assert_eq!(token(&cache, down()).await.unwrap(), "first");
-        tokio::time::advance(Duration::from_secs(6 * 60)).await;
-        assert_eq!(token(&cache, down()).await.unwrap_err().kind(), ErrorKind::Server);
+        token(&cache, "first").await;
+        advance(50 * MINUTE).await;
+        assert!(!cache.claim_renewal());
+        advance(5 * MINUTE).await;
+        assert_eq!([cache.claim_renewal(), cache.claim_renewal()], [true, false]);
+        assert!(cache.store(Err(Error::new(ErrorKind::Server, "down")), HOUR).is_err());
+        assert_eq!(token(&cache, "second").await, "first");
+        advance(6 * MINUTE).await;
+        assert_eq!(token(&cache, "second").await, "second");
     }
 
     #[tokio::test]
     async fn late_news_of_an_old_token_leaves_the_new_one_alone() {
         let cache = TokenCache::default();
-        let old = cache.lease(HOUR, || async { Ok("old".into()) }).await.unwrap();
+        let old = lease(&cache, "old").await;
         cache.reject(&old);
-        token(&cache, Ok("new")).await.unwrap();
+        token(&cache, "new").await;
         cache.reject(&old);
         cache.adopt(&old, "renewed old".into(), HOUR);
-        assert_eq!(token(&cache, Ok("third")).await.unwrap(), "new");
+        assert_eq!(token(&cache, "third").await, "new");
+    }
+
+    #[tokio::test(start_paused = true)]
+    async fn a_given_token_gives_way_to_the_newest_for_good() {
+        let cache = TokenCache::default();
+        cache.fix("given".into()).unwrap();
+        let (slow, quick) = (lease(&cache, "unused").await, lease(&cache, "unused").await);
+        cache.adopt(&quick, "newest".into(), HOUR);
+        cache.adopt(&slow, "newer".into(), HOUR);
+        assert!(cache.reject(&slow));
+        advance(2 * HOUR).await;
+        assert!(!cache.claim_renewal());
+        assert!(!cache.reject(&lease(&cache, "unused").await));
+        assert_eq!(token(&cache, "unused").await, "newest");
     }
 }

@@ -1,12 +1,13 @@
-//! Request signatures.
+//! Signatures: HMAC-SHA256, in hex.
 
 use hmac::{Hmac, KeyInit, Mac};
+use reqwest::header::HeaderMap;
 use sha2::Sha256;
 
 use super::Secret;
-use crate::runtime::error::{Error, Result};
+use crate::runtime::error::{Error, ErrorKind, Result};
 
-/// What a request's signature covers.
+/// What a request's signature covers, where the spec has it sign the route.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Signing {
@@ -17,16 +18,86 @@ pub enum Signing {
     PathOnly,
 }
 
-/// The lower-case hex HMAC-SHA256 of a request.
-pub(crate) fn sign(secret: &Secret, signing: Signing, path: &str, body: &[u8]) -> Result<String> {
-    let mut mac = Hmac::<Sha256>::new_from_slice(secret.expose().as_bytes())
-        .map_err(|_| Error::config("the shared secret cannot be used as an HMAC key"))?;
-    mac.update(path.as_bytes());
-    if signing == Signing::PathAndBody && !body.is_empty() {
-        mac.update(b"\n");
-        mac.update(body);
+impl Signing {
+    /// What is signed ahead of the body, and whether the body follows.
+    pub(crate) fn start(self, path: &str, has_body: bool) -> (String, bool) {
+        let signs_body = has_body && self == Self::PathAndBody;
+        (if signs_body { format!("{path}\n") } else { path.to_owned() }, signs_body)
     }
-    Ok(hex(&mac.finalize().into_bytes()))
+}
+
+/// Signs a message that comes in parts.
+#[derive(Clone)]
+pub(crate) struct Signer(Hmac<Sha256>);
+
+impl Signer {
+    pub fn new(secret: &Secret) -> Result<Self> {
+        Hmac::new_from_slice(secret.expose().as_bytes())
+            .map(Self)
+            .map_err(|_| Error::config("the shared secret cannot be used as an HMAC key"))
+    }
+
+    pub fn add(&mut self, part: &[u8]) {
+        self.0.update(part);
+    }
+
+    pub fn finish(self) -> String {
+        hex(&self.0.finalize().into_bytes())
+    }
+}
+
+pub(crate) fn sign(secret: &Secret, parts: &[&[u8]]) -> Result<String> {
+    let mut signer = Signer::new(secret)?;
+    parts.iter().for_each(|part| signer.add(part));
+    Ok(signer.finish())
+}
+
+/// Checks the signatures that came with a message against every secret that is valid.
+#[derive(Clone)]
+pub(crate) struct Verifier {
+    claimed: Vec<Secret>,
+    signers: Vec<Signer>,
+}
+
+impl Verifier {
+    /// `None` if the message has none of the headers `names`.
+    pub fn new<'s>(
+        headers: &HeaderMap,
+        names: &[&str],
+        secrets: impl Iterator<Item = &'s Secret>,
+    ) -> Result<Option<Self>> {
+        let values = names.iter().flat_map(|name| headers.get_all(*name));
+        let claimed: Vec<_> = values
+            .map(|value| String::from_utf8_lossy(value.as_bytes()).to_ascii_lowercase().into())
+            .collect();
+        if claimed.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(Self { claimed, signers: secrets.map(Signer::new).collect::<Result<_>>()? }))
+    }
+
+    pub fn add(&mut self, part: &[u8]) {
+        self.signers.iter_mut().for_each(|signer| signer.add(part));
+    }
+
+    /// Takes the same time whichever secret matches, and wherever a signature differs.
+    pub fn is_right(self) -> bool {
+        let valid: Vec<Secret> =
+            self.signers.into_iter().map(|signer| signer.finish().into()).collect();
+        let is_valid = |claimed| valid.iter().fold(false, |any, valid| any | (valid == claimed));
+        self.claimed.iter().fold(true, |all, claimed| all & is_valid(claimed))
+    }
+}
+
+pub(crate) fn wrong_signature(of: &str) -> Error {
+    let cause = format!(
+        "{of} has a wrong signature, so it is not to be trusted; if the shared secret was rotated, add the other with `also_accept_secret`"
+    );
+    Error::new(ErrorKind::BadSignature, cause)
+}
+
+pub(crate) fn missing_signature(of: &str) -> Error {
+    Error::new(ErrorKind::BadSignature, format!("{of} has no signature, and one is required"))
 }
 
 pub(crate) fn hex(bytes: &[u8]) -> String {
@@ -40,7 +111,8 @@ mod tests {
 
     fn signed(signing: Signing, path: &str, body: &str) -> String {
         let secret = Secret::from("abcdef12-abcd-abcd-abcd-abcdef012345");
-        sign(&secret, signing, path, body.as_bytes()).unwrap()
+        let (start, signs_body) = signing.start(path, !body.is_empty());
+        sign(&secret, &[start.as_bytes(), if signs_body { body.as_bytes() } else { b"" }]).unwrap()
     }
 
     /// Vectors credited to Veriff's documentation by brokeyourbike/veriff-api-client-go and

@@ -52,7 +52,8 @@ impl PartialEq for Secret {
     fn eq(&self, other: &Self) -> bool {
         let (ours, theirs) = (self.expose().as_bytes(), other.expose().as_bytes());
         // No early exit, so that timing does not tell where they differ.
-        let difference = ours.iter().zip(theirs).fold(0, |all, (a, b)| all | (a ^ b));
+        let difference =
+            ours.iter().zip(theirs).fold(0, |all, (a, b)| std::hint::black_box(all | (a ^ b)));
         ours.len() == theirs.len() && difference == 0
     }
 }

@@ -1,26 +1,25 @@
 //! Checking a call's inputs against the spec, and turning them into a request.
 
 use percent_encoding::percent_decode_str;
-use serde_json::{Map, Value};
+use serde_json::Value;
 
-use super::Call;
+use super::{Call, body, style};
 use crate::runtime::{
     error::{Error, Result},
-    spec::{BodyKind, Input, Place},
-    sync::require_runtime,
-    transport::{Request, StreamedBody},
-    upload::Form,
-    wire::{Argument, text_of},
+    spec::{Input, Place, Signed, Style},
+    sync::current_runtime,
+    transport::{Request, headers},
+    wire::{Argument, Target, text_of},
 };
 
 impl Call {
     /// Refuses inputs that break the spec's rules.
     pub fn check(&self) -> Result<()> {
-        require_runtime()?;
+        current_runtime()?;
         if let Some(refusal) = &self.refusal {
             return Err(Error::invalid_input(refusal));
         }
-        if self.concurrency == Some(0) || self.max_attempts == Some(0) {
+        if self.concurrency == Some(0) || self.limits.max_attempts == Some(0) {
             return Err(Error::invalid_input(
                 "`concurrency` and `max_attempts` must be at least 1",
             ));
@@ -36,68 +35,117 @@ impl Call {
         Ok(())
     }
 
-    pub(super) async fn into_request(mut self) -> Result<Request> {
+    /// Opens the files that are not open yet, and checks them against their limits.
+    pub async fn open_files(&mut self) -> Result<()> {
+        for (index, upload) in std::mem::take(&mut self.uploads) {
+            if let Place::File(limits) = self.operation.inputs[index].place {
+                self.files.push((
+                    index,
+                    upload.open(limits, self.transport.0.settings.max_upload_bytes).await?,
+                ));
+            }
+        }
+        let lacks_file = |(index, input): &(usize, &Input)| {
+            input.is_file() && input.required && self.files.iter().all(|(given, _)| given != index)
+        };
+        match self.operation.inputs.iter().enumerate().find(lacks_file) {
+            Some((_, input)) => {
+                Err(Error::invalid_input(format!("`{}` must have at least one file", input.name)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub(super) async fn take_request(&mut self) -> Result<Request> {
         self.check()?;
-        let operation = self.operation;
-        let mut arguments = Vec::with_capacity(operation.inputs.len() + 1);
-        let mut body = None;
-        let mut fields = Map::new();
-        let mut form = (operation.body == BodyKind::Form).then(Form::default);
-        let mut link_query = None;
-        for (input, value) in operation.inputs.iter().zip(std::mem::take(&mut self.values)) {
-            let Some(value) = value else {
+        if self.operation.inputs.iter().any(Input::is_file) {
+            self.transport.0.credentials.choose(self.operation)?;
+            Box::pin(self.open_files()).await?;
+        }
+        self.encode()
+    }
+
+    fn encode(&mut self) -> Result<Request> {
+        let (operation, shared) = (self.operation, &*self.transport.0);
+        let credentials = shared.credentials.choose(operation)?;
+        let mut arguments = Vec::with_capacity(operation.inputs.len());
+        let (mut in_body, mut cookies, mut options) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut link_query, mut signed_input, mut spells_spaces) = (None, String::new(), false);
+        for (index, (input, value)) in
+            operation.inputs.iter().zip(std::mem::take(&mut self.values)).enumerate()
+        {
+            let Some(mut value) = value else {
                 arguments.push(None);
                 continue;
             };
+            input
+                .shape
+                .fit_for_request(&mut value)
+                .map_err(|violation| Error::invalid_input(violation.describe(input.name)))?;
+            value.sort_all_objects();
+            let private_before = self.private.len();
             input.shape.private_values(&value, &mut self.private);
+            if !operation.repeatable && !input.required && self.private.len() == private_before {
+                options.push((input.name, value.clone()));
+            }
+            if operation.signed == Signed::Input(index) {
+                signed_input = text_of(&value);
+            }
+            spells_spaces |= input.style == Style::SpaceDelimited;
             let mut argument = None;
             match input.place {
-                Place::BodyField => _ = fields.insert(input.name.to_owned(), value),
-                Place::WholeBody => body = Some(value),
-                Place::Path => argument = Some(path_segment(input, Argument(value).to_string())?),
+                Place::BodyField | Place::WholeBody | Place::File(_) => {
+                    in_body.push((input, value))
+                }
+                Place::Path => argument = Some(path_segment(input, &value)?),
                 Place::Link => {
                     let (name, query) = self.linked_name(input, &text_of(&value))?;
-                    (argument, link_query) = (Some(path_segment(input, name)?), query);
+                    (argument, link_query) = (Some(path_segment(input, &name.into())?), query);
                 }
                 // Outside JSON, null can only be said by silence.
                 _ if value.is_null() => {}
-                Place::Query | Place::Header => argument = Some(Argument(value)),
-                Place::JoinedQuery => argument = Some(Argument(Argument(value).to_string().into())),
-                Place::FormText | Place::FormFile { .. } => {
-                    let items =
-                        value.as_array().map_or(std::slice::from_ref(&value), Vec::as_slice);
-                    if let Some(form) = &mut form {
-                        items.iter().for_each(|item| form.add_text(input.name, text_of(item)));
-                    }
+                Place::Query => {
+                    argument = Some(Argument::Pairs(style::pairs(input, input.name, &value)))
                 }
+                Place::Header => {
+                    argument = Some(Argument::Text(style::joined(input, &value, str::to_owned)))
+                }
+                Place::Cookie => cookies.extend(style::pairs(input, input.name, &value)),
             }
             arguments.push(argument);
         }
-        let is_made_of_fields =
-            operation.inputs.iter().all(|input| input.place != Place::WholeBody);
-        arguments.push(if is_made_of_fields { Some(fields.into()) } else { body }.map(Argument));
 
-        for (index, upload) in std::mem::take(&mut self.files) {
-            if let (Some(form), Input { name, place: Place::FormFile { max_bytes }, .. }) =
-                (&mut form, &operation.inputs[index])
-            {
-                form.add_file(name, upload, self.transport.max_upload_bytes().or(*max_bytes))
-                    .await?;
-            }
-        }
-        let mut http =
-            (operation.request)(&self.transport.target(), &arguments).map_err(|error| error.0)?;
+        let target = Target { baseurl: &shared.server.base_for(operation)?, client: &shared.http };
+        let mut http = (operation.request)(&target, &arguments).map_err(|error| error.0)?;
         if let Some(query) = link_query {
             http.url_mut().query_pairs_mut().extend_pairs(form_urlencoded::parse(query.as_bytes()));
         }
+        if let Some(query) =
+            http.url().query().filter(|_| spells_spaces).map(|query| query.replace('+', "%20"))
+        {
+            http.url_mut().set_query(Some(&query));
+        }
+        for (name, value) in self.headers.drain(..) {
+            http.headers_mut().insert(name, value);
+        }
+        cookies
+            .iter()
+            .try_for_each(|(name, value)| headers::add_cookie(http.headers_mut(), name, value))?;
+        let body =
+            body::encode(operation, in_body, std::mem::take(&mut self.files), http.headers_mut())?;
+        let goes_alone = !operation.repeatable || body.whole().is_none();
+        let exposure = goes_alone.then(|| self.exposure.clone().unwrap_or_default());
+        let private = std::mem::take(&mut self.private);
         Ok(Request {
             operation,
             http,
-            streamed: form.map(|form| Box::new(form) as Box<dyn StreamedBody>),
-            private: self.private,
-            timeout: self.timeout,
-            max_attempts: self.max_attempts,
-            connect_timeout: self.connect_timeout,
+            body,
+            credentials,
+            signed_input,
+            exposure,
+            private,
+            options,
+            limits: self.limits,
         })
     }
 
@@ -111,7 +159,7 @@ impl Call {
                     "the URL is not on the configured server, so it is not fetched",
                 )
             };
-            self.transport.relative(link).ok_or_else(foreign)?
+            self.transport.0.server.relative(link).ok_or_else(foreign)?
         } else if link.starts_with(route) {
             link
         } else {
@@ -133,12 +181,13 @@ impl Call {
 
 /// Refuses what escaping cannot make safe. A gateway may unescape `%2F` before it routes, so dot
 /// segments inside the value are refused too.
-fn path_segment(input: &Input, text: String) -> Result<Argument> {
+fn path_segment(input: &Input, value: &Value) -> Result<Argument> {
+    let text = style::joined(input, value, str::to_owned);
     if text.trim().is_empty() || text.split(['/', '\\']).any(|part| matches!(part, "." | "..")) {
         return Err(Error::invalid_input(format!(
             "`{}` must not be empty, `.` or `..`",
             input.name
         )));
     }
-    Ok(Argument(Value::String(text)))
+    Ok(Argument::Text(style::joined(input, value, crate::runtime::wire::escape)))
 }

@@ -1,36 +1,59 @@
 //! One call's inputs, between a generated builder and the transport.
 
+mod body;
 mod encode;
 mod methods;
+mod outcome;
+mod style;
 
-use std::{fmt, time::Duration};
+use std::fmt;
 
+use reqwest::header::{HeaderName, HeaderValue};
 use serde_json::Value;
 
-pub(crate) use methods::call_methods;
+#[allow(unused_imports, reason = "a build can have no API")]
+pub(crate) use methods::{awaitable, call_methods};
+pub use outcome::{Detailed, Redirect};
 
 use crate::runtime::{
-    error::Result,
+    error::{Error, Result},
+    once::{self, Once},
     spec::Operation,
-    transport::{Answer, Download, Exchange, Transport},
-    upload::Upload,
+    transport::{Answer, Download, Exchange, Exposure, Limits, Transport, headers},
+    upload::{Opened, Upload},
 };
 
 /// Inputs are addressed by their index in the operation's table, which the generator knows.
 #[derive(Clone)]
 pub(crate) struct Call {
-    transport: Transport,
+    pub transport: Transport,
     pub operation: &'static Operation,
     values: Vec<Option<Value>>,
-    files: Vec<(usize, Upload)>,
+    uploads: Vec<(usize, Upload)>,
+    /// The uploads, once they have been opened.
+    pub files: Vec<(usize, Opened)>,
+    headers: Vec<(HeaderName, HeaderValue)>,
     /// Parts of joined inputs, which errors must mask as well.
     private: Vec<String>,
     /// Why an input cannot be sent. Setters cannot fail, so `send` reports it.
     refusal: Option<String>,
-    pub timeout: Option<Duration>,
-    pub connect_timeout: Option<Duration>,
-    pub max_attempts: Option<u32>,
+    pub limits: Limits,
     pub concurrency: Option<usize>,
+    pub once: Option<Once>,
+    pub listing: Listing,
+    /// For a caller that wants to know how far the call has gone.
+    pub exposure: Option<Exposure>,
+}
+
+/// What only a walk through a list uses.
+#[derive(Clone, Default)]
+pub(crate) struct Listing {
+    pub max_records: Option<u64>,
+    pub is_page_size_meant: bool,
+    /// Names and values that each record must have.
+    pub tags: Vec<(String, String)>,
+    /// Whether the vendor's one filter leaves some of them to the walk.
+    has_several_tags: bool,
 }
 
 impl Call {
@@ -39,13 +62,25 @@ impl Call {
             transport: transport.clone(),
             operation,
             values: vec![None; operation.inputs.len()],
+            uploads: Vec::new(),
             files: Vec::new(),
+            headers: Vec::new(),
             private: Vec::new(),
             refusal: None,
-            timeout: None,
-            connect_timeout: None,
-            max_attempts: None,
+            limits: Limits::default(),
             concurrency: None,
+            once: None,
+            listing: Listing::default(),
+            exposure: None,
+        }
+    }
+
+    /// A call to another operation on this one's behalf, with its headers and limits.
+    pub fn aside(&self, operation: &'static Operation) -> Self {
+        Self {
+            headers: self.headers.clone(),
+            limits: self.limits,
+            ..Self::new(&self.transport, operation)
         }
     }
 
@@ -61,14 +96,17 @@ impl Call {
         self.values[input].take()
     }
 
-    pub fn set_file(&mut self, input: usize, upload: Upload) {
-        self.files.retain(|(earlier, _)| *earlier != input);
-        self.files.push((input, upload));
+    pub fn set_files(&mut self, input: usize, uploads: impl IntoIterator<Item = Upload>) {
+        self.uploads.retain(|(earlier, _)| *earlier != input);
+        self.uploads.extend(uploads.into_iter().map(|upload| (input, upload)));
     }
 
     /// Adds one entry to an input that is a map.
     pub fn set_entry(&mut self, input: usize, key: &str, value: Value) {
-        self.values[input].get_or_insert_default()[key] = value;
+        let entries = self.values[input].get_or_insert_default();
+        if entries.is_object() || entries.is_null() {
+            entries[key] = value;
+        }
     }
 
     /// Sets an input that is a name and a value joined by `separator`.
@@ -83,22 +121,64 @@ impl Call {
         if described.shape.private {
             self.private.push(value.to_owned());
         }
+        if self.get(input).is_some() {
+            self.listing.has_several_tags |= !self.listing.tags.is_empty();
+            tracing::warn!(
+                operation = self.operation.name,
+                input = described.name,
+                "a second value replaces the first; a list's `and_` setter adds one"
+            );
+        }
         self.set(input, format!("{name}{separator}{value}").into());
     }
 
-    async fn exchange(self) -> Result<Exchange> {
-        let (transport, operation) = (self.transport.clone(), self.operation);
-        let request = self.into_request().await.map_err(|error| operation.blame(error))?;
-        Ok(Exchange::new(transport, request))
+    /// Narrows a list to the records with this tag too.
+    pub fn add_tag(&mut self, filter: usize, name: &str, separator: &str, value: &str) {
+        match self.get(filter) {
+            Some(_) => self.listing.has_several_tags = true,
+            None => self.set_pair(filter, name, separator, value),
+        }
+        self.listing.tags.push((name.to_owned(), value.to_owned()));
     }
 
-    pub async fn answer(self) -> Result<Answer> {
-        // Boxed so that callers' futures stay small, and the loop is compiled once.
-        Box::pin(async { self.exchange().await?.answer().await }).await
+    pub fn set_page_size(&mut self, limit: usize, records: i64) {
+        self.listing.is_page_size_meant = true;
+        self.set(limit, records.into());
     }
 
-    pub async fn download(self) -> Result<Download> {
-        Box::pin(async { Download::open(self.exchange().await?).await }).await
+    pub fn add_header(&mut self, name: &str, value: &str) {
+        match headers::extra(self.operation.api, name, value) {
+            Ok(header) => self.headers.push(header),
+            Err(problem) => self.refusal = Some(problem),
+        }
+    }
+
+    async fn exchange(mut self) -> Result<Exchange> {
+        let request = self.take_request().await.map_err(|error| self.operation.blame(error))?;
+        Ok(Exchange::new(self.transport, request))
+    }
+
+    /// Boxed so that callers' futures stay small, and the loop is compiled once.
+    pub fn answer(self) -> futures_util::future::BoxFuture<'static, Result<Answer>> {
+        Box::pin(async { self.exchange().await?.answer().await })
+    }
+
+    pub async fn send<T>(mut self, read: fn(&Answer) -> Result<T>) -> Result<Detailed<T>> {
+        if self.listing.has_several_tags {
+            let cause = "the vendor filters by one tag, so several can only be used with `stream`";
+            return Err(self.operation.blame(Error::invalid_input(cause)));
+        }
+        let (answer, history) = match self.once.take() {
+            Some(key) => once::answer(self, key, &|answer| read(answer).is_ok()).await?,
+            None => (self.answer().await?, once::History::default()),
+        };
+        Ok(Detailed::new(read(&answer)?, (answer.reply.status, answer.reply.headers), history))
+    }
+
+    pub async fn download(self) -> Result<Detailed<Download>> {
+        let download = Box::pin(async { Download::open(self.exchange().await?).await }).await?;
+        let head = download.head();
+        Ok(Detailed::new(download, head, once::History::default()))
     }
 }
 

@@ -35,12 +35,17 @@ pub enum ErrorKind {
     /// The reply is well formed but unusable: a redirect that is not followed, pages that do not
     /// advance, or no result for an id.
     UnexpectedReply,
+    /// The account is empty, or does not include this service (402).
+    PaymentRequired,
+    /// A reply or a webhook has the wrong signature, or lacks one that is required.
+    BadSignature,
 }
 
 impl ErrorKind {
     pub(crate) fn of_status(status: u16) -> Self {
         match status {
             401 => Self::Unauthorized,
+            402 => Self::PaymentRequired,
             403 => Self::Forbidden,
             404 => Self::NotFound,
             408 => Self::Timeout,

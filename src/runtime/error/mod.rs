@@ -1,6 +1,7 @@
 //! The one error type.
 
 mod kind;
+mod stored;
 
 use std::{fmt, sync::Arc, time::Duration};
 
@@ -8,6 +9,7 @@ use bytes::Bytes;
 use reqwest::header::HeaderMap;
 
 pub use kind::ErrorKind;
+pub(crate) use stored::StoredError;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -41,7 +43,10 @@ struct Details {
     message: Option<String>,
     retry_after: Option<Duration>,
     json_path: Option<String>,
-    advice: Option<&'static str>,
+    record_id: Option<String>,
+    /// Whether `cause` is the whole line, as after storing.
+    is_restored: bool,
+    advice: Option<String>,
     maybe_processed: bool,
     source: Option<Arc<dyn std::error::Error + Send + Sync>>,
 }
@@ -95,10 +100,34 @@ impl Error {
         self.0.json_path.as_deref()
     }
 
+    /// The record's id, if this error is about one record of a list. Its JSON is then the
+    /// [`body`](Self::body), and the stream goes on after it. A record with no id has `?`.
+    pub fn record_id(&self) -> Option<&str> {
+        self.0.record_id.as_deref()
+    }
+
+    /// Whether the same call could go better later, and is safe to send again. The client has
+    /// made its own retries already; wait at least [`retry_after`](Self::retry_after).
+    ///
+    /// ```no_run
+    /// # async fn run(waldo: fraudkit::Waldo, queue: &mut Vec<String>, id: String) {
+    /// if waldo.check_fraud(&id).await.is_err_and(|error| error.is_retryable()) {
+    ///     queue.push(id);
+    /// }
+    /// # }
+    /// ```
+    pub fn is_retryable(&self) -> bool {
+        let is_passing = match self.kind() {
+            ErrorKind::Connection | ErrorKind::Timeout | ErrorKind::RateLimited => true,
+            kind => kind == ErrorKind::Server && self.status().is_some_and(is_passing),
+        };
+        is_passing && !self.may_have_been_processed()
+    }
+
     /// Whether the vendor may have created, and billed, something despite this error.
     ///
-    /// If so, look the record up before you send the call again. It is always false for a call
-    /// that is safe to repeat.
+    /// If so, look the record up before you send the call again; a call made with `once` does
+    /// that itself. It is always false for a call that is safe to repeat.
     pub fn may_have_been_processed(&self) -> bool {
         self.0.maybe_processed
     }
@@ -124,6 +153,8 @@ impl Error {
             message: None,
             retry_after: None,
             json_path: None,
+            record_id: None,
+            is_restored: false,
             advice: None,
             maybe_processed: false,
             source: None,
@@ -139,7 +170,12 @@ impl Error {
     }
 
     pub(crate) fn io(action: impl fmt::Display, source: std::io::Error) -> Self {
-        Self::new(ErrorKind::Io, format!("cannot {action}: {source}")).with_source(Box::new(source))
+        let error = Self::new(ErrorKind::Io, format!("cannot {action}: {source}"));
+        // The line has the words already, so the source has only the kind to add.
+        match source.raw_os_error() {
+            Some(_) => error.with_source(Box::new(std::io::Error::from(source.kind()))),
+            None => error,
+        }
     }
 
     fn edit(mut self, change: impl FnOnce(&mut Details)) -> Self {
@@ -177,8 +213,12 @@ impl Error {
         self.edit(|details| details.json_path = Some(one_line(path)))
     }
 
-    pub(crate) fn with_advice(self, advice: Option<&'static str>) -> Self {
-        self.edit(|details| details.advice = advice)
+    pub(crate) fn with_record_id(self, id: &str) -> Self {
+        self.edit(|details| details.record_id = Some(one_line(id)))
+    }
+
+    pub(crate) fn with_advice(self, advice: impl Into<String>) -> Self {
+        self.edit(|details| details.advice = Some(advice.into()))
     }
 
     pub(crate) fn with_source(self, source: Box<dyn std::error::Error + Send + Sync>) -> Self {
@@ -190,11 +230,17 @@ impl Error {
     }
 }
 
+/// Whether a failure with this status tends to pass.
+pub(crate) fn is_passing(status: u16) -> bool {
+    matches!(status, 408 | 429 | 500 | 502 | 503 | 504)
+}
+
 /// Text from outside must not forge log lines, steer a terminal or flood either.
 fn one_line(text: &str) -> String {
     const MAX_CHARS: usize = 600;
     let mut chars = text.chars().map(|c| {
-        let breaks_line = c.is_control() || matches!(c, '\u{2028}' | '\u{2029}');
+        let breaks_line =
+            c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
         if breaks_line { ' ' } else { c }
     });
     let mut line: String = chars.by_ref().take(MAX_CHARS).collect();
@@ -212,7 +258,13 @@ impl fmt::Display for Error {
             (Some(vendor), None) => write!(f, "{vendor}: ")?,
             _ => {}
         }
+        if let Some(id) = self.record_id().filter(|_| !details.is_restored) {
+            write!(f, "record {id}: ")?;
+        }
         f.write_str(&details.cause)?;
+        if details.is_restored {
+            return Ok(());
+        }
         match (self.status(), self.code()) {
             (Some(status), Some(code)) => write!(f, " (HTTP {status}, {code})")?,
             (Some(status), None) => write!(f, " (HTTP {status})")?,
@@ -224,7 +276,7 @@ impl fmt::Display for Error {
         if let Some(wait) = details.retry_after {
             write!(f, "; wait {:.0} s before trying again", wait.as_secs_f64().ceil())?;
         }
-        if let Some(advice) = details.advice {
+        if let Some(advice) = &details.advice {
             write!(f, "; {advice}")?;
         }
         if details.maybe_processed {

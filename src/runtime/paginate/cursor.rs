@@ -22,6 +22,15 @@ pub(crate) enum Id {
     Text(String),
 }
 
+impl std::fmt::Display for Id {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Number(id) => id.fmt(f),
+            Self::Text(id) => id.fmt(f),
+        }
+    }
+}
+
 impl From<i64> for Id {
     fn from(id: i64) -> Self {
         Self::Number(id)

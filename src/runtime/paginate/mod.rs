@@ -2,6 +2,7 @@
 
 mod checkpoint;
 mod cursor;
+mod pages;
 #[cfg(test)]
 mod properties;
 mod walk;
@@ -14,97 +15,20 @@ use std::{
 };
 
 use serde_json::Value;
-use sha2::{Digest, Sha256};
 
-pub use checkpoint::Checkpoint;
-pub(crate) use cursor::Id;
-pub(crate) use walk::Rows;
-
-use self::{
-    cursor::{Cursor, Order},
-    walk::{Source, Walk},
+use self::{cursor::Cursor, pages::Pages, walk::Walk};
+#[allow(unused_imports, reason = "which parts are used depends on the specs in the build")]
+pub(crate) use self::{
+    cursor::Id,
+    pages::{Layout, Listed, Paging, RawPage, SortById, Tags},
+    walk::Rows,
 };
 use crate::runtime::{
-    auth::hmac::hex,
     call::Call,
     error::{Error, Result},
-    sync::Task,
-    transport::Answer,
+    sync::current_runtime,
 };
-
-/// An operation's `x-fraudkit-paging`. The numbers are indexes of inputs.
-pub(crate) struct Paging<T> {
-    pub offset: usize,
-    pub limit: usize,
-    pub largest_page: Option<i64>,
-    pub by_id: Option<SortById>,
-    pub rows: fn(&Answer) -> Result<Rows<T>>,
-    pub id: fn(&T) -> Id,
-}
-
-/// How to tell that a call sorts by id.
-pub(crate) struct SortById {
-    pub sort: usize,
-    pub value: &'static str,
-    pub direction: usize,
-}
-
-impl<T> Paging<T> {
-    fn order(&self, call: &Call) -> Order {
-        let setting = |input: usize| {
-            let default =
-                || serde_json::from_str::<Value>(call.operation.inputs[input].default?).ok();
-            call.get(input).cloned().or_else(default)
-        };
-        match &self.by_id {
-            Some(by_id) if setting(by_id.sort).is_none_or(|sort| sort == by_id.value) => {
-                let ascends = setting(by_id.direction).is_some_and(|direction| direction == "asc");
-                if ascends { Order::OldestFirst } else { Order::NewestFirst }
-            }
-            _ => Order::Other,
-        }
-    }
-
-    /// Part of the checkpoint format. Names are sorted and unset inputs left out, so that adding
-    /// or moving a parameter in the spec does not change it.
-    fn fingerprint(&self, call: &Call) -> String {
-        let operation = call.operation;
-        let mut inputs: Vec<String> = (0..operation.inputs.len())
-            .filter(|input| ![self.offset, self.limit].contains(input))
-            .filter_map(|input| {
-                Some(format!("{}={}", operation.inputs[input].name, call.get(input)?))
-            })
-            .collect();
-        inputs.sort();
-        hex(&Sha256::digest(format!(
-            "{} {}\n{}",
-            operation.api.vendor,
-            operation.path,
-            inputs.join("\n")
-        )))
-    }
-}
-
-struct Pages<T: 'static> {
-    call: Call,
-    paging: &'static Paging<T>,
-}
-
-impl<T: Send> Source for Pages<T> {
-    type Record = T;
-    type Request = Task<Rows<T>>;
-
-    /// Spawned, so that a page's deadline does not pass while a slow reader leaves it unpolled.
-    fn request(&mut self, offset: i64) -> Self::Request {
-        let (mut call, rows) = (self.call.clone(), self.paging.rows);
-        call.set(self.paging.offset, offset.into());
-        Task::spawn(async move { rows(&call.answer().await?) })
-    }
-
-    fn id(&self, record: &T) -> Id {
-        (self.paging.id)(record)
-    }
-}
+pub use checkpoint::Checkpoint;
 
 /// Every record of a list, fetched a page at a time as you read.
 ///
@@ -113,8 +37,9 @@ impl<T: Send> Source for Pages<T> {
 /// if the server breaks ties the same way on each page, and fewer than 1,000 records are inserted
 /// between two pages. Records inserted during the walk may come too.
 ///
-/// It ends after its first error, and [`checkpoint`](Self::checkpoint) lets you go on from there.
-/// Dropping it cancels its requests. It is also a `futures::Stream`.
+/// A record that does not fit the spec is an error of its own, with an [`Error::record_id`], and
+/// the walk goes on after it. Any other error ends the walk, and [`checkpoint`](Self::checkpoint)
+/// lets you go on from there. Dropping it cancels its requests. It is also a `futures::Stream`.
 ///
 /// ```no_run
 /// # async fn run(deepxl: fraudkit::DeepXl) -> fraudkit::Result<()> {
@@ -129,6 +54,10 @@ pub struct Records<T: Send + 'static> {
     walk: Walk<Pages<T>>,
     query: String,
     state: State,
+    /// How many more records are wanted.
+    left: u64,
+    /// Where the requests in flight run.
+    runtime: Option<tokio::runtime::Id>,
 }
 
 enum State {
@@ -136,7 +65,6 @@ enum State {
     /// The checkpoint given is for this other query.
     Mismatched,
     Running,
-    Ended,
 }
 
 impl<T: Send> Records<T> {
@@ -145,8 +73,21 @@ impl<T: Send> Records<T> {
         paging: &'static Paging<T>,
         from: Option<Checkpoint>,
     ) -> Self {
-        if let (None, Some(largest)) = (call.get(paging.limit), paging.largest_page) {
-            call.set(paging.limit, largest.into());
+        let left = call.listing.max_records.unwrap_or(u64::MAX);
+        let wanted = i64::try_from(left).ok().filter(|_| call.listing.tags.is_empty());
+        match (call.get(paging.limit), paging.largest_page) {
+            (None, Some(largest)) => {
+                call.set(paging.limit, wanted.unwrap_or(largest).min(largest).max(1).into())
+            }
+            (Some(_), _)
+                if !call.listing.is_page_size_meant && call.listing.max_records.is_none() =>
+            {
+                tracing::warn!(
+                    operation = call.operation.name,
+                    "`limit` sets the size of a stream's pages, not its length; use `page_size` or `max_records`"
+                );
+            }
+            _ => {}
         }
         let query = paging.fingerprint(&call);
         let start = call.get(paging.offset).and_then(Value::as_i64).unwrap_or(0);
@@ -154,12 +95,20 @@ impl<T: Send> Records<T> {
             Checkpoint::new(query.clone(), Cursor::new(paging.order(&call), start))
         });
         let state = if from.query == query { State::Unstarted } else { State::Mismatched };
-        let concurrency = call.concurrency.unwrap_or(1);
-        Self {
-            walk: Walk::new(Pages { call, paging }, from.cursor, concurrency),
-            query: from.query,
-            state,
-        }
+        // With twice as many asked for as may be in flight, a slow page leaves no place idle.
+        let window = call
+            .concurrency
+            .filter(|in_flight| *in_flight > 1)
+            .map_or(1, |in_flight| in_flight.saturating_mul(2));
+        let page_size = call
+            .get(paging.limit)
+            .and_then(Value::as_u64)
+            .filter(|size| *size > 0 && wanted.is_some());
+        let window = page_size
+            .and_then(|size| usize::try_from(left.div_ceil(size)).ok())
+            .map_or(window, |pages| window.min(pages));
+        let walk = Walk::new(Pages::new(call, paging), from.cursor, window);
+        Self { walk, query: from.query, state, left, runtime: None }
     }
 
     /// The next record, or `None` after the last. Cancelling this future loses nothing.
@@ -177,30 +126,43 @@ impl<T: Send> Records<T> {
         Checkpoint::new(self.query.clone(), self.walk.cursor.clone())
     }
 
-    /// Loses nothing: the pages are requested again.
-    pub(crate) fn cancel_requests(&mut self) {
+    fn poll_record(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<T>>> {
+        let operation = self.walk.source.call.operation;
+        while self.left > 0 {
+            match ready!(self.poll_row(context)) {
+                Ok(Some(Ok(record))) if !self.walk.source.is_wanted(&record) => {}
+                Ok(Some(record)) => {
+                    self.left -= 1;
+                    return Poll::Ready(record.map(Some));
+                }
+                ended => {
+                    self.left = 0;
+                    self.walk.stop();
+                    return Poll::Ready(
+                        ended.map(|_| None).map_err(|error| operation.blame(error)),
+                    );
+                }
+            }
+        }
         self.walk.stop();
+        Poll::Ready(Ok(None))
     }
 
-    fn poll_record(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<T>>> {
-        let checked = match self.state {
-            State::Ended => return Poll::Ready(Ok(None)),
-            State::Running => Ok(()),
-            State::Unstarted => self.walk.source.call.check(),
+    fn poll_row(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<Result<T>>>> {
+        match std::mem::replace(&mut self.state, State::Running) {
+            State::Running => {}
+            State::Unstarted => self.walk.source.call.check()?,
             State::Mismatched => Err(Error::invalid_input(
                 "the checkpoint is from a walk with other filters or another order",
-            )),
-        };
-        self.state = State::Running;
-        let next = match checked {
-            Ok(()) => ready!(self.walk.poll_next(context)),
-            Err(error) => Err(error),
-        };
-        Poll::Ready(next.map_err(|error| {
-            self.state = State::Ended;
-            self.cancel_requests();
-            self.walk.source.call.operation.blame(error)
-        }))
+            ))?,
+        }
+        // The runtime before may be parked or blocked now. Nothing is lost: the pages are asked for again.
+        let runtime = current_runtime()?;
+        if self.runtime.replace(runtime).is_some_and(|before| before != runtime) {
+            self.walk.stop();
+            self.walk.source.free_places();
+        }
+        self.walk.poll_next(context).map_ok(|row| row.map(|(_, record)| record))
     }
 }
 

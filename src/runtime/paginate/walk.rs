@@ -9,6 +9,9 @@ use std::{
 use super::cursor::{Cursor, Id, Page, Verdict};
 use crate::runtime::error::{Error, ErrorKind, Result};
 
+/// A vendor's count can be absurd, and so can a caller's concurrency.
+const MOST_AHEAD: usize = 2048;
+
 pub(crate) struct Rows<T> {
     pub records: Vec<T>,
     pub total: i64,
@@ -155,7 +158,7 @@ impl<S: Source> Walk<S> {
         if self.concurrency < 2 || self.page_rows < 2 {
             return;
         }
-        while self.early.len() < self.concurrency {
+        while self.early.len() < self.concurrency.min(MOST_AHEAD) {
             let queued_end =
                 self.early.back().map(|(offset, _)| offset.saturating_add(self.page_rows));
             let covered = queued_end.unwrap_or(0).max(page_end);

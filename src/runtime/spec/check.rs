@@ -1,15 +1,31 @@
 //! Checking a value against a shape. Messages name the place and the rule, never the value.
 
-use std::collections::HashSet;
+use std::{collections::HashSet, sync::OnceLock};
 
-use chrono::{DateTime, NaiveDate};
 use regex_lite::Regex;
 use serde_json::Value;
 
-use super::{Kind, Rule, Shape};
+use super::{Kind, Presence, Rule, Shape};
+use crate::runtime::wire::{codec::Codec, time};
+
+/// Compiled at its first use.
+pub struct Pattern {
+    pub text: &'static str,
+    compiled: OnceLock<Option<Regex>>,
+}
+
+impl Pattern {
+    pub const fn new(text: &'static str) -> Self {
+        Self { text, compiled: OnceLock::new() }
+    }
+
+    fn regex(&self) -> Option<&Regex> {
+        self.compiled.get_or_init(|| Regex::new(self.text).ok()).as_ref()
+    }
+}
 
 #[derive(Debug)]
-pub(crate) struct Violation {
+pub struct Violation {
     /// From the checked value down, such as `[2].comment`.
     path: String,
     pub problem: String,
@@ -20,7 +36,7 @@ impl Violation {
         Self { path: String::new(), problem: problem.into() }
     }
 
-    fn inside(mut self, step: String) -> Self {
+    pub fn inside(mut self, step: String) -> Self {
         self.path.insert_str(0, &step);
         self
     }
@@ -55,8 +71,12 @@ impl Shape {
             (Kind::Integer, _) => {
                 expect(value.as_f64().is_some_and(|n| n.fract() == 0.0), "an integer")
             }
-            (Kind::Number, _) => expect(value.is_number(), "a finite number"),
-            (Kind::Text, _) => expect(value.is_string(), "text"),
+            (Kind::Date, _) => expect(time::Date::decode(value).is_ok(), "a date like 2026-01-31"),
+            (Kind::DateTime, _) => expect(time::Rfc3339::decode(value).is_ok(), "an RFC 3339 time"),
+            (Kind::Number | Kind::UnixTime { .. }, _) => {
+                expect(value.is_number(), "a finite number")
+            }
+            (Kind::Text | Kind::Word(_), _) => expect(value.is_string(), "text"),
             (Kind::AnyOf(choices), _) => expect(
                 choices.iter().any(|choice| choice.check(value).is_ok()),
                 "one of the forms that the spec lists",
@@ -69,14 +89,28 @@ impl Shape {
             (Kind::Map(shape), Value::Object(entries)) => entries.values().try_for_each(|entry| {
                 shape.check(entry).map_err(|found| found.inside(".*".to_owned()))
             }),
-            (Kind::Object(fields), Value::Object(entries)) => fields.iter().try_for_each(|field| {
-                let checked = match entries.get(field.name) {
-                    Some(entry) => field.shape.check(entry),
-                    None => expect(!field.required, "present"),
-                };
-                checked.map_err(|found| found.inside(format!(".{}", field.name)))
-            }),
-            (Kind::List(_), _) => expect(false, "a list"),
+            (Kind::Tuple(shapes), Value::Array(items)) => {
+                expect(items.len() >= shapes.len(), &format!("a list of {} items", shapes.len()))?;
+                items.iter().zip(*shapes).enumerate().try_for_each(|(index, (item, shape))| {
+                    shape.check(item).map_err(|found| found.inside(format!("[{index}]")))
+                })
+            }
+            // Plain values first: they tell a union's forms apart without a descent into each.
+            (Kind::Object(fields), Value::Object(entries)) => {
+                [false, true].into_iter().try_for_each(|nested| {
+                    fields.iter().try_for_each(|field| {
+                        let checked = match entries.get(field.name) {
+                            Some(entry) if nested != (entry.is_array() || entry.is_object()) => {
+                                Ok(())
+                            }
+                            Some(entry) => field.shape.check(entry),
+                            None => expect(field.presence != Presence::Always, "present"),
+                        };
+                        checked.map_err(|found| found.inside(format!(".{}", field.name)))
+                    })
+                })
+            }
+            (Kind::List(_) | Kind::Tuple(_), _) => expect(false, "a list"),
             (Kind::Map(_) | Kind::Object(_), _) => expect(false, "an object"),
         }
     }
@@ -114,16 +148,19 @@ impl Shape {
             {
                 "have only the fields that the spec lists".to_owned()
             }
-            Rule::Pattern(pattern) if !Regex::new(pattern).ok()?.is_match(value.as_str()?) => {
-                format!("match {pattern}")
+            Rule::Requires(keys) => {
+                let entries = value.as_object()?;
+                format!("have the key `{}`", keys.iter().find(|key| !entries.contains_key(**key))?)
+            }
+            Rule::Keys(shape) => {
+                let mut keys = value.as_object()?.keys();
+                let broken = keys.find_map(|key| shape.check(&key.as_str().into()).err())?;
+                return Some(format!("has a key that {}", broken.problem));
+            }
+            Rule::Pattern(pattern) if !pattern.regex()?.is_match(value.as_str()?) => {
+                format!("match {}", pattern.text)
             }
             Rule::Uuid if !is_uuid(value.as_str()?) => "be a UUID".to_owned(),
-            Rule::Date if value.as_str()?.parse::<NaiveDate>().is_err() => {
-                "be a date like 2026-01-31".to_owned()
-            }
-            Rule::DateTime if DateTime::parse_from_rfc3339(value.as_str()?).is_err() => {
-                "be an RFC 3339 time".to_owned()
-            }
             Rule::OneOf(allowed) if !allowed.iter().any(|json| is_spelt(value, json)) => {
                 format!("be one of {}", allowed.join(", "))
             }
@@ -169,7 +206,10 @@ mod tests {
 
     #[test]
     fn each_rule_passes_its_edge_and_refuses_the_next_value() {
-        let cases: [(&'static [Rule], Value, Value); 14] = [
+        static CODE: Pattern = Pattern::new("^[A-Z]{2}$");
+        static IS_CODE: Shape = Shape { rules: &[Rule::Pattern(&CODE)], ..Shape::of(Kind::Text) };
+        static HAS_CODES: [Rule; 1] = [Rule::Keys(&IS_CODE)];
+        let cases: [(&'static [Rule], Value, Value); 15] = [
             (&[Rule::Minimum(1.0)], json!(1), json!(0.99)),
             (&[Rule::Above(0.0)], json!(0.01), json!(0)),
             (&[Rule::Maximum(100.0)], json!(100), json!(101)),
@@ -180,13 +220,14 @@ mod tests {
             (&[Rule::MinItems(1), Rule::UniqueItems], json!([1, 2]), json!([1, 1])),
             (&[Rule::MaxItems(1)], json!([1]), json!([1, 2])),
             (&[Rule::MaxProperties(0)], json!({}), json!({"a": 1})),
-            (&[Rule::Pattern("^[A-Z]{2}$")], json!("NO"), json!("NOR")),
+            (IS_CODE.rules, json!("NO"), json!("NOR")),
             (
                 &[Rule::Uuid],
                 json!("5E551000-0000-4000-8000-00000000000a"),
                 json!("5e551000-0000-4000-8s00-00000000000a"),
             ),
-            (&[Rule::Date], json!("2024-02-29"), json!("2025-02-29")),
+            (&HAS_CODES, json!({"NO": 1}), json!({"NO": 1, "no": 1})),
+            (&[Rule::Requires(&["a"])], json!({"a": 1}), json!({"b": 1})),
             (&[Rule::OneOf(&["1", "\"a\""])], json!(1.0), json!("A")),
         ];
         for (rules, good, bad) in cases {
@@ -199,7 +240,7 @@ mod tests {
     #[test]
     fn a_closed_object_refuses_a_field_that_it_does_not_list() {
         static FIELDS: [Field; 1] =
-            [Field { name: "a", required: false, shape: &Shape::of(Kind::Any) }];
+            [Field { name: "a", presence: Presence::Optional, shape: &Shape::of(Kind::Any) }];
         let shape = Shape { rules: &[Rule::NoOtherProperties], ..Shape::of(Kind::Object(&FIELDS)) };
         assert!(shape.check(&json!({"a": 1})).is_ok());
         let problem = shape.check(&json!({"a": 1, "b": 2})).unwrap_err().problem;

@@ -1,22 +1,71 @@
 //! What the specs say, as tables that the generator fills in.
 // Which parts are used depends on the specs in the build.
-#![allow(dead_code)]
+#![allow(dead_code, missing_docs, missing_debug_implementations)]
 
 mod check;
 mod shape;
 
 use std::time::Duration;
 
-pub(crate) use shape::{Field, Kind, Rule, Shape};
+pub use self::{
+    check::Pattern,
+    shape::{Field, Kind, Presence, Rule, Shape},
+};
+use crate::runtime::{error::Error, paginate::Listed};
 
-use crate::runtime::error::Error;
-
-/// One vendor's API.
 pub(crate) struct Api {
     pub vendor: &'static str,
+    /// With its `{variables}`. It can be relative, or empty.
     pub server: &'static str,
+    pub server_variables: &'static [ServerVariable],
     /// Sent unless a request has its own.
     pub headers: &'static [(&'static str, &'static str)],
+    /// What its environment variables begin with.
+    pub prefix: &'static str,
+    pub base_url_variable: &'static str,
+    /// The arguments of its client's `builder`.
+    pub requires: &'static [Held],
+    pub exchange: Option<TokenExchange>,
+    pub operations: &'static [&'static Operation],
+}
+
+impl Api {
+    /// The variables for what `requires` lists.
+    pub fn required_variables(&self) -> Vec<String> {
+        let ending = |held: &Held| match held {
+            Held::ApiKey => "API_KEY",
+            Held::SharedSecret => "SHARED_SECRET",
+            Held::ClientSecret => "CLIENT_SECRET",
+        };
+        self.requires.iter().map(|held| format!("{}_{}", self.prefix, ending(held))).collect()
+    }
+
+    pub fn credentials(&self) -> impl Iterator<Item = &'static Credential> {
+        self.operations.iter().flat_map(|operation| operation.security).copied().flatten()
+    }
+}
+
+pub(crate) struct ServerVariable {
+    pub name: &'static str,
+    pub default: Option<&'static str>,
+    /// Empty if any value will do.
+    pub allowed: &'static [&'static str],
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Held {
+    ApiKey,
+    SharedSecret,
+    ClientSecret,
+}
+
+/// How a client gets its own tokens. The numbers are indexes of inputs.
+pub(crate) struct TokenExchange {
+    pub operation: &'static Operation,
+    pub key: usize,
+    pub secret: usize,
+    /// The reply's field.
+    pub token: &'static str,
 }
 
 pub(crate) struct Operation {
@@ -26,14 +75,20 @@ pub(crate) struct Operation {
     pub method: &'static str,
     /// The path template, with `{name}` for each path input.
     pub path: &'static str,
+    /// Its own server, if that is not the API's.
+    pub server: Option<&'static str>,
     pub repeatable: bool,
-    pub credentials: &'static [Credential],
+    /// Any one of these sets will do.
+    pub security: &'static [&'static [Credential]],
+    pub signed: Signed,
     pub inputs: &'static [Input],
     pub body: BodyKind,
+    /// The property of the body that holds its fields.
+    pub within: Option<&'static str>,
     /// Each documented success.
     pub successes: &'static [Success],
-    /// Whether a success is a file rather than JSON.
-    pub downloads: bool,
+    pub reply: ReplyKind,
+    pub once: Option<OnceRule>,
     /// The request code that progenitor wrote.
     pub request: crate::runtime::wire::RequestFn,
 }
@@ -45,7 +100,9 @@ impl Operation {
     }
 
     pub fn is_transfer(&self) -> bool {
-        self.downloads || self.body == BodyKind::Form
+        self.reply == ReplyKind::File
+            || self.body == BodyKind::Multipart
+            || self.inputs.iter().any(Input::is_file)
     }
 
     /// The documented success for this status, or else the first with a body.
@@ -63,28 +120,97 @@ pub(crate) struct Success {
     pub example: Option<&'static str>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum ReplyKind {
+    Value,
+    File,
+    Redirect,
+}
+
+/// An operation's `x-fraudkit-once`.
+pub(crate) struct OnceRule {
+    /// The input that holds the tags.
+    pub tags: usize,
+    pub tag_name: &'static str,
+    /// The reply's field that holds the record.
+    pub envelope: Option<&'static str>,
+    pub list: &'static Operation,
+    pub lookup: &'static dyn Listed,
+}
+
 /// Header names are in lower case.
 pub(crate) enum Credential {
-    ApiKey { header: &'static str },
-    Signature { header: &'static str },
+    Key { scheme: &'static str, place: KeyPlace, name: &'static str },
+    Signature { header: &'static str, reply_headers: &'static [&'static str] },
     Bearer { lifetime: Duration, renewal_header: Option<&'static str> },
+    Basic,
+}
+
+impl Credential {
+    /// How the names of its variables end.
+    pub fn variables(&self) -> &'static [&'static str] {
+        match self {
+            Self::Key { .. } => &["API_KEY"],
+            Self::Signature { .. } => &["SHARED_SECRET"],
+            Self::Bearer { .. } => &["TOKEN"],
+            Self::Basic => &["USERNAME", "PASSWORD"],
+        }
+    }
+
+    /// Where replies and webhooks carry their signature, if they have one.
+    pub fn reply_headers(&self) -> Option<&'static [&'static str]> {
+        match self {
+            Self::Signature { reply_headers: names @ [_, ..], .. } => Some(names),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
+pub(crate) enum KeyPlace {
+    Header,
+    Query,
+    Cookie,
+}
+
+/// What a signature covers.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Signed {
+    /// The path, and the body if the client's [`Signing`](crate::Signing) says so.
+    Route,
+    Body,
+    Input(usize),
+}
+
+/// With the media types, where they can vary.
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum BodyKind {
     None,
-    Json,
-    Form,
+    Json(&'static str),
+    Multipart,
+    UrlEncoded,
+    Text(&'static str),
+    Bytes(&'static [&'static str]),
 }
 
 /// A parameter, or one field of the body.
 pub(crate) struct Input {
     pub name: &'static str,
     pub place: Place,
+    pub style: Style,
+    pub explode: bool,
+    /// The media type of its part in a form.
+    pub media_type: Option<&'static str>,
     pub required: bool,
     pub shape: &'static Shape,
     /// JSON text of what the vendor assumes without it.
     pub default: Option<&'static str>,
+}
+
+impl Input {
+    pub fn is_file(&self) -> bool {
+        matches!(self.place, Place::File(_))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -93,13 +219,32 @@ pub(crate) enum Place {
     /// In the path, and given as a name or as a whole URL that ends in it.
     Link,
     Query,
-    /// In the query, a list as one comma-separated value.
-    JoinedQuery,
     Header,
+    Cookie,
     BodyField,
     WholeBody,
-    FormText,
-    FormFile {
-        max_bytes: Option<u64>,
-    },
+    /// A form's part, a data URI in JSON, or the whole body.
+    File(FileLimits),
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct FileLimits {
+    pub max_bytes: Option<u64>,
+    /// If any are listed, the only ones allowed, each with its own limit.
+    pub media_types: &'static [(&'static str, u64)],
+}
+
+/// OpenAPI's styles, and two for what it describes by media type.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Style {
+    Simple,
+    Label,
+    Matrix,
+    Form,
+    SpaceDelimited,
+    PipeDelimited,
+    DeepObject,
+    Json,
+    /// A form's field with no style: once for each item of a list, and an object as JSON.
+    Natural,
 }

@@ -1,9 +1,13 @@
+//! Schemas at run time. The types are `pub` for the command alone.
+
 use std::collections::BTreeSet;
 
 use serde_json::Value;
 
+use super::{Pattern, check::Violation};
+
 /// A schema, reduced to what is needed at run time.
-pub(crate) struct Shape {
+pub struct Shape {
     pub kind: Kind,
     pub nullable: bool,
     /// Personal or secret.
@@ -11,26 +15,43 @@ pub(crate) struct Shape {
     pub rules: &'static [Rule],
 }
 
-pub(crate) enum Kind {
+pub enum Kind {
     Any,
     Boolean,
     Integer,
     Number,
     Text,
+    Date,
+    DateTime,
+    UnixTime {
+        per_second: i64,
+    },
+    /// Text, with the values that are known so far.
+    Word(&'static [&'static str]),
     List(&'static Shape),
     Map(&'static Shape),
+    Tuple(&'static [&'static Shape]),
     Object(&'static [Field]),
     AnyOf(&'static [&'static Shape]),
     Named(&'static Shape),
 }
 
-pub(crate) struct Field {
+pub struct Field {
     pub name: &'static str,
-    pub required: bool,
+    pub presence: Presence,
     pub shape: &'static Shape,
 }
 
-pub(crate) enum Rule {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Presence {
+    Always,
+    Optional,
+    ReadOnly,
+    /// Required and write-only.
+    InRequests,
+}
+
+pub enum Rule {
     Minimum(f64),
     Above(f64),
     Maximum(f64),
@@ -44,10 +65,12 @@ pub(crate) enum Rule {
     MaxProperties(usize),
     UniqueItems,
     NoOtherProperties,
-    Pattern(&'static str),
+    /// Keys that a map must have.
+    Requires(&'static [&'static str]),
+    /// What a map's keys must fit.
+    Keys(&'static Shape),
+    Pattern(&'static Pattern),
     Uuid,
-    Date,
-    DateTime,
     /// The allowed values, each as JSON text.
     OneOf(&'static [&'static str]),
 }
@@ -65,15 +88,38 @@ impl Shape {
         }
     }
 
+    /// The shape that says what is inside `value`: the one behind any names and unions.
+    fn concrete(&self, value: &Value) -> &Kind {
+        match self.resolved() {
+            kind @ Kind::AnyOf(choices) => {
+                // A reply can break a rule and still plainly be the one form that is an object.
+                let mut objects =
+                    choices.iter().filter(|choice| matches!(choice.resolved(), Kind::Object(_)));
+                let only = objects.next().filter(|_| objects.next().is_none());
+                best_fit(choices, value)
+                    .map(|index| &choices[index])
+                    .or(only)
+                    .map_or(kind, |choice| choice.concrete(value))
+            }
+            kind => kind,
+        }
+    }
+
     /// Calls `visit` with each member of `value`: its key, its value, and its shape if known.
     fn members<'v>(
         &self,
         value: &'v Value,
         visit: &mut dyn FnMut(&str, &'v Value, Option<&Shape>),
     ) {
-        match (self.resolved(), value) {
+        match (self.concrete(value), value) {
             (Kind::List(item), Value::Array(items)) => {
                 items.iter().for_each(|value| visit("[]", value, Some(item)));
+            }
+            (Kind::Tuple(shapes), Value::Array(items)) => {
+                items
+                    .iter()
+                    .zip(*shapes)
+                    .for_each(|(value, shape)| visit("[]", value, Some(shape)));
             }
             (Kind::Map(entry), Value::Object(entries)) => {
                 entries.values().for_each(|value| visit("*", value, Some(entry)));
@@ -84,13 +130,40 @@ impl Shape {
                     visit(key, value, field.map(|field| field.shape));
                 }
             }
-            (Kind::AnyOf(choices), _) => {
-                if let Some(choice) = best_fit(choices, value).and_then(|index| choices.get(index))
-                {
-                    choice.members(value, visit);
-                }
-            }
             _ => {}
+        }
+    }
+
+    /// Takes out what only replies hold, and asks for what only requests do.
+    pub fn fit_for_request(&self, value: &mut Value) -> Result<(), Violation> {
+        let each = |items: &mut dyn Iterator<Item = (&mut Value, &Shape)>| {
+            items.enumerate().try_for_each(|(index, (item, shape))| {
+                shape.fit_for_request(item).map_err(|found| found.inside(format!("[{index}]")))
+            })
+        };
+        match (self.concrete(value), value) {
+            (Kind::List(shape), Value::Array(items)) => {
+                each(&mut items.iter_mut().map(|item| (item, *shape)))
+            }
+            (Kind::Tuple(shapes), Value::Array(items)) => {
+                each(&mut items.iter_mut().zip(shapes.iter().copied()))
+            }
+            (Kind::Map(shape), Value::Object(entries)) => {
+                each(&mut entries.values_mut().map(|entry| (entry, *shape)))
+            }
+            (Kind::Object(fields), Value::Object(entries)) => fields.iter().try_for_each(|field| {
+                let fitted = match (field.presence, entries.get_mut(field.name)) {
+                    (Presence::ReadOnly, _) => {
+                        entries.remove(field.name);
+                        Ok(())
+                    }
+                    (_, Some(entry)) => field.shape.fit_for_request(entry),
+                    (Presence::InRequests, None) => Err(Violation::new("must be present")),
+                    _ => Ok(()),
+                };
+                fitted.map_err(|found| found.inside(format!(".{}", field.name)))
+            }),
+            _ => Ok(()),
         }
     }
 
@@ -130,8 +203,28 @@ impl Shape {
 
 /// Of the shapes that `value` fits, the one that explains most of it.
 fn best_fit(choices: &[&Shape], value: &Value) -> Option<usize> {
+    /// Looking all the way down would take exponential time in a union that holds itself.
+    const LEVELS: u32 = 4;
     let fitting = choices.iter().enumerate().filter(|(_, shape)| shape.check(value).is_ok());
-    fitting.min_by_key(|(_, shape)| shape.unknown_fields(value).len()).map(|(index, _)| index)
+    fitting.min_by_key(|(_, shape)| unexplained(shape, value, LEVELS)).map(|(index, _)| index)
+}
+
+/// How many fields and words of `value` the shape does not list.
+fn unexplained(shape: &Shape, value: &Value, levels: u32) -> usize {
+    let Some(below) = levels.checked_sub(1) else { return 0 };
+    match (shape.resolved(), value) {
+        (Kind::Word(known), Value::String(word)) => usize::from(!known.contains(&word.as_str())),
+        (Kind::AnyOf(choices), _) => {
+            choices.iter().map(|choice| unexplained(choice, value, below)).min().unwrap_or(0)
+        }
+        _ => {
+            let mut count = 0;
+            shape.members(value, &mut |_, member, shape| {
+                count += shape.map_or(1, |shape| unexplained(shape, member, below));
+            });
+            count
+        }
+    }
 }
 
 fn leaves(value: &Value, found: &mut Vec<String>) {

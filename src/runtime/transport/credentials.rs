@@ -1,40 +1,44 @@
-//! Putting a client's credentials on one attempt.
+//! What a client holds, which of it an operation needs, and how it goes on an attempt.
 
-use std::{sync::Arc, time::Duration};
-
-use futures_util::future::BoxFuture;
+use base64::{Engine, prelude::BASE64_STANDARD};
 use reqwest::header::{AUTHORIZATION, HeaderMap};
 
-use super::Transport;
+use super::{Exchange, headers, token::TokenSource};
 use crate::runtime::{
     auth::{
-        Secret, api_key,
-        bearer::{Lease, TokenCache},
-        hmac::{self, Signing},
+        Secret,
+        api_key::{sensitive_header, usable},
+        bearer::TokenCache,
+        hmac::{self, Signer, Signing, Verifier},
     },
     error::{Error, Result},
-    spec::{Credential, Operation},
+    spec::{Api, Credential, KeyPlace, Operation, Signed},
 };
 
-pub(crate) type FetchToken =
-    Arc<dyn Fn(Transport) -> BoxFuture<'static, Result<Secret>> + Send + Sync>;
-
-/// What a vendor's wrapper holds. The spec says which of it each operation sends, and how.
 #[derive(Default)]
 pub(crate) struct Credentials {
-    pub api_key: Option<Secret>,
-    /// Signs requests, or is exchanged for tokens.
-    pub secret: Option<Secret>,
-    pub signing: Signing,
-    pub token: Option<TokenSource>,
-    /// Added to a 401 error.
-    pub advice: Option<&'static str>,
-    pub cache: TokenCache,
+    pub(super) api_key: Option<Secret>,
+    /// Keys for one security scheme each.
+    pub(super) scheme_keys: Vec<(String, Secret)>,
+    /// The user name and the password.
+    pub(super) basic: Option<(Secret, Secret)>,
+    pub(super) shared_secret: Option<Secret>,
+    pub(super) other_secrets: Vec<Secret>,
+    pub(super) client_secret: Option<Secret>,
+    pub(super) signing: Signing,
+    pub(super) requires_signed_replies: bool,
+    pub(super) token: Option<TokenSource>,
+    pub(super) cache: TokenCache,
 }
 
-pub(crate) enum TokenSource {
-    Fixed(Secret),
-    Fetched(FetchToken),
+/// The variable for the key of one scheme.
+pub(super) fn scheme_variable(api: &Api, scheme: &str) -> String {
+    let scheme = scheme.to_ascii_uppercase().replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    format!("{}_API_KEY_{scheme}", api.prefix)
+}
+
+fn held<T>(credential: Option<T>) -> Result<T> {
+    credential.ok_or_else(|| Error::config("the client lacks a credential that the spec asks for"))
 }
 
 impl Credentials {
@@ -43,95 +47,211 @@ impl Credentials {
             Some(TokenSource::Fixed(token)) => Some(token),
             _ => None,
         };
-        [
-            ("the API key", self.api_key.as_ref()),
-            ("the secret", self.secret.as_ref()),
-            ("the token", token),
-        ]
-        .into_iter()
-        .filter_map(|(name, secret)| Some((name, secret?)))
+        let keys = self.api_key.iter().chain(self.scheme_keys.iter().map(|(_, key)| key));
+        keys.map(|key| ("the API key", key))
+            .chain(
+                self.verifying_secrets()
+                    .chain(&self.client_secret)
+                    .map(|secret| ("the secret", secret)),
+            )
+            .chain(token.map(|token| ("the token", token)))
     }
 
-    pub(super) fn secrets(&self) -> impl Iterator<Item = &str> {
-        self.named_secrets().map(|(_, secret)| secret.expose())
+    /// The first of them signs.
+    pub fn verifying_secrets(&self) -> impl Iterator<Item = &Secret> {
+        self.shared_secret.iter().chain(&self.other_secrets)
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    fn basic_token(&self) -> Option<String> {
+        let (user, password) = self.basic.as_ref()?;
+        Some(BASE64_STANDARD.encode(format!("{}:{}", user.expose(), password.expose())))
+    }
+
+    /// Every value that a call's errors must mask.
+    pub(super) fn to_mask(&self, token: Option<&Secret>, inputs: &[String]) -> Vec<String> {
+        let basic = self.basic.iter().flat_map(|(user, password)| [user, password]);
+        let secrets = self.named_secrets().map(|(_, secret)| secret).chain(basic).chain(token);
+        secrets
+            .map(|secret| secret.expose().to_owned())
+            .chain(self.basic_token())
+            .chain(inputs.iter().cloned())
+            .collect()
+    }
+
+    pub(super) fn check(&self, api: &Api) -> Result<()> {
         self.named_secrets()
-            .try_for_each(|(name, secret)| api_key::usable(name, secret.clone()).map(drop))
+            .try_for_each(|(name, secret)| usable(name, secret.clone()).map(drop))?;
+        let is_known = |name: &str| {
+            api.credentials().any(|credential| matches!(credential, Credential::Key { scheme, .. } if *scheme == name))
+        };
+        if let Some((scheme, _)) = self.scheme_keys.iter().find(|(scheme, _)| !is_known(scheme)) {
+            return Err(Error::config(format!(
+                "no operation takes a key of the scheme `{scheme}`"
+            )));
+        }
+        if self.basic.as_ref().is_some_and(|(user, _)| user.expose().contains(':')) {
+            return Err(Error::config("the user name cannot hold `:`"));
+        }
+        match &self.token {
+            Some(TokenSource::Fixed(token)) => self.cache.fix(token.clone()),
+            _ => Ok(()),
+        }
     }
 
-    /// Whether another token could be had after `used` was refused.
-    pub(super) fn can_replace(&self, used: &Lease) -> bool {
-        self.cache.reject(used);
-        !matches!(&self.token, Some(TokenSource::Fixed(token)) if *token == used.token)
+    fn own_key(&self, scheme: &str) -> Option<&Secret> {
+        self.scheme_keys.iter().rfind(|(own, _)| own == scheme).map(|(_, key)| key)
     }
 
-    pub(super) fn adopt_renewal(&self, operation: &Operation, used: &Lease, headers: &HeaderMap) {
-        for credential in operation.credentials {
-            if let Credential::Bearer { lifetime, renewal_header: Some(name) } = credential
-                && let Some(value) = headers.get(*name).and_then(|value| value.to_str().ok())
-                && let Some((scheme, token)) = value.trim().split_once(' ')
-                && scheme.eq_ignore_ascii_case("bearer")
-            {
-                self.cache.adopt(used, token.into(), *lifetime);
-            }
+    /// The general key serves one scheme of a set, as two schemes stand for two keys.
+    fn key(&self, scheme: &str, set: &[Credential]) -> Option<&Secret> {
+        let lacks_own = |credential: &&Credential| matches!(credential, Credential::Key { scheme, .. } if self.own_key(scheme).is_none());
+        self.own_key(scheme)
+            .or_else(|| self.api_key.as_ref().filter(|_| set.iter().filter(lacks_own).count() == 1))
+    }
+
+    fn holds(&self, credential: &Credential, set: &[Credential]) -> bool {
+        match credential {
+            Credential::Key { scheme, .. } => self.key(scheme, set).is_some(),
+            Credential::Signature { .. } => self.shared_secret.is_some(),
+            Credential::Bearer { .. } => self.token.is_some(),
+            Credential::Basic => self.basic.is_some(),
+        }
+    }
+
+    /// The first of the operation's alternatives that the client can satisfy.
+    pub fn choose(&self, operation: &Operation) -> Result<&'static [Credential]> {
+        let sets = operation.security.iter().copied();
+        let is_held =
+            |set: &&[Credential]| set.iter().all(|credential| self.holds(credential, set));
+        // A key given for one scheme says which alternative is meant.
+        let is_meant = |set: &&[Credential]| {
+            set.iter().any(|credential| matches!(credential, Credential::Key { scheme, .. } if self.own_key(scheme).is_some()))
+        };
+        let mut usable = sets.clone().filter(is_held);
+        if let Some(set) = usable
+            .clone()
+            .find(is_meant)
+            .or_else(|| usable.next())
+            .or(operation.security.is_empty().then_some(&[]))
+        {
+            return Ok(set);
+        }
+        let lacking = |set: &[Credential]| {
+            let missing = set.iter().filter(|credential| !self.holds(credential, set));
+            missing
+                .map(|credential| how_to_give(operation.api, credential, set))
+                .collect::<Vec<_>>()
+                .join(" and ")
+        };
+        Err(Error::config(format!(
+            "not sent, because it needs {}",
+            sets.map(lacking).collect::<Vec<_>>().join(", or ")
+        )))
+    }
+
+    /// What checks a successful reply, if it is signed.
+    pub(super) fn verifier(
+        &self,
+        set: &[Credential],
+        headers: &HeaderMap,
+    ) -> Result<Option<Verifier>> {
+        let Some(names) = set.iter().find_map(Credential::reply_headers) else { return Ok(None) };
+        match Verifier::new(headers, names, self.verifying_secrets())? {
+            None if self.requires_signed_replies => Err(hmac::missing_signature("the reply")),
+            verifier => Ok(verifier),
         }
     }
 }
 
-fn held<T>(credential: &Option<T>) -> Result<&T> {
-    credential
-        .as_ref()
-        .ok_or_else(|| Error::config("the client lacks a credential that the spec asks for"))
+fn how_to_give(api: &Api, credential: &Credential, set: &[Credential]) -> String {
+    let prefix = api.prefix;
+    let keys = set.iter().filter(|credential| matches!(credential, Credential::Key { .. })).count();
+    match credential {
+        Credential::Key { scheme, .. } if keys > 1 => {
+            format!("the API key `{scheme}` ({}, or `api_key_for`)", scheme_variable(api, scheme))
+        }
+        Credential::Key { scheme, .. } => {
+            format!("the API key `{scheme}` ({prefix}_API_KEY, or `api_key`)")
+        }
+        Credential::Signature { .. } => {
+            format!("a secret to sign with ({prefix}_SHARED_SECRET, or `shared_secret`)")
+        }
+        Credential::Bearer { .. } => format!("a bearer token ({prefix}_TOKEN, or `bearer_token`)"),
+        Credential::Basic => format!(
+            "a user name and a password for basic authentication ({prefix}_USERNAME and {prefix}_PASSWORD, or `basic_auth`)"
+        ),
+    }
 }
 
-impl Transport {
-    /// A token, if the operation needs one.
-    pub(super) async fn lease(&self, operation: &Operation) -> Result<Option<Lease>> {
-        let lifetime = operation.credentials.iter().find_map(|credential| match credential {
-            Credential::Bearer { lifetime, .. } => Some::<Duration>(*lifetime),
-            _ => None,
-        });
-        let Some(lifetime) = lifetime else { return Ok(None) };
-        let source = held(&self.0.credentials.token)?;
-        let fetch = || async move {
-            match source {
-                TokenSource::Fixed(token) => Ok(token.clone()),
-                TokenSource::Fetched(fetch) => {
-                    api_key::usable("the token", fetch(self.clone()).await?)
+impl Exchange {
+    pub(super) async fn authorize(&self, request: &mut reqwest::Request) -> Result<()> {
+        let (credentials, set) = (&self.transport.0.credentials, self.request.credentials);
+        for credential in set {
+            match *credential {
+                Credential::Key { scheme, place, name } => {
+                    let key = held(credentials.key(scheme, set))?.expose();
+                    match place {
+                        KeyPlace::Header => {
+                            _ = request.headers_mut().insert(name, sensitive_header(key)?)
+                        }
+                        KeyPlace::Cookie => headers::add_cookie(request.headers_mut(), name, key)?,
+                        // A redirect can hand it back.
+                        KeyPlace::Query
+                            if request
+                                .url()
+                                .query_pairs()
+                                .any(|pair| pair == (name.into(), key.into())) => {}
+                        KeyPlace::Query => {
+                            _ = request.url_mut().query_pairs_mut().append_pair(name, key)
+                        }
+                    }
                 }
-            }
-        };
-        self.0.credentials.cache.lease(lifetime, fetch).await.map(Some)
-    }
-
-    pub(super) fn authorize(
-        &self,
-        operation: &Operation,
-        request: &mut reqwest::Request,
-        lease: Option<&Lease>,
-    ) -> Result<()> {
-        let credentials = &self.0.credentials;
-        for credential in operation.credentials {
-            let (name, value) = match credential {
-                Credential::ApiKey { header } => {
-                    (*header, api_key::sensitive_header(held(&credentials.api_key)?.expose())?)
-                }
-                Credential::Signature { header } => {
-                    let body = request.body().and_then(reqwest::Body::as_bytes).unwrap_or_default();
-                    let path = self.path_at_vendor(request.url());
-                    let signature =
-                        hmac::sign(held(&credentials.secret)?, credentials.signing, &path, body)?;
-                    (*header, api_key::sensitive_header(&signature)?)
+                Credential::Signature { header, .. } => {
+                    let signature = Box::pin(self.signature(request.url())).await?;
+                    request.headers_mut().insert(header, sensitive_header(&signature)?);
                 }
                 Credential::Bearer { .. } => {
-                    request.headers_mut().insert(AUTHORIZATION, held(&lease)?.header.clone());
-                    continue;
+                    request
+                        .headers_mut()
+                        .insert(AUTHORIZATION, held(self.lease.as_ref())?.header.clone());
                 }
-            };
-            request.headers_mut().insert(name, value);
+                Credential::Basic => {
+                    let value = format!("Basic {}", held(credentials.basic_token())?);
+                    request.headers_mut().insert(AUTHORIZATION, sensitive_header(&value)?);
+                }
+            }
         }
         Ok(())
+    }
+
+    async fn signature(&self, url: &reqwest::Url) -> Result<String> {
+        let (shared, request) = (&self.transport.0, &self.request);
+        let (start, signs_body) = match request.operation.signed {
+            Signed::Route => shared
+                .credentials
+                .signing
+                .start(&shared.server.path_at_vendor(url), request.body.length > 0),
+            Signed::Body => (String::new(), true),
+            Signed::Input(_) => (request.signed_input.clone(), false),
+        };
+        let mut signer = Signer::new(held(shared.credentials.shared_secret.as_ref())?)?;
+        signer.add(start.as_bytes());
+        if signs_body {
+            request.body.feed(|part| signer.add(part)).await?;
+        }
+        Ok(signer.finish())
+    }
+
+    /// What to try after a 401, where vendors differ on what is signed.
+    pub(super) fn signing_advice(&self) -> Option<String> {
+        let (request, prefix) = (&self.request, self.transport.0.api.prefix);
+        let signs = request
+            .credentials
+            .iter()
+            .any(|credential| matches!(credential, Credential::Signature { .. }));
+        (signs && request.operation.signed == Signed::Route && request.body.length > 0).then(|| match self.transport.0.credentials.signing {
+            Signing::PathAndBody => format!("if the keys are right, try path-only signing (`Signing::PathOnly`, or {prefix}_SIGNING=path-only)"),
+            Signing::PathOnly => "if the keys are right, turn path-only signing off".to_owned(),
+        })
     }
 }

@@ -5,13 +5,25 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use reqwest::{Response, header::CONTENT_TYPE};
-use tokio::io::{AsyncSeekExt, AsyncWriteExt};
+use bytes::Bytes;
+use futures_util::{Stream, stream};
+use reqwest::header::{CONTENT_TYPE, HeaderMap};
+use tokio::{
+    io::{AsyncSeekExt, AsyncWriteExt},
+    runtime,
+    time::timeout_at,
+};
 
-use super::{Exchange, attempt::reply_of, exchange::Failure};
-use crate::runtime::error::{Error, Result};
+use super::{Exchange, exchange::Failure, incoming::Incoming};
+use crate::runtime::{
+    error::{Error, Result},
+    spool::{Spool, Store, private_file},
+    sync::current_runtime,
+};
 
 /// A file that has begun to arrive. The call's timeout runs on until it has been read.
+///
+/// A file with a signature is checked before any of it is handed out or saved.
 ///
 /// ```no_run
 /// # async fn run(deepxl: fraudkit::DeepXl, url: &str) -> fraudkit::Result<()> {
@@ -23,15 +35,25 @@ use crate::runtime::error::{Error, Result};
 #[must_use = "call `save`, `bytes` or `chunk` to get the file"]
 pub struct Download {
     exchange: Exchange,
-    response: Response,
+    incoming: Incoming,
+    /// The runtime that drives `incoming`, while nothing has been taken from it.
+    unread_on: Option<runtime::Id>,
     length: Option<u64>,
-    /// Whether `chunk` has handed out part of it.
-    partly_read: bool,
+    handed_out: HandedOut,
+}
+
+/// How far `chunk` has come.
+enum HandedOut {
+    Nothing,
+    Part,
+    /// This many bytes of a signed file, which was read whole first.
+    Verified(Store, u64),
+    Failed(Error),
 }
 
 /// The next step of reading a whole file.
 enum Step {
-    Chunk(bytes::Bytes),
+    Chunk(Bytes),
     /// The connection broke, and the file comes again from its first byte.
     StartOver,
     Done,
@@ -39,13 +61,18 @@ enum Step {
 
 impl Download {
     pub(crate) async fn open(mut exchange: Exchange) -> Result<Self> {
-        let response = exchange.open().await?;
-        Ok(Self { exchange, length: response.content_length(), response, partly_read: false })
+        let incoming = exchange.open().await?;
+        let (unread_on, length) = (current_runtime().ok(), incoming.length());
+        Ok(Self { exchange, incoming, unread_on, length, handed_out: HandedOut::Nothing })
+    }
+
+    pub(crate) fn head(&self) -> (u16, HeaderMap) {
+        (self.incoming.response.status().as_u16(), self.incoming.response.headers().clone())
     }
 
     /// The file's media type, as the server gives it.
     pub fn content_type(&self) -> Option<&str> {
-        self.response.headers().get(CONTENT_TYPE)?.to_str().ok()
+        self.incoming.response.headers().get(CONTENT_TYPE)?.to_str().ok()
     }
 
     /// The file's length in bytes, if the server gives it.
@@ -62,9 +89,28 @@ impl Download {
     /// }
     /// # Ok(()) }
     /// ```
-    pub async fn chunk(&mut self) -> Result<Option<bytes::Bytes>> {
-        self.partly_read = true;
-        self.next_chunk().await.map_err(|failure| self.exchange.finish(failure))
+    pub async fn chunk(&mut self) -> Result<Option<Bytes>> {
+        let chunk = self.hand_out().await;
+        // Or a second try could take the part for the whole.
+        chunk.inspect_err(|error| self.handed_out = HandedOut::Failed(error.clone()))
+    }
+
+    /// The file's parts as a `futures::Stream`, to pass on to object storage. It ends after an error.
+    ///
+    /// ```no_run
+    /// # async fn run(download: fraudkit::Download) -> fraudkit::Result<()> {
+    /// use futures_util::TryStreamExt;
+    ///
+    /// let mut parts = download.into_stream();
+    /// while let Some(part) = parts.try_next().await? {
+    ///     println!("{} more bytes", part.len());
+    /// }
+    /// # Ok(()) }
+    /// ```
+    pub fn into_stream(self) -> impl Stream<Item = Result<Bytes>> + Send + Unpin + 'static {
+        Box::pin(stream::try_unfold(self, |mut download| async {
+            Ok(download.chunk().await?.map(|chunk| (chunk, download)))
+        }))
     }
 
     /// The whole file, in memory.
@@ -75,6 +121,7 @@ impl Download {
     /// # Ok(()) }
     /// ```
     pub async fn bytes(mut self) -> Result<Vec<u8>> {
+        self.begin().await?;
         let mut bytes = Vec::new();
         loop {
             match self.step().await? {
@@ -95,6 +142,7 @@ impl Download {
         let failed =
             |error| operation.blame(Error::io(format_args!("write {}", path.display()), error));
         let (draft, mut file) = Draft::beside(path).map_err(failed)?;
+        self.begin().await?;
         let mut length = 0;
         loop {
             match self.step().await? {
@@ -116,23 +164,67 @@ impl Download {
         Ok(length)
     }
 
-    async fn next_chunk(&mut self) -> Result<Option<bytes::Bytes>, Failure> {
-        let chunk = self.exchange.next_chunk(&mut self.response).await;
-        chunk.map_err(|failure| {
-            failure.with_reply(reply_of(&mut self.response, bytes::Bytes::new()))
-        })
+    /// Makes sure that `incoming` is at its start, on a runtime that is running: this one.
+    async fn begin(&mut self) -> Result<()> {
+        let operation = self.exchange.request.operation;
+        if !matches!(self.handed_out, HandedOut::Nothing) {
+            return Err(operation
+                .blame(Error::invalid_input("part of the file was already taken with `chunk`")));
+        }
+        let runtime = current_runtime().map_err(|error| operation.blame(error))?;
+        if self.unread_on.take() != Some(runtime) && operation.repeatable {
+            self.incoming = self.exchange.open().await?;
+        }
+        Ok(())
+    }
+
+    async fn hand_out(&mut self) -> Result<Option<Bytes>> {
+        let operation = self.exchange.request.operation;
+        let failed =
+            |error| operation.blame(Error::io("keep the file until it is verified", error));
+        loop {
+            match &mut self.handed_out {
+                HandedOut::Failed(error) => return Err(error.clone()),
+                HandedOut::Part => {
+                    return self.next_chunk().await.map_err(|failure| failure.of(operation));
+                }
+                HandedOut::Verified(store, start) => {
+                    let chunk = store.read(*start, 128 << 10).await.map_err(failed)?;
+                    *start += chunk.len() as u64;
+                    return Ok(Some(chunk).filter(|chunk| !chunk.is_empty()));
+                }
+                HandedOut::Nothing => self.begin().await?,
+            }
+            if !self.incoming.is_signed() {
+                self.handed_out = HandedOut::Part;
+                continue;
+            }
+            let mut spool = Spool::default();
+            loop {
+                match self.step().await? {
+                    Step::Chunk(chunk) => spool.add(&chunk).await.map_err(failed)?,
+                    Step::StartOver => spool = Spool::default(),
+                    Step::Done => break,
+                }
+            }
+            self.handed_out = HandedOut::Verified(spool.finish().await.map_err(failed)?, 0);
+        }
+    }
+
+    async fn next_chunk(&mut self) -> Result<Option<Bytes>, Failure> {
+        let chunk = timeout_at(self.exchange.deadline, self.incoming.next()).await;
+        let chunk = chunk.unwrap_or_else(|_| {
+            Err(Failure::lasting(self.exchange.timed_out("reading the reply")))
+        });
+        chunk.map_err(|failure| failure.with_reply(self.incoming.reply(Bytes::new())))
     }
 
     async fn step(&mut self) -> Result<Step> {
-        if self.partly_read {
-            let error = Error::invalid_input("part of the file was already taken with `chunk`");
-            return Err(self.exchange.request.operation.blame(error));
-        }
         match self.next_chunk().await {
             Ok(chunk) => Ok(chunk.map_or(Step::Done, Step::Chunk)),
             Err(failure) => {
                 self.exchange.recover(failure).await?;
-                self.response = self.exchange.open().await?;
+                self.incoming = self.exchange.open().await?;
                 Ok(Step::StartOver)
             }
         }
@@ -159,10 +251,7 @@ impl Draft {
             return Err(std::io::Error::other("it is not a regular file"));
         }
         let path = target.with_file_name(format!(".fraudkit-{:016x}.part", fastrand::u64(..)));
-        let mut options = std::fs::OpenOptions::new();
-        #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-        let file = options.write(true).create_new(true).open(&path)?;
+        let file = private_file().open(&path)?;
         Ok((Self(path), file.into()))
     }
 }

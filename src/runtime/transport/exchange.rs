@@ -1,36 +1,48 @@
 //! One call: its attempts, and whether to make another.
 
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
-use reqwest::Response;
+use serde_json::Value;
 use tokio::time::{Instant, sleep_until};
 use tracing::{Instrument, field::Empty};
 
-use super::{Answer, Transport, pace};
+use super::{Answer, Exposure, Transport, incoming::Incoming, pace, reply::Source};
 use crate::runtime::{
     auth::bearer::Lease,
-    error::{Error, Reply, Result},
-    spec::Operation,
+    error::{Error, ErrorKind, Reply, Result},
+    spec::{Credential, Operation},
     sync::after,
+    upload::Payload,
 };
 
-/// A body that each attempt streams afresh.
-pub(crate) trait StreamedBody: Send + Sync {
-    fn attach(&self, request: reqwest::RequestBuilder) -> Result<reqwest::RequestBuilder>;
-    /// Why the body stopped short, if the cause was on this side.
-    fn take_failure(&self) -> Option<Error>;
+/// How often a patient call lets the vendor put it off.
+const MOST_WAITS: u32 = 10;
+
+/// A call's own settings, in place of the client's.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Limits {
+    pub timeout: Option<Duration>,
+    pub connect_timeout: Option<Duration>,
+    pub max_attempts: Option<u32>,
+    /// An end that comes before the timeout's, for a call that is part of another.
+    pub deadline: Option<Instant>,
 }
 
 /// A checked request, without credentials.
 pub(crate) struct Request {
     pub operation: &'static Operation,
+    /// Without the body.
     pub http: reqwest::Request,
-    pub streamed: Option<Box<dyn StreamedBody>>,
+    pub body: Payload,
+    pub credentials: &'static [Credential],
+    pub signed_input: String,
+    /// Set if it goes over a connection of its own.
+    pub exposure: Option<Exposure>,
     /// Inputs that errors must not repeat.
     pub private: Vec<String>,
-    pub timeout: Option<Duration>,
-    pub max_attempts: Option<u32>,
-    pub connect_timeout: Option<Duration>,
+    /// For the reply's stamp.
+    pub options: Vec<(&'static str, Value)>,
+    pub limits: Limits,
 }
 
 /// A failed attempt.
@@ -47,7 +59,7 @@ impl Failure {
         Self { error: self.error.with_reply(reply), ..self }
     }
 
-    /// Nothing was sent, and trying again would not help.
+    /// The vendor did not get it, and trying again would not help.
     pub fn local(error: Error) -> Self {
         Self { error, passing: false, reached_vendor: false }
     }
@@ -56,6 +68,15 @@ impl Failure {
     pub fn lasting(error: Error) -> Self {
         Self { error, passing: false, reached_vendor: true }
     }
+
+    pub fn passing(error: Error, reached_vendor: bool) -> Self {
+        Self { error, passing: true, reached_vendor }
+    }
+
+    /// The error that ends a call to `operation`.
+    pub fn of(self, operation: &Operation) -> Error {
+        operation.blame(self.error).maybe_processed(self.reached_vendor && !operation.repeatable)
+    }
 }
 
 pub(crate) struct Exchange {
@@ -63,32 +84,58 @@ pub(crate) struct Exchange {
     pub(super) request: Request,
     pub(super) timeout: Duration,
     pub(super) deadline: Instant,
+    attempts: u32,
     failures: u32,
-    replayed: bool,
+    /// The line of each token that was refused.
+    refused_tokens: Vec<u64>,
+    waits: u32,
+    waited: Duration,
     pub(super) lease: Option<Lease>,
+    /// Whether this attempt was redirected to another origin.
+    pub(super) has_left_home: bool,
+    pub(super) sent_at: Option<SystemTime>,
 }
 
 impl Exchange {
     pub fn new(transport: Transport, request: Request) -> Self {
         let timeout = request
+            .limits
             .timeout
-            .unwrap_or(transport.0.settings.timeout(request.operation.is_transfer()));
+            .unwrap_or_else(|| transport.0.settings.timeout(request.operation));
         Self {
+            deadline: request.limits.deadline.unwrap_or_else(|| after(timeout)),
             transport,
             request,
             timeout,
-            deadline: after(timeout),
+            attempts: 0,
             failures: 0,
-            replayed: false,
+            refused_tokens: Vec::new(),
+            waits: 0,
+            waited: Duration::ZERO,
             lease: None,
+            has_left_home: false,
+            sent_at: None,
+        }
+    }
+
+    pub(super) fn into_source(self) -> Source {
+        let Request { operation, private, options, .. } = self.request;
+        let token = self.lease.map(|lease| lease.token);
+        Source {
+            transport: self.transport,
+            operation,
+            private,
+            token,
+            sent_at: self.sent_at,
+            options,
         }
     }
 
     /// A successful reply, read to its end.
     pub async fn answer(mut self) -> Result<Answer> {
         loop {
-            let response = self.open().await?;
-            match self.read(response).await {
+            let incoming = self.open().await?;
+            match self.read(incoming, self.deadline).await {
                 (reply, None) => return Ok(Answer::new(self, reply)),
                 (reply, Some(failure)) => self.recover(failure.with_reply(reply)).await?,
             }
@@ -96,14 +143,15 @@ impl Exchange {
     }
 
     /// A successful reply whose body is still to come.
-    pub(super) async fn open(&mut self) -> Result<Response> {
+    pub(super) async fn open(&mut self) -> Result<Incoming> {
         loop {
             let operation = self.request.operation;
+            self.attempts += 1;
             let span = tracing::info_span!(
                 "fraudkit.attempt",
                 vendor = operation.api.vendor,
                 operation = operation.name,
-                attempt = self.failures + u32::from(self.replayed) + 1,
+                attempt = self.attempts,
                 status = Empty,
                 duration_ms = Empty,
             );
@@ -112,14 +160,14 @@ impl Exchange {
             if let Some(started) = started {
                 let status = outcome.as_ref().map_or_else(
                     |failure| failure.error.status(),
-                    |response| Some(response.status().as_u16()),
+                    |incoming| Some(incoming.response.status().as_u16()),
                 );
                 span.record("status", status)
                     .record("duration_ms", started.elapsed().as_millis() as u64);
             }
             drop(span);
             match outcome {
-                Ok(response) => return Ok(response),
+                Ok(incoming) => return Ok(incoming),
                 Err(failure) => self.recover(failure).await?,
             }
         }
@@ -127,48 +175,76 @@ impl Exchange {
 
     /// Waits until the next attempt is due, or gives the error that ends the call.
     pub(super) async fn recover(&mut self, failure: Failure) -> Result<()> {
-        let shared = &*self.transport.0;
-        let asked_wait = failure.error.retry_after();
-        if let Some(wait) = asked_wait {
-            shared.pace.hold(wait);
+        if let Some(exposure) = self.request.exposure.as_ref().filter(|_| !failure.reached_vendor) {
+            exposure.set(false, false);
         }
-        if let Some(lease) = self.lease.as_ref().filter(|_| failure.error.status() == Some(401))
-            && shared.credentials.can_replace(lease)
-            && !self.replayed
-        {
-            self.replayed = true;
+        let is_safe = self.request.operation.repeatable || !failure.reached_vendor;
+        self.hold_client(&failure.error);
+        if failure.error.status() == Some(401) && self.can_replace_token() {
             return Ok(());
         }
-
-        self.failures += 1;
-        let pause = pace::backoff(shared.settings.backoff, self.failures);
-        // Jitter on top of the vendor's wait, or every held call would return at one instant.
-        let due = after(asked_wait.map_or(pause, |wait| wait.saturating_add(pause / 4)));
-        let retries = failure.passing
-            && (self.request.operation.repeatable || !failure.reached_vendor)
-            && self.failures < self.request.max_attempts.unwrap_or(shared.settings.max_attempts)
-            && due < self.deadline
-            // A retry that the vendor scheduled is no storm.
-            && (asked_wait.is_some_and(|wait| !wait.is_zero()) || shared.pace.spend_retry());
-        if !retries {
-            return Err(self.finish(failure));
-        }
+        let due =
+            is_safe.then(|| self.after_hold(&failure).or_else(|| self.after_backoff(&failure)));
+        let Some(due) = due.flatten() else { return Err(failure.of(self.request.operation)) };
         tracing::debug!(operation = self.request.operation.name, kind = ?failure.error.kind(), "retrying");
         sleep_until(due).await;
         Ok(())
     }
 
-    pub(super) fn finish(&self, failure: Failure) -> Error {
-        let operation = self.request.operation;
-        operation
-            .blame(failure.error)
-            .maybe_processed(failure.reached_vendor && !operation.repeatable)
+    /// Another origin's wait is for this download alone.
+    fn hold_client(&self, error: &Error) {
+        let shared = &*self.transport.0;
+        if let Some(wait) = error.retry_after().filter(|wait| !wait.is_zero())
+            && error.status().is_some()
+            && !self.has_left_home
+            && shared.pace.hold(wait)
+            && let Some((_, report)) =
+                shared.settings.patience.as_ref().filter(|(longest, _)| wait <= *longest)
+        {
+            report(wait);
+        }
     }
 
-    /// Every value that this call's errors must mask.
-    pub(super) fn private(&self) -> Vec<String> {
-        let token = self.lease.iter().map(|lease| lease.token.expose());
-        let secrets = self.transport.0.credentials.secrets().chain(token).map(str::to_owned);
-        secrets.chain(self.request.private.iter().cloned()).collect()
+    /// A call is replayed once, and once more if that only got it a token as old as the first.
+    fn can_replace_token(&mut self) -> bool {
+        let Some(lease) = &self.lease else { return false };
+        let is_worth_it = self.refused_tokens.is_empty() || self.refused_tokens == [lease.line];
+        self.refused_tokens.push(lease.line);
+        self.transport.0.credentials.cache.reject(lease) && is_worth_it
+    }
+
+    /// For a patient client: the end of the vendor's wait, by which the deadline moves back.
+    fn after_hold(&mut self, failure: &Failure) -> Option<Instant> {
+        let shared = &*self.transport.0;
+        let ((longest, _), until) =
+            shared.settings.patience.as_ref().zip(shared.pace.held_until())?;
+        let was_held = !failure.reached_vendor
+            && matches!(failure.error.kind(), ErrorKind::RateLimited | ErrorKind::Timeout);
+        let wait = until - Instant::now() + pace::backoff(shared.settings.backoff, 1) / 4;
+        if !(failure.passing || was_held)
+            || self.waits >= MOST_WAITS
+            || self.waited + wait > *longest
+        {
+            return None;
+        }
+        self.waits += u32::from(failure.error.status().is_some());
+        self.waited += wait;
+        self.deadline = after(wait.saturating_add(self.timeout));
+        Some(after(wait))
+    }
+
+    fn after_backoff(&mut self, failure: &Failure) -> Option<Instant> {
+        let shared = &*self.transport.0;
+        let asked_wait = failure.error.retry_after();
+        self.failures += 1;
+        let pause = pace::backoff(shared.settings.backoff, self.failures);
+        // Jitter on top of the vendor's wait, or every held call would return at one instant.
+        let due = after(asked_wait.map_or(pause, |wait| wait.saturating_add(pause / 4)));
+        let retries = failure.passing
+            && self.failures < self.request.limits.max_attempts.unwrap_or(shared.settings.max_attempts)
+            && due < self.deadline
+            // A retry that the vendor scheduled is no storm.
+            && (asked_wait.is_some_and(|wait| !wait.is_zero()) || shared.pace.spend_retry());
+        retries.then_some(due)
     }
 }

@@ -37,8 +37,11 @@ pub(super) fn parse_base_url(name: &str, text: &str) -> Result<Url> {
 
 /// Whether a download may be redirected from `from` to another origin, without credentials.
 pub(super) fn may_leave_for(from: &Url, to: &Url) -> bool {
-    let is_local = is_loopback(from) && is_loopback(to) && from.scheme() == to.scheme();
-    (to.scheme() == "https" && !is_loopback(to)) || is_local
+    match (to.scheme(), is_loopback(to)) {
+        ("https", is_local) => !is_local || is_loopback(from),
+        ("http", true) => from.scheme() == "http" && is_loopback(from),
+        _ => false,
+    }
 }
 
 #[cfg(test)]
@@ -70,6 +73,8 @@ mod tests {
         let leaves =
             |from: &str, to: &str| may_leave_for(&from.parse().unwrap(), &to.parse().unwrap());
         assert!(leaves("https://a.example", "https://b.example"));
+        assert!(leaves("http://127.0.0.1:1", "https://127.0.0.1:2"));
+        assert!(!leaves("https://127.0.0.1:1", "http://127.0.0.1:2"));
         assert!(!leaves("https://a.example", "http://b.example"));
         assert!(!leaves("https://a.example", "https://127.0.0.1"));
         assert!(!leaves("https://a.example", "file:///tmp/x"));

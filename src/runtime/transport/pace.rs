@@ -22,12 +22,13 @@ const LONGEST_HOLD: Duration = Duration::from_secs(24 * 3600);
 
 pub(super) struct Pace {
     state: Mutex<State>,
-    /// The gap between requests, and the earliest time for the next.
-    limit: Option<(Duration, tokio::sync::Mutex<Instant>)>,
+    /// The least time between requests.
+    gap: Option<Duration>,
 }
 
 struct State {
     held_until: Option<Instant>,
+    next_turn: Instant,
     budget: f64,
     last_earned: Instant,
 }
@@ -39,30 +40,45 @@ impl Pace {
         let gap = gap.map_err(|_| Error::config("requests_per_second must be a number above 0"))?;
         let now = Instant::now();
         Ok(Self {
-            state: Mutex::new(State { held_until: None, budget: BUDGET, last_earned: now }),
-            limit: gap.map(|gap| (gap, now.into())),
+            state: Mutex::new(State {
+                held_until: None,
+                next_turn: now,
+                budget: BUDGET,
+                last_earned: now,
+            }),
+            gap,
         })
     }
 
-    /// Waits for a turn, or fails at once if the vendor's wait outlasts `deadline`.
-    pub async fn admit(&self, deadline: Instant) -> Result<()> {
+    /// Waits for a turn, or fails at once if the vendor's wait outlasts `deadline`. `queue` keeps
+    /// the order among one runtime's calls.
+    pub async fn admit(&self, queue: &tokio::sync::Mutex<()>, deadline: Instant) -> Result<()> {
         self.sit_out_hold(deadline).await?;
-        if let Some((gap, next)) = &self.limit {
-            // A turn is taken only once it comes, so a dropped call wastes none.
-            let mut next = next.lock().await;
-            if *next > Instant::now() {
-                sleep_until(*next).await;
-            }
+        let Some(gap) = self.gap else { return Ok(()) };
+        let _first = queue.lock().await;
+        loop {
             self.sit_out_hold(deadline).await?;
-            *next = after(*gap);
+            // A turn is taken only once it comes, so a dropped call wastes none.
+            let next_turn = {
+                let mut state = lock(&self.state);
+                if state.next_turn <= Instant::now() {
+                    state.next_turn = after(gap);
+                    return Ok(());
+                }
+                state.next_turn
+            };
+            sleep_until(next_turn).await;
         }
-        Ok(())
+    }
+
+    /// When the wait that the vendor asked for ends, if it has not yet.
+    pub fn held_until(&self) -> Option<Instant> {
+        lock(&self.state).held_until.filter(|until| *until > Instant::now())
     }
 
     pub async fn sit_out_hold(&self, deadline: Instant) -> Result<()> {
         loop {
-            let Some(until) = lock(&self.state).held_until.filter(|until| *until > Instant::now())
-            else {
+            let Some(until) = self.held_until() else {
                 return Ok(());
             };
             if until >= deadline {
@@ -75,9 +91,12 @@ impl Pace {
         }
     }
 
-    pub fn hold(&self, wait: Duration) {
+    /// Whether this begins a hold, rather than adding to one.
+    pub fn hold(&self, wait: Duration) -> bool {
         let mut state = lock(&self.state);
+        let begins = state.held_until.is_none_or(|until| until <= Instant::now());
         state.held_until = state.held_until.max(Some(after(wait.min(LONGEST_HOLD))));
+        begins
     }
 
     pub fn succeeded(&self) {
@@ -153,14 +172,14 @@ mod tests {
 
     #[tokio::test(start_paused = true)]
     async fn the_rate_limit_and_a_hold_space_requests_out() {
-        let pace = Pace::new(Some(10.0)).unwrap();
+        let (pace, queue) = (Pace::new(Some(10.0)).unwrap(), Default::default());
         let (start, deadline) = (Instant::now(), after(Duration::from_secs(60)));
         for _ in 0..11 {
-            pace.admit(deadline).await.unwrap();
+            pace.admit(&queue, deadline).await.unwrap();
         }
         assert_eq!(start.elapsed(), Duration::from_secs(1));
         pace.hold(Duration::from_secs(5));
-        pace.admit(deadline).await.unwrap();
+        pace.admit(&queue, deadline).await.unwrap();
         assert_eq!(start.elapsed(), Duration::from_secs(6));
     }
 }

@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::runtime::{
     auth::MASK,
     error::{Error, ErrorKind, Reply},
-    wire::{encode_path, text_of},
+    wire::{escape, text_of},
 };
 
 /// The error for a reply that is no success.
@@ -13,6 +13,7 @@ pub(super) fn error_for(reply: Reply, private: &[String]) -> Error {
     let kind = ErrorKind::of_status(reply.status);
     let cause = match kind {
         ErrorKind::Unauthorized => "the credentials were not accepted",
+        ErrorKind::PaymentRequired => "the account is used up, or does not include this service",
         ErrorKind::Forbidden => "access was denied",
         ErrorKind::NotFound => "nothing was found",
         ErrorKind::Timeout => "the server gave up waiting for the request",
@@ -26,28 +27,51 @@ pub(super) fn error_for(reply: Reply, private: &[String]) -> Error {
 
 /// Attaches `reply`, with the code and message in its body.
 pub(super) fn quoting_vendor(error: Error, reply: Reply, private: &[String]) -> Error {
-    let body: Value = serde_json::from_slice(&reply.body).unwrap_or_default();
-    let code = Some(&body["code"]).filter(|code| code.is_string() || code.is_number()).map(text_of);
-    let message = ["detail", "message", "error"].iter().find_map(|key| match &body[key] {
-        Value::String(text) => Some(text.clone()),
-        Value::Array(items) if !items.is_empty() => {
-            Some(items.iter().filter_map(validation_item).collect::<Vec<_>>().join("; "))
-        }
-        _ => None,
-    });
-    let masked = |text: String| mask(text, private);
-    error.with_vendor_words(code.map(masked), message.map(masked)).with_reply(reply)
+    let body: Value =
+        serde_json::from_slice(&reply.body).unwrap_or_else(|_| plain_text(&reply).into());
+    let places = [&body, &body["error"], &body["errors"][0]];
+    let code =
+        places.iter().map(|place| &place["code"]).find(|code| code.is_string() || code.is_number());
+    // The text of a success is data, which can be personal.
+    let message = message_in(&body).filter(|_| body.is_object() || reply.status >= 300);
+    let masked = |text: String| mask(bounded(text), private);
+    error.with_vendor_words(code.map(text_of).map(masked), message.map(masked)).with_reply(reply)
 }
 
-/// One entry of a validation error's list, without the input that it echoes.
-fn validation_item(item: &Value) -> Option<String> {
-    let message = item.as_str().or(item["msg"].as_str())?;
-    Some(match item["loc"].as_array() {
-        Some(steps) => {
-            format!("{}: {message}", steps.iter().map(text_of).collect::<Vec<_>>().join("."))
+/// A body that is neither markup nor broken JSON.
+fn plain_text(reply: &Reply) -> Option<String> {
+    let text = String::from_utf8_lossy(&reply.body);
+    let text = text.trim_start_matches('\u{feff}').trim();
+    (!text.starts_with(['<', '{', '[']) && !text.contains('\0')).then(|| text.to_owned())
+}
+
+/// The words in any of the usual forms of an error, without the input that one may echo.
+fn message_in(json: &Value) -> Option<String> {
+    const KEYS: [&str; 7] =
+        ["detail", "message", "msg", "error_description", "error", "errors", "title"];
+    let text = match json {
+        Value::String(text) => text.clone(),
+        Value::Array(items) => items.iter().filter_map(message_in).collect::<Vec<_>>().join("; "),
+        Value::Object(_) => {
+            let text = KEYS.iter().find_map(|key| message_in(&json[key]))?;
+            match json["loc"].as_array() {
+                Some(steps) => {
+                    format!("{}: {text}", steps.iter().map(text_of).collect::<Vec<_>>().join("."))
+                }
+                None => text,
+            }
         }
-        None => message.to_owned(),
-    })
+        _ => return None,
+    };
+    Some(text).filter(|text| !text.is_empty())
+}
+
+/// Far more than an error shows, so that masking is quick and still sees each value whole.
+fn bounded(mut text: String) -> String {
+    if let Some((end, _)) = text.char_indices().nth(64 << 10) {
+        text.truncate(end);
+    }
+    text
 }
 
 /// Masks each private value, in any letter case, as typed or as escaped for a URL.
@@ -58,7 +82,7 @@ fn mask(text: String, private: &[String]) -> String {
     let mut hidden = vec![false; text.len()];
     for value in private.iter().map(|value| value.trim()).filter(|value| !value.is_empty()) {
         let query_form = form_urlencoded::byte_serialize(value.as_bytes()).collect();
-        for form in [value.to_owned(), encode_path(value), query_form] {
+        for form in [value.to_owned(), escape(value), query_form] {
             for (start, found) in haystack.match_indices(&form.to_ascii_lowercase()) {
                 let end = start + found.len();
                 let in_word = haystack[..start].ends_with(char::is_alphanumeric)

@@ -1,33 +1,110 @@
 //! Decoding a successful reply.
+#![allow(dead_code, reason = "which parts are used depends on the specs in the build")]
 
+use std::time::SystemTime;
+
+use reqwest::header::{DATE, HeaderMap, LOCATION};
 use serde_json::Value;
 
 use super::{Exchange, exchange::Failure, refusal};
 use crate::runtime::{
-    error::{Error, Reply, Result},
-    spec::{Kind, Shape},
+    call::Redirect,
+    error::{Error, ErrorKind, Reply, Result},
+    spec::{Kind, Operation, Presence, Shape},
     wire::{Mismatch, codec::Codec},
 };
 
-/// A 2xx reply, read whole. Every error made from it keeps it, as it may be a paid result.
+/// A successful reply, read whole. Every error made from it keeps it, as it may be a paid result.
 pub(crate) struct Answer {
-    exchange: Exchange,
-    reply: Reply,
+    source: Source,
+    pub reply: Reply,
+}
+
+/// What an [`Answer`] keeps of its call.
+pub(super) struct Source {
+    pub transport: super::Transport,
+    pub operation: &'static Operation,
+    pub private: Vec<String>,
+    pub token: Option<crate::Secret>,
+    pub sent_at: Option<SystemTime>,
+    pub options: Vec<(&'static str, Value)>,
+}
+
+/// When a call was made, by both clocks, and what it asked for.
+#[derive(Clone)]
+pub(crate) struct Stamp {
+    pub operation: &'static str,
+    pub sent_at: SystemTime,
+    pub answered_at: SystemTime,
+    /// The reply's `Date`, which is cut to the second.
+    pub vendor_time: Option<SystemTime>,
+    /// The optional inputs that were set, except personal ones.
+    pub options: Vec<(&'static str, Value)>,
+}
+
+impl Stamp {
+    /// For a reply that has just come.
+    pub fn new(sent_at: SystemTime, headers: &HeaderMap) -> Self {
+        let vendor_time =
+            headers.get(DATE).and_then(|date| httpdate::parse_http_date(date.to_str().ok()?).ok());
+        Self {
+            operation: "",
+            sent_at,
+            answered_at: SystemTime::now(),
+            vendor_time,
+            options: Vec::new(),
+        }
+    }
 }
 
 impl Answer {
     pub(super) fn new(exchange: Exchange, reply: Reply) -> Self {
-        Self { exchange, reply }
+        Self { source: exchange.into_source(), reply }
     }
 
-    #[allow(dead_code, reason = "for specs whose successes differ by status")]
+    /// A reply that `operation` got earlier, or would have.
+    pub fn recalled(
+        transport: &super::Transport,
+        operation: &'static Operation,
+        reply: Reply,
+    ) -> Self {
+        let (transport, private, options) = (transport.clone(), Vec::new(), Vec::new());
+        Self {
+            source: Source { transport, operation, private, token: None, sent_at: None, options },
+            reply,
+        }
+    }
+
     pub fn status(&self) -> u16 {
         self.reply.status
     }
 
+    pub fn stamp(&self) -> Stamp {
+        let sent_at = self.source.sent_at.unwrap_or_else(SystemTime::now);
+        Stamp {
+            operation: self.source.operation.name,
+            options: self.source.options.clone(),
+            ..Stamp::new(sent_at, &self.reply.headers)
+        }
+    }
+
     pub fn fail(&self, error: Error) -> Error {
-        let error = refusal::quoting_vendor(error, self.reply.clone(), &self.exchange.private());
-        self.exchange.finish(Failure::lasting(error))
+        let Source { transport, operation, private, token, .. } = &self.source;
+        let private = transport.0.credentials.to_mask(token.as_ref(), private);
+        Failure::lasting(refusal::quoting_vendor(error, self.reply.clone(), &private)).of(operation)
+    }
+
+    pub fn redirect(&self) -> Result<Redirect> {
+        match self.reply.headers.get(LOCATION) {
+            Some(location) => Ok(Redirect {
+                status: self.status(),
+                location: String::from_utf8_lossy(location.as_bytes()).into_owned(),
+            }),
+            None => {
+                Err(self
+                    .fail(Error::new(ErrorKind::UnexpectedReply, "the reply has no `Location`")))
+            }
+        }
     }
 
     pub fn decode<T, C: Codec<T>>(&self) -> Result<T> {
@@ -48,13 +125,12 @@ impl Answer {
     }
 
     /// Whether the spec gives this status a body.
-    #[allow(dead_code, reason = "for specs with an empty success beside a full one")]
     pub fn has_body(&self) -> bool {
         self.shape().is_some()
     }
 
     fn shape(&self) -> Option<&'static Shape> {
-        self.exchange.request.operation.success(self.reply.status)?.shape
+        self.source.operation.success(self.reply.status)?.shape
     }
 
     fn parse(&self) -> Result<Value> {
@@ -69,7 +145,7 @@ impl Answer {
 
     /// The checks that need the spec's shape rather than the Rust type.
     fn inspect(&self) -> Result<()> {
-        let report = self.exchange.transport.0.settings.on_unknown_field.as_ref();
+        let report = self.source.transport.0.settings.on_unknown_field.as_ref();
         let Some(shape) = self.shape().filter(|shape| report.is_some() || requires_nothing(shape))
         else {
             return Ok(());
@@ -77,7 +153,7 @@ impl Answer {
         let json = self.parse()?;
         let unknown = shape.unknown_fields(&json);
         if let Some(report) = report {
-            unknown.iter().for_each(|path| report(self.exchange.request.operation.name, path));
+            unknown.iter().for_each(|path| report(self.source.operation.name, path));
         }
         let is_all_unknown = json.as_object().is_some_and(|fields| {
             !fields.is_empty() && fields.keys().all(|key| unknown.contains(key))
@@ -91,5 +167,5 @@ impl Answer {
 
 /// Such a model would take `{"error": "x"}` for an empty success.
 fn requires_nothing(shape: &Shape) -> bool {
-    matches!(shape.resolved(), Kind::Object(fields) if fields.iter().all(|field| !field.required))
+    matches!(shape.resolved(), Kind::Object(fields) if !fields.is_empty() && fields.iter().all(|field| field.presence != Presence::Always))
 }

@@ -1,6 +1,8 @@
 //! Files to send.
 
-mod form;
+mod opened;
+mod payload;
+mod reader;
 
 use std::{
     fmt,
@@ -10,9 +12,9 @@ use std::{
 
 use bytes::Bytes;
 
-pub(crate) use form::Form;
+pub(crate) use self::{opened::Opened, payload::Payload};
 
-/// A file to send, from disk or from memory.
+/// A file to send, from disk, from memory or from a reader.
 ///
 /// It goes under its base name, with the content type of its bytes rather than of its extension.
 /// A file that is missing, empty or over the vendor's limit is refused before anything is sent.
@@ -36,6 +38,7 @@ pub struct Upload {
 enum Source {
     Path(PathBuf),
     Memory(Bytes),
+    Reader(Arc<reader::Shared>),
 }
 
 /// How far an upload has come. A retry starts again from 0.
@@ -62,6 +65,26 @@ impl Upload {
             .file_name(file_name)
     }
 
+    /// A file that `reader` gives, such as an object in storage, sent under `file_name`.
+    ///
+    /// Its length must be known first and a retry needs it again, so it is read to its end, or to
+    /// the vendor's limit, before anything is sent. Beyond 1 MiB it waits in a temporary file that
+    /// has no name and that only you can read.
+    ///
+    /// ```no_run
+    /// # async fn run(deepxl: fraudkit::DeepXl, object: tokio::fs::File) -> fraudkit::Result<()> {
+    /// # use fraudkit::{Upload, deepxl::Model};
+    /// let detection = deepxl.detect(Model::Document, Upload::reader("statement.pdf", object)).await?;
+    /// # Ok(()) }
+    /// ```
+    pub fn reader(
+        file_name: impl Into<String>,
+        reader: impl tokio::io::AsyncRead + Send + 'static,
+    ) -> Self {
+        let source = Source::Reader(Arc::new(reader::Shared::new(Box::pin(reader))));
+        Self { source, name: String::new(), on_progress: None }.file_name(file_name)
+    }
+
     /// Sends it under another name. Any folders in the name are left out.
     #[must_use]
     pub fn file_name(mut self, file_name: impl Into<String>) -> Self {
@@ -80,7 +103,7 @@ impl Upload {
     fn label(&self) -> String {
         match &self.source {
             Source::Path(path) => path.display().to_string(),
-            Source::Memory(_) => self.name.clone(),
+            _ => self.name.clone(),
         }
     }
 

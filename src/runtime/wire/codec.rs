@@ -18,10 +18,18 @@ pub(crate) trait Codec<T> {
         Self::read_value(Value::deserialize(deserializer)?)
     }
 
+    /// Whether this stands for no value, where there may be none.
+    fn is_nothing(json: &Value) -> bool {
+        json.is_null()
+    }
+
     fn read_nullable<'de, D: Deserializer<'de>>(
         deserializer: D,
-    ) -> Result<Option<Read<T>>, D::Error> {
-        Option::<Value>::deserialize(deserializer)?.map(Self::read_value).transpose()
+    ) -> Result<Read<Option<T>>, D::Error> {
+        match Value::deserialize(deserializer)? {
+            json if Self::is_nothing(&json) => Ok((None, Some(json))),
+            json => Self::read_value(json).map(|(value, spelling)| (Some(value), spelling)),
+        }
     }
 
     fn read_value<E: serde::de::Error>(json: Value) -> Result<Read<T>, E> {
@@ -61,8 +69,10 @@ impl<T: Serialize + DeserializeOwned> Codec<T> for Plain {
 
     fn read_nullable<'de, D: Deserializer<'de>>(
         deserializer: D,
-    ) -> Result<Option<Read<T>>, D::Error> {
-        Ok(Option::<T>::deserialize(deserializer)?.map(|value| (value, None)))
+    ) -> Result<Read<Option<T>>, D::Error> {
+        let value = Option::<T>::deserialize(deserializer)?;
+        let spelling = value.is_none().then_some(Value::Null);
+        Ok((value, spelling))
     }
 
     fn write<S: serde::Serializer>(value: &T, serializer: S) -> Result<S::Ok, S::Error> {
@@ -100,15 +110,127 @@ impl Codec<f64> for Number {
     }
 }
 
+pub(super) fn is_blank(json: &Value) -> bool {
+    json.is_null() || json.as_str().is_some_and(|text| text.trim().is_empty())
+}
+
+/// A number or a boolean that may come as text.
+pub(crate) struct Loose<C>(PhantomData<C>);
+
+impl<T, C: Codec<T>> Codec<T> for Loose<C> {
+    fn decode(json: &Value) -> Result<T, Mismatch> {
+        let inner = json.as_str().and_then(|text| serde_json::from_str(text).ok());
+        C::decode(inner.as_ref().unwrap_or(json))
+    }
+
+    fn encode(value: &T) -> Value {
+        C::encode(value)
+    }
+
+    fn is_nothing(json: &Value) -> bool {
+        is_blank(json)
+    }
+}
+
+/// An object, where text in its place says that there is none.
+pub(crate) struct OrRemark;
+
+impl<T: Serialize + DeserializeOwned> Codec<T> for OrRemark {
+    fn decode(json: &Value) -> Result<T, Mismatch> {
+        from_value(json)
+    }
+
+    fn encode(value: &T) -> Value {
+        Plain::encode(value)
+    }
+
+    fn is_nothing(json: &Value) -> bool {
+        json.is_null() || json.is_string()
+    }
+
+    /// From the text, which shows a field that appears twice.
+    fn read_nullable<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Read<Option<T>>, D::Error> {
+        struct Visitor<T>(PhantomData<T>);
+
+        impl<'de, T: DeserializeOwned> serde::de::Visitor<'de> for Visitor<T> {
+            type Value = Read<Option<T>>;
+
+            fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str("an object")
+            }
+
+            fn visit_unit<E>(self) -> Result<Self::Value, E> {
+                Ok((None, Some(Value::Null)))
+            }
+
+            fn visit_str<E>(self, remark: &str) -> Result<Self::Value, E> {
+                Ok((None, Some(remark.into())))
+            }
+
+            fn visit_map<M: serde::de::MapAccess<'de>>(
+                self,
+                map: M,
+            ) -> Result<Self::Value, M::Error> {
+                Ok((Some(T::deserialize(serde::de::value::MapAccessDeserializer::new(map))?), None))
+            }
+        }
+
+        deserializer.deserialize_any(Visitor(PhantomData))
+    }
+}
+
+/// A list with a codec for each place. Items beyond the last are ignored.
+pub(crate) struct Tuple<C>(PhantomData<C>);
+
+macro_rules! tuples {
+    () => {};
+    ($first:ident $first_codec:ident $($item:ident $codec:ident)*) => {
+        tuples!(@one $first $first_codec $($item $codec)*);
+        tuples!($($item $codec)*);
+    };
+    (@one $($item:ident $codec:ident)*) => {
+        #[allow(non_snake_case)]
+        impl<$($item, $codec: Codec<$item>),*> Codec<($($item,)*)> for Tuple<($($codec,)*)> {
+            fn decode(json: &Value) -> Result<($($item,)*), Mismatch> {
+                let items = json.as_array().ok_or_else(|| Mismatch::expected("a list", json))?;
+                let mut places = (0..).map(|index| (index, items.get(index)));
+                Ok(($({
+                    let (index, item) = places.next().unwrap_or_default();
+                    let item = item.ok_or_else(|| Mismatch::new("it is missing"));
+                    item.and_then($codec::decode).map_err(|found| found.inside(&format!("[{index}]")))?
+                },)*))
+            }
+
+            fn encode(($($item,)*): &($($item,)*)) -> Value {
+                Value::Array(vec![$($codec::encode($item)),*])
+            }
+        }
+
+        impl<$($item: super::Placeholder),*> super::Placeholder for ($($item,)*) {
+            fn placeholder() -> Self {
+                ($($item::placeholder(),)*)
+            }
+        }
+    };
+}
+
+tuples!(A Ac B Bc C Cc D Dc E Ec F Fc G Gc H Hc I Ic J Jc K Kc L Lc);
+
 pub(crate) struct Nullable<C>(PhantomData<C>);
 
 impl<T, C: Codec<T>> Codec<Option<T>> for Nullable<C> {
     fn decode(json: &Value) -> Result<Option<T>, Mismatch> {
-        (!json.is_null()).then(|| C::decode(json)).transpose()
+        (!C::is_nothing(json)).then(|| C::decode(json)).transpose()
     }
 
     fn encode(value: &Option<T>) -> Value {
         value.as_ref().map_or(Value::Null, C::encode)
+    }
+
+    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Read<Option<T>>, D::Error> {
+        C::read_nullable(deserializer)
     }
 }
 

@@ -92,3 +92,13 @@ pub(crate) fn from_value<T: DeserializeOwned>(value: &Value) -> Result<T, Mismat
         })
     })
 }
+
+/// Unlike a detour through a `Value`, this notices a field that appears twice.
+pub(crate) fn from_text<T: DeserializeOwned>(json: &str) -> Result<T, Mismatch> {
+    serde_json::from_str(json).map_err(|_| match serde_json::from_str(json) {
+        Ok(value) => {
+            from_value::<T>(&value).err().unwrap_or(Mismatch::new("a field appears twice"))
+        }
+        Err(error) => Mismatch::new(format!("it cannot be read as JSON ({error})")),
+    })
+}

@@ -13,10 +13,10 @@ mod placeholder;
 mod request;
 pub(crate) mod time;
 
-pub(crate) use decode::{Mismatch, from_value};
+pub(crate) use decode::{Mismatch, from_text, from_value};
 pub(crate) use enums::{open_enum, union};
 pub(crate) use model::model;
 pub(crate) use placeholder::Placeholder;
 pub(crate) use request::{
-    Argument, QueryParam, RequestError, RequestFn, Target, encode_path, required, text_of,
+    Argument, QueryParam, RequestError, RequestFn, Target, encode_path, escape, required, text_of,
 };

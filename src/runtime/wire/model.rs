@@ -3,7 +3,7 @@
 //! Derived serde would drop an explicit null, add an absent list, and rewrite `1` as `1.0` and a
 //! time's zone as UTC. Here a model remembers such spellings and writes them back.
 
-use std::{borrow::Cow, collections::BTreeMap, fmt, marker::PhantomData};
+use std::{borrow::Cow, collections::BTreeMap, fmt, marker::PhantomData, sync::Arc};
 
 use serde::{
     Deserializer, Serialize, Serializer,
@@ -13,13 +13,18 @@ use serde::{
 use serde_json::Value;
 
 use super::codec::{Codec, Read};
+use crate::runtime::transport::Stamp;
 
-/// The fields whose JSON was not what their Rust value encodes to.
+/// What a model knows beyond its value.
 #[derive(Clone, Default)]
-pub(crate) struct Spellings(Vec<(&'static str, Value)>);
+pub(crate) struct Notes {
+    /// The fields whose JSON was not what their Rust value encodes to.
+    spellings: Vec<(&'static str, Value)>,
+    /// On the reply to a call that creates something. It is not serialized.
+    pub stamp: Option<Arc<Stamp>>,
+}
 
-/// Spelling is no part of a model's value.
-impl PartialEq for Spellings {
+impl PartialEq for Notes {
     fn eq(&self, _: &Self) -> bool {
         true
     }
@@ -59,10 +64,7 @@ pub(crate) struct Optional<C>(PhantomData<C>);
 
 impl<T: PartialEq, C: Codec<T>> Slot<Option<T>> for Optional<C> {
     fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Read<Option<T>>, D::Error> {
-        Ok(match C::read_nullable(deserializer)? {
-            Some((value, spelling)) => (Some(value), spelling),
-            None => (None, Some(Value::Null)),
-        })
+        C::read_nullable(deserializer)
     }
 
     fn absent() -> Option<Option<T>> {
@@ -70,7 +72,9 @@ impl<T: PartialEq, C: Codec<T>> Slot<Option<T>> for Optional<C> {
     }
 
     fn is_spelt(value: &Option<T>, spelling: &Value) -> bool {
-        value.as_ref().map_or(spelling.is_null(), |value| Required::<C>::is_spelt(value, spelling))
+        value
+            .as_ref()
+            .map_or(C::is_nothing(spelling), |value| Required::<C>::is_spelt(value, spelling))
     }
 
     fn write<M: SerializeMap>(
@@ -98,9 +102,8 @@ impl Collection for serde_json::Map<String, Value> {}
 impl<T: Collection, C: Codec<T>> Slot<T> for OrEmpty<C> {
     fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Read<T>, D::Error> {
         Ok(match C::read_nullable(deserializer)? {
-            Some((value, None)) if value.has_none() => (T::default(), Some(C::encode(&value))),
-            Some(read) => read,
-            None => (T::default(), Some(Value::Null)),
+            (Some(value), None) if value.has_none() => (T::default(), Some(C::encode(&value))),
+            (value, spelling) => (value.unwrap_or_default(), spelling),
         })
     }
 
@@ -135,7 +138,11 @@ impl<'de, T, S: Slot<T>> DeserializeSeed<'de> for Seed<T, S> {
     }
 }
 
-impl Spellings {
+impl Notes {
+    pub fn set_stamp(&mut self, stamp: Stamp) {
+        self.stamp = Some(Arc::new(stamp));
+    }
+
     pub fn read<'de, T, S: Slot<T>, M: MapAccess<'de>>(
         &mut self,
         map: &mut M,
@@ -148,7 +155,7 @@ impl Spellings {
         }
         let (value, spelling) = map.next_value_seed(Seed::<T, S>(PhantomData))?;
         if let Some(spelling) = spelling {
-            self.0.push((key, spelling));
+            self.spellings.push((key, spelling));
         }
         *field = Some(value);
         Ok(())
@@ -161,7 +168,7 @@ impl Spellings {
         key: &'static str,
         value: &T,
     ) -> Result<(), M::Error> {
-        match self.0.iter().find(|(spelt, _)| *spelt == key) {
+        match self.spellings.iter().find(|(spelt, _)| *spelt == key) {
             Some((_, spelling)) if S::is_spelt(value, spelling) => {
                 map.serialize_entry(key, spelling)
             }
@@ -224,7 +231,7 @@ macro_rules! model {
         impl ::serde::Serialize for self::$name {
             fn serialize<__S: ::serde::Serializer>(&self, serializer: __S) -> ::std::result::Result<__S::Ok, __S::Error> {
                 let mut map = serializer.serialize_map(None)?;
-                $(self._spellings.write::<_, $slot, _>(&mut map, $key, &self.$field)?;)*
+                $(self._notes.write::<_, $slot, _>(&mut map, $key, &self.$field)?;)*
                 for (key, value) in &self.extra {
                     map.serialize_entry(key, value)?;
                 }
@@ -243,11 +250,11 @@ macro_rules! model {
 
             fn visit_map<__M: de::MapAccess<'de>>(self, mut map: __M) -> ::std::result::Result<Self::Value, __M::Error> {
                 $(let mut $field = None;)*
-                let mut spellings = support::Spellings::default();
+                let mut notes = support::Notes::default();
                 let mut extra = ::serde_json::Map::new();
                 while let Some(support::Key(key)) = map.next_key()? {
                     match &*key {
-                        $($key => spellings.read::<_, $slot, _>(&mut map, $key, &mut $field)?,)*
+                        $($key => notes.read::<_, $slot, _>(&mut map, $key, &mut $field)?,)*
                         _ => _ = extra.insert(key.into_owned(), map.next_value()?),
                     }
                 }
@@ -260,7 +267,7 @@ macro_rules! model {
                         },
                     },)*
                     extra,
-                    _spellings: spellings,
+                    _notes: notes,
                 })
             }
         }
@@ -285,7 +292,7 @@ macro_rules! model {
                 Self {
                     $($field: $crate::runtime::wire::Placeholder::placeholder(),)*
                     extra: ::serde_json::Map::new(),
-                    _spellings: support::Spellings::default(),
+                    _notes: support::Notes::default(),
                 }
             }
         }

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use crate::runtime::error::Error;
 
-/// Builds a request from one argument for each input, and the JSON body as the last.
+/// Builds a request from one argument for each input. The transport adds the body.
 pub(crate) type RequestFn =
     fn(&Target<'_>, &[Option<Argument>]) -> Result<reqwest::Request, RequestError>;
 
@@ -18,17 +18,18 @@ pub(crate) struct Target<'t> {
     pub client: &'t reqwest::Client,
 }
 
-/// An input that has passed its checks.
-#[derive(Serialize)]
-pub(crate) struct Argument(pub Value);
+/// An input that has passed its checks, in its parameter's style.
+pub(crate) enum Argument {
+    /// For a header, or escaped for a path.
+    Text(String),
+    Pairs(Vec<(String, String)>),
+}
 
 impl fmt::Display for Argument {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0 {
-            Value::Array(items) => {
-                f.write_str(&items.iter().map(text_of).collect::<Vec<_>>().join(","))
-            }
-            value => f.write_str(&text_of(value)),
+        match self {
+            Self::Text(text) => f.write_str(text),
+            Self::Pairs(_) => Ok(()),
         }
     }
 }
@@ -46,29 +47,33 @@ pub(crate) fn required(argument: Option<&Argument>) -> Result<&Argument, Request
     argument.ok_or_else(|| RequestError(Error::invalid_input("a required input is missing")))
 }
 
-/// Escapes all but unreserved characters, so that a value stays within its path segment.
-pub(crate) fn encode_path(segment: &str) -> String {
+/// Escapes all but unreserved characters, so that a value stays within its place in a URL.
+pub(crate) fn escape(text: &str) -> String {
     const ESCAPED: &AsciiSet =
         &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
-    utf8_percent_encode(segment, ESCAPED).to_string()
+    utf8_percent_encode(text, ESCAPED).to_string()
 }
 
-/// No pair for an unset parameter, and one for each item of a list.
-pub(crate) struct QueryParam<'q>(&'static str, &'q [Value]);
+/// An argument is escaped already, all but its style's separators.
+pub(crate) fn encode_path(segment: &str) -> &str {
+    segment
+}
+
+/// An argument brings its own names, as a style can change them.
+pub(crate) struct QueryParam<'q>(&'q [(String, String)]);
 
 impl<'q> QueryParam<'q> {
-    pub fn new(name: &'static str, argument: &Option<&'q Argument>) -> Self {
+    pub fn new(_name: &str, argument: &Option<&'q Argument>) -> Self {
         match argument {
-            None => Self(name, &[]),
-            Some(Argument(Value::Array(items))) => Self(name, items),
-            Some(Argument(value)) => Self(name, std::slice::from_ref(value)),
+            Some(Argument::Pairs(pairs)) => Self(pairs),
+            _ => Self(&[]),
         }
     }
 }
 
 impl Serialize for QueryParam<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.1.iter().map(|value| (self.0, text_of(value))))
+        self.0.serialize(serializer)
     }
 }
 

@@ -3,7 +3,10 @@
 use chrono::{DateTime, NaiveDate, SecondsFormat, Utc};
 use serde_json::Value;
 
-use super::{Mismatch, codec::Codec};
+use super::{
+    Mismatch,
+    codec::{Codec, is_blank},
+};
 
 fn since_epoch(json: &Value, nanos_per_unit: i64, unit: &str) -> Result<DateTime<Utc>, Mismatch> {
     const NANOS_PER_SECOND: i128 = 1_000_000_000;
@@ -27,6 +30,10 @@ fn since_epoch(json: &Value, nanos_per_unit: i64, unit: &str) -> Result<DateTime
 pub(crate) struct UnixSeconds;
 
 impl Codec<DateTime<Utc>> for UnixSeconds {
+    fn is_nothing(json: &Value) -> bool {
+        is_blank(json)
+    }
+
     fn decode(json: &Value) -> Result<DateTime<Utc>, Mismatch> {
         since_epoch(json, 1_000_000_000, "Unix seconds")
     }
@@ -39,6 +46,10 @@ impl Codec<DateTime<Utc>> for UnixSeconds {
 pub(crate) struct UnixMilliseconds;
 
 impl Codec<DateTime<Utc>> for UnixMilliseconds {
+    fn is_nothing(json: &Value) -> bool {
+        is_blank(json)
+    }
+
     fn decode(json: &Value) -> Result<DateTime<Utc>, Mismatch> {
         since_epoch(json, 1_000_000, "Unix milliseconds")
     }
@@ -51,6 +62,10 @@ impl Codec<DateTime<Utc>> for UnixMilliseconds {
 pub(crate) struct UnixSecondsOrMilliseconds;
 
 impl Codec<DateTime<Utc>> for UnixSecondsOrMilliseconds {
+    fn is_nothing(json: &Value) -> bool {
+        is_blank(json)
+    }
+
     fn decode(json: &Value) -> Result<DateTime<Utc>, Mismatch> {
         // The year 5138 in seconds, and 1973 in milliseconds.
         const DIVIDE: f64 = 1e11;
@@ -68,9 +83,19 @@ impl Codec<DateTime<Utc>> for UnixSecondsOrMilliseconds {
 pub(crate) struct Rfc3339;
 
 impl Codec<DateTime<Utc>> for Rfc3339 {
+    fn is_nothing(json: &Value) -> bool {
+        is_blank(json)
+    }
+
     fn decode(json: &Value) -> Result<DateTime<Utc>, Mismatch> {
         json.as_str()
-            .and_then(|text| DateTime::parse_from_rfc3339(text).ok())
+            // Databases write a zone as `+00` or `+0000`.
+            .and_then(|text| {
+                let loosely = |_| {
+                    DateTime::parse_from_str(&text.replacen(' ', "T", 1), "%Y-%m-%dT%H:%M:%S%.f%#z")
+                };
+                DateTime::parse_from_rfc3339(text).or_else(loosely).ok()
+            })
             .map(|time| time.to_utc())
             .ok_or_else(|| Mismatch::expected("an RFC 3339 time with a zone", json))
     }
@@ -83,6 +108,10 @@ impl Codec<DateTime<Utc>> for Rfc3339 {
 pub(crate) struct Date;
 
 impl Codec<NaiveDate> for Date {
+    fn is_nothing(json: &Value) -> bool {
+        is_blank(json)
+    }
+
     fn decode(json: &Value) -> Result<NaiveDate, Mismatch> {
         json.as_str()
             .and_then(|text| text.parse().ok())

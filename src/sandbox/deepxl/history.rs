@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use axum::response::Response;
+use chrono::{DateTime, Utc};
 use serde::Serialize;
 use serde_json::json;
 
@@ -24,11 +25,13 @@ pub(super) enum Cell<'r> {
 /// A number's filters are `min<Name>` and `max<Name>`, and include their ends. Others match exactly.
 type Column<T> = (Option<&'static str>, Option<&'static str>, fn(&T) -> Option<Cell<'_>>);
 
-pub(super) trait Record: Serialize + Sized + 'static {
+pub(super) trait Record: Clone + Serialize + 'static {
     /// The first is the id.
     const COLUMNS: &'static [Column<Self>];
     fn id(&self) -> i64;
     fn tags(&self) -> &[Tag];
+    /// The time, and its text.
+    fn time(&mut self) -> (DateTime<Utc>, &mut String);
 }
 
 fn number(value: i64) -> Option<Cell<'static>> {
@@ -64,6 +67,10 @@ impl Record for Detection {
     fn tags(&self) -> &[Tag] {
         &self.tags
     }
+
+    fn time(&mut self) -> (DateTime<Utc>, &mut String) {
+        (self.timestamp, &mut self.timestamp_iso)
+    }
 }
 
 impl Record for Parse {
@@ -86,6 +93,10 @@ impl Record for Parse {
     fn tags(&self) -> &[Tag] {
         &self.tags
     }
+
+    fn time(&mut self) -> (DateTime<Utc>, &mut String) {
+        (self.timestamp, self.timestamp_iso.get_or_insert_default())
+    }
 }
 
 impl Record for Verification {
@@ -107,6 +118,10 @@ impl Record for Verification {
 
     fn tags(&self) -> &[Tag] {
         &self.tags
+    }
+
+    fn time(&mut self) -> (DateTime<Utc>, &mut String) {
+        (self.timestamp, self.timestamp_iso.get_or_insert_default())
     }
 }
 
@@ -133,6 +148,9 @@ impl<T: Record> Shelf<T> {
             return error(400, "The records cannot be sorted by that.");
         };
         let mut found: Vec<&T> = self.records.iter().collect();
+        found.retain(|record| {
+            self.late.get(&record.id()).is_none_or(|(made, lag)| made.elapsed() >= *lag)
+        });
         if let Some(filter) = inputs.text("tagFilter").filter(|filter| !filter.is_empty()) {
             found.retain(|record| {
                 record

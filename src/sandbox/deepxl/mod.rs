@@ -3,7 +3,10 @@
 mod history;
 mod records;
 
-use std::collections::{HashMap, VecDeque};
+use std::{
+    collections::{HashMap, VecDeque},
+    time::{Duration, Instant},
+};
 
 use axum::response::Response;
 use bytes::Bytes;
@@ -18,8 +21,8 @@ use super::{
 };
 use crate::{
     ClientBuilder, DeepXl,
-    deepxl::{Detection, Parse, Verification, generated::spec::OPERATIONS},
-    runtime::spec::{Credential, Operation, Place},
+    deepxl::{Detection, Parse, Verification, generated::spec::API},
+    runtime::spec::{Api, Credential, Operation, Place},
 };
 
 const API_KEY: &str = "sandbox-deepxl-key";
@@ -37,6 +40,8 @@ pub(super) struct Store {
     verifications: Shelf<Verification>,
     /// By stored name: the content type and the bytes.
     files: HashMap<String, (&'static str, Bytes)>,
+    /// How many more uploads are paid for, if there is a limit.
+    credits: Option<u64>,
 }
 
 /// One kind of record, and the verdicts that wait for the next uploads.
@@ -44,11 +49,21 @@ struct Shelf<T> {
     records: Vec<T>,
     next: VecDeque<Edit<T>>,
     last_id: i64,
+    /// How long a new upload stays out of the list.
+    lag: Duration,
+    /// By id: when a late record was made, and its lag.
+    late: HashMap<i64, (Instant, Duration)>,
 }
 
 impl<T> Default for Shelf<T> {
     fn default() -> Self {
-        Self { records: Vec::new(), next: VecDeque::new(), last_id: 0 }
+        Self {
+            records: Vec::new(),
+            next: VecDeque::new(),
+            last_id: 0,
+            lag: Duration::ZERO,
+            late: HashMap::new(),
+        }
     }
 }
 
@@ -87,8 +102,8 @@ impl Sandbox {
     /// # Ok::<(), fraudkit::Error>(())
     /// ```
     pub fn seed_parse(&self, edit: impl FnOnce(&mut Parse)) -> Parse {
-        let mut record = self.state().deepxl.sample_parse();
-        edit(&mut record);
+        let draft = self.state().deepxl.sample_parse();
+        let record = records::edited(draft, edit);
         self.state().deepxl.parses.keep(record)
     }
 
@@ -100,8 +115,8 @@ impl Sandbox {
     /// # Ok::<(), fraudkit::Error>(())
     /// ```
     pub fn seed_verification(&self, edit: impl FnOnce(&mut Verification)) -> Verification {
-        let mut record = self.state().deepxl.sample_verification();
-        edit(&mut record);
+        let draft = self.state().deepxl.sample_verification();
+        let record = records::edited(draft, edit);
         self.state().deepxl.verifications.keep(record)
     }
 
@@ -121,6 +136,24 @@ impl Sandbox {
     pub fn next_verification(&self, edit: impl FnOnce(&mut Verification) + Send + 'static) {
         self.state().deepxl.verifications.next.push_back(Box::new(edit));
     }
+
+    /// Keeps each later upload out of DeepXL's lists for this long. DeepXL does not say how soon a
+    /// record is listed, so code that looks one up should be tested with a lag.
+    ///
+    /// ```
+    /// # let sandbox = fraudkit::Sandbox::start_on(0)?;
+    /// sandbox.delay_deepxl_records(std::time::Duration::from_secs(2));
+    /// # Ok::<(), fraudkit::Error>(())
+    /// ```
+    pub fn delay_deepxl_records(&self, lag: Duration) {
+        let store = &mut self.state().deepxl;
+        [store.detections.lag, store.parses.lag, store.verifications.lag] = [lag; 3];
+    }
+
+    /// Lets this many more uploads succeed. After them each gets 402, and the lists still answer.
+    pub fn set_deepxl_credits(&self, uploads: u64) {
+        self.state().deepxl.credits = Some(uploads);
+    }
 }
 
 fn error(status: u16, message: &str) -> Response {
@@ -129,17 +162,37 @@ fn error(status: u16, message: &str) -> Response {
     service::json(status, &json!({ "statusCode": status, "error": reason, "message": message }))
 }
 
+impl Store {
+    fn bill(
+        &mut self,
+        analyse: fn(&mut Self, &Inputs) -> Option<Response>,
+        inputs: &Inputs,
+    ) -> Option<Response> {
+        if self.credits == Some(0) {
+            return Some(error(402, "The account's usage limit is reached."));
+        }
+        let response = analyse(self, inputs)?;
+        self.credits = self.credits.map(|left| left - u64::from(response.status().is_success()));
+        Some(response)
+    }
+}
+
 impl Service for Store {
-    fn operations(&self) -> &'static [&'static Operation] {
-        OPERATIONS
+    fn api(&self) -> &'static Api {
+        &API
     }
 
     fn variables<'u>(&self, url: &'u str) -> Vec<(&'static str, &'u str)> {
         vec![("DEEPXL_API_KEY", API_KEY), ("DEEPXL_BASE_URL", url)]
     }
 
-    fn deny(&self, credential: &Credential, request: &ReceivedRequest) -> Option<Response> {
-        let is_known = matches!(credential, Credential::ApiKey { header } if request.header(header) == Some(API_KEY));
+    fn deny(
+        &self,
+        _: &Operation,
+        credential: &Credential,
+        request: &ReceivedRequest,
+    ) -> Option<Response> {
+        let is_known = matches!(credential, Credential::Key { name: header, .. } if request.header(header) == Some(API_KEY));
         (!is_known).then(|| error(401, "Unauthorized"))
     }
 
@@ -149,9 +202,9 @@ impl Service for Store {
                 return Some(error(413, &rejection.message));
             }
             // DeepXL reads a country that it does not know as `us`.
-            Some(("country", Place::FormText)) => return None,
+            Some(("country", Place::BodyField)) => return None,
             Some(("direction", Place::Query)) => return Some(error(400, &rejection.message)),
-            Some((name, Place::Query | Place::JoinedQuery)) => vec!["query", name],
+            Some((name, Place::Query)) => vec!["query", name],
             Some((name, Place::Path | Place::Link)) => vec!["path", name],
             Some((name, _)) => vec!["body", name],
             None => vec!["body"],
@@ -170,9 +223,9 @@ impl Service for Store {
     fn serve(&mut self, operation: &Operation, inputs: &Inputs) -> Option<Response> {
         let id = || inputs.integer(operation.inputs.first()?.name);
         match operation.name {
-            "detect" => self.detect(inputs),
-            "parse" => self.parse(inputs),
-            "verify" => self.verify(inputs),
+            "detect" => self.bill(Self::detect, inputs),
+            "parse" => self.bill(Self::parse, inputs),
+            "verify" => self.bill(Self::verify, inputs),
             "list_detections" => Some(self.detections.list(inputs)),
             "list_parses" => Some(self.parses.list(inputs)),
             "list_verifications" => Some(self.verifications.list(inputs)),

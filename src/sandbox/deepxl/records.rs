@@ -5,16 +5,15 @@ use std::collections::BTreeMap;
 use axum::response::Response;
 use bytes::Bytes;
 use chrono::{DateTime, SubsecRound, Utc};
-use serde::Serialize;
 use serde_json::json;
 
-use super::{Shelf, Store, error};
+use super::{Shelf, Store, error, history::Record};
 use crate::{
     deepxl::{
-        Country, Detection, FileCategory, Model, Parse, ParseModel, Severity, StoredFile, Tag,
-        Verification,
+        Classification, Country, Detection, FileCategory, Model, Parse, ParseModel, Severity,
+        StoredFile, Tag, Verification,
     },
-    runtime::wire::encode_path,
+    runtime::wire::escape,
     sandbox::{
         NOTICE,
         inputs::{File, Inputs},
@@ -70,8 +69,10 @@ fn unsupported() -> Option<Response> {
     Some(error(415, "The file's format does not suit this model."))
 }
 
+/// An hour ahead, as in two of DeepXL's samples, so that code that takes it for UTC is caught.
 fn zoneless(time: DateTime<Utc>) -> String {
-    format!("{:?}.000000", time.trunc_subsecs(0).naive_utc())
+    let ahead = time.checked_add_signed(chrono::TimeDelta::hours(1)).unwrap_or(time);
+    format!("{:?}.000000", ahead.trunc_subsecs(0).naive_utc())
 }
 
 pub(in crate::sandbox) fn tag((name, value): (String, String)) -> Tag {
@@ -85,13 +86,28 @@ fn tags(inputs: &Inputs) -> Vec<Tag> {
 }
 
 fn country(inputs: &Inputs) -> Option<Country> {
-    Some(inputs.get("country").unwrap_or(Country::Us))
+    let given = inputs
+        .as_sent
+        .get("country")
+        .map(|given| Country::from(given.trim().to_lowercase().as_str()));
+    Some(
+        given.filter(|country| !matches!(country, Country::Unrecognized(_))).unwrap_or(Country::Us),
+    )
 }
 
-/// Keeps the severity and the time's text in step with what `edit` changed, unless it set them.
-pub(super) fn edited_detection(draft: Detection, edit: impl FnOnce(&mut Detection)) -> Detection {
-    let mut record = draft.clone();
+/// Writes the time's text too, unless `edit` did.
+pub(super) fn edited<T: Record>(mut record: T, edit: impl FnOnce(&mut T)) -> T {
     edit(&mut record);
+    let (time, text) = record.time();
+    if text.is_empty() {
+        *text = zoneless(time);
+    }
+    record
+}
+
+/// Keeps the severity in step with the likelihood, unless `edit` set it.
+pub(super) fn edited_detection(draft: Detection, edit: impl FnOnce(&mut Detection)) -> Detection {
+    let mut record = edited(draft.clone(), edit);
     if record.fraud_severity == draft.fraud_severity {
         record.fraud_severity = Some(match record.likelihood {
             ..30.0 => Severity::Low,
@@ -99,13 +115,10 @@ pub(super) fn edited_detection(draft: Detection, edit: impl FnOnce(&mut Detectio
             _ => Severity::High,
         });
     }
-    if record.timestamp_iso == draft.timestamp_iso {
-        record.timestamp_iso = zoneless(record.timestamp);
-    }
     record
 }
 
-impl<T: Clone + Serialize> Shelf<T> {
+impl<T: Record> Shelf<T> {
     fn new_id(&mut self) -> i64 {
         self.last_id += 1;
         self.last_id
@@ -121,6 +134,9 @@ impl<T: Clone + Serialize> Shelf<T> {
     }
 
     fn created(&mut self, record: T) -> Option<Response> {
+        self.late.extend(
+            (!self.lag.is_zero()).then(|| (record.id(), (std::time::Instant::now(), self.lag))),
+        );
         Some(service::json(200, &json!({ "result": self.keep(record) })))
     }
 }
@@ -129,13 +145,14 @@ impl Store {
     fn store(&mut self, prefix: &str, category: FileCategory, scan: &Scan) -> StoredFile {
         let name = format!("{prefix}_{}", scan.file.name.replace(['/', '\\'], "_"));
         let mut stored = StoredFile::placeholder();
+        stored.file_name =
+            if category == FileCategory::Heatmap { name.clone() } else { scan.file.name.clone() };
         stored.category = Some(category);
-        stored.file_name = scan.file.name.clone();
         stored.file_size = Some(scan.size());
         stored.content_type = Some(scan.content_type.to_owned());
         stored.timestamp = Some(now().trunc_subsecs(0));
         stored.timestamp_iso = stored.timestamp.map(zoneless);
-        stored.url = Some(format!("{}/v1/files/{}", self.url, encode_path(&name)));
+        stored.url = Some(format!("{}/v1/files/{}", self.url, escape(&name)));
         self.files.insert(name, (scan.content_type, scan.file.bytes.clone()));
         stored
     }
@@ -152,6 +169,7 @@ impl Store {
         record.likelihood = 50.0;
         record.fraud_severity = Some(Severity::Medium);
         record.country = country(inputs);
+        record.classification = Some(Classification::Verified);
         record.reasoning = vec![NOTICE.to_owned()];
         record.model_results.insert("technicalChecks".to_owned(), json!([]));
         record.tags = tags(inputs);
@@ -198,7 +216,10 @@ impl Store {
         record.timestamp = now().trunc_subsecs(0);
         record.model = Some("verification".to_owned());
         record.model_version = Some("simulated".to_owned());
-        record.model_results.insert("technicalChecks".to_owned(), json!([]));
+        // The count of faces starts again for each file.
+        let faces = json!([{ "faceId": "face_1" }]);
+        let check = json!({ "checkType": "face_detection", "faceCount": { "id": 1, "selfie": 1 }, "idFaces": faces, "selfieFaces": faces });
+        record.model_results.insert("technicalChecks".to_owned(), json!([check]));
         record.tags = tags(inputs);
         record.files = vec![
             self.store(&format!("v_id_{number}"), FileCategory::Id, id),
@@ -244,8 +265,7 @@ impl Store {
             model => model,
         };
         let Some(scan) = Scan::of(inputs.file("file")?, DOCUMENTS) else { return unsupported() };
-        let mut record = self.draft_parse(model, &scan, inputs);
-        self.parses.next_edit()(&mut record);
+        let record = edited(self.draft_parse(model, &scan, inputs), self.parses.next_edit());
         self.parses.created(record)
     }
 
@@ -253,8 +273,8 @@ impl Store {
         let scans = Scan::of(inputs.file("idFile")?, DOCUMENTS)
             .zip(Scan::of(inputs.file("selfieFile")?, SELFIES));
         let Some((id, selfie)) = scans else { return unsupported() };
-        let mut record = self.draft_verification(&id, &selfie, inputs);
-        self.verifications.next_edit()(&mut record);
+        let record =
+            edited(self.draft_verification(&id, &selfie, inputs), self.verifications.next_edit());
         self.verifications.created(record)
     }
 }

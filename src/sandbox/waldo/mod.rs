@@ -1,6 +1,8 @@
 //! The stand-in for Waldo.
 
+mod account;
 mod customers;
+mod results;
 mod tokens;
 
 use std::{
@@ -12,9 +14,9 @@ use axum::response::Response;
 use chrono::{DateTime, Utc};
 use serde_json::json;
 
-pub use customers::EvaluationResult;
+pub use results::EvaluationResult;
 
-use self::{customers::Account, tokens::Tokens};
+use self::{account::Account, tokens::Tokens};
 use super::{
     ReceivedRequest, Sandbox,
     inputs::{Inputs, Reason, Rejection},
@@ -22,8 +24,8 @@ use super::{
 };
 use crate::{
     ClientBuilder, Waldo,
-    runtime::spec::{Credential, Operation},
-    waldo::{Customer, KycOutcome, generated::spec::OPERATIONS},
+    runtime::spec::{Api, Credential, Operation},
+    waldo::{Customer, KycOutcome, generated::spec::API},
 };
 
 const API_KEY: &str = "sandbox-waldo-key";
@@ -85,7 +87,8 @@ impl Sandbox {
         self.state().waldo.account(customer_id).add_outcome(time.into(), outcome, None);
     }
 
-    /// Sets how the next evaluation ends; several wait in line.
+    /// Sets how the next evaluation ends; several wait in line. Without one, a customer whose
+    /// `externalId` is one of Waldo's 17 test scenarios, such as `fraud-reject`, gets its outcome.
     ///
     /// ```
     /// # let sandbox = fraudkit::Sandbox::start_on(0)?;
@@ -141,8 +144,8 @@ impl Store {
 }
 
 impl Service for Store {
-    fn operations(&self) -> &'static [&'static Operation] {
-        OPERATIONS
+    fn api(&self) -> &'static Api {
+        &API
     }
 
     fn variables<'u>(&self, url: &'u str) -> Vec<(&'static str, &'u str)> {
@@ -153,7 +156,12 @@ impl Service for Store {
         ]
     }
 
-    fn deny(&self, credential: &Credential, request: &ReceivedRequest) -> Option<Response> {
+    fn deny(
+        &self,
+        _: &Operation,
+        credential: &Credential,
+        request: &ReceivedRequest,
+    ) -> Option<Response> {
         let lifetime = if let Credential::Bearer { lifetime, .. } = credential {
             *lifetime
         } else {
@@ -215,8 +223,8 @@ impl Service for Store {
         })
     }
 
-    fn decorate(&mut self, operation: &Operation, response: &mut Response) {
-        for credential in operation.credentials {
+    fn decorate(&mut self, operation: &Operation, _: &ReceivedRequest, response: &mut Response) {
+        for credential in operation.security.iter().copied().flatten() {
             if let Credential::Bearer { renewal_header: Some(header), .. } = credential {
                 service::set_header(response, header, &format!("Bearer {}", self.tokens.issue()));
             }

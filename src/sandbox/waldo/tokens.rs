@@ -2,11 +2,7 @@
 
 use std::time::Duration;
 
-use crate::{
-    Secret,
-    runtime::auth::hmac::{Signing, sign},
-    sandbox::now,
-};
+use crate::{Secret, runtime::auth::hmac::sign, sandbox::now};
 
 pub(super) struct Tokens {
     key: Secret,
@@ -21,10 +17,7 @@ impl Default for Tokens {
 
 impl Tokens {
     fn signed(&self, claims: &str) -> String {
-        format!(
-            "sandbox.{claims}.{}",
-            sign(&self.key, Signing::PathOnly, claims, &[]).unwrap_or_default()
-        )
+        format!("sandbox.{claims}.{}", sign(&self.key, &[claims.as_bytes()]).unwrap_or_default())
     }
 
     pub fn issue(&mut self) -> String {

@@ -1,7 +1,6 @@
 //! The models of [`DeepXl`](crate::DeepXl): document and image forensics.
 
 mod checks;
-pub(crate) mod client;
 
 include_generated!("deepxl");
 

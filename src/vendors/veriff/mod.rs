@@ -1,7 +1,5 @@
 //! The models of [`Veriff`](crate::Veriff): fraud reports on verification sessions.
 
-pub(crate) mod client;
-
 include_generated!("veriff");
 
 pub use generated::{calls, public::*};

@@ -1,28 +1,51 @@
-use fraudkit::case::{Case, Outcome, Source, Vendors};
+use fraudkit::{
+    DeepXl, Sandbox, Veriff, VeriffSessions, Waldo,
+    case::{Case, Outcome, Source, Vendors},
+};
 
 use crate::{
     args::CaseArgs,
-    output::{Output, Stop},
+    output::{Format, Output, Stop},
+    print::{
+        Printer,
+        table::{Table, minute},
+    },
     session::Session,
-    table::{Table, minute},
 };
 
 pub async fn show(args: CaseArgs, session: &Session<'_>) -> Result<(), Stop> {
     let output = session.output;
-    let vendors = match &session.sandbox {
-        Some(sandbox) => {
-            Vendors::new().deepxl(sandbox.deepxl()).waldo(sandbox.waldo()).veriff(sandbox.veriff())
-        }
-        None => Vendors::from_env(),
-    };
+    let mut vendors = if session.sandbox.is_some() { Vendors::new() } else { Vendors::from_env() };
+    // A client that cannot be made stays as its error, which fails its sources if they are asked.
+    macro_rules! with_clients {
+        ($($name:ident: $simulated:ident, $client:ident;)*) => {$(
+            if let Ok(client) = session.builder(Sandbox::$simulated, $client::builder_from_env).and_then(|builder| session.patient(builder)) {
+                vendors = vendors.$name(client);
+            }
+        )*};
+    }
+    with_clients! {
+        deepxl: deepxl_builder, DeepXl;
+        waldo: waldo_builder, Waldo;
+        veriff: veriff_builder, Veriff;
+        veriff_sessions: veriff_sessions_builder, VeriffSessions;
+    }
     let mut inquiry = vendors.case().veriff_sessions(&args.veriff).concurrency(session.concurrency);
+    inquiry = inquiry.veriff_decisions(&args.decision).veriff_screenings(&args.screening);
     inquiry = args.tag.iter().fold(inquiry, |inquiry, tag| inquiry.tag(&tag.name, &tag.value));
     inquiry = args.waldo.iter().fold(inquiry, |inquiry, id| inquiry.waldo_customer(id.trim()));
-    inquiry = session.timeout.iter().fold(inquiry, |inquiry, timeout| inquiry.timeout(*timeout));
     let case = inquiry.send().await;
 
-    let printed = if output.is_json { output.json(&case) } else { tables(&case, output) };
+    let mut printer = Printer::for_data(output, usize::MAX);
+    let printed = match output.format {
+        Format::Table => tables(&case, output),
+        Format::Json => printer.value(&case),
+        Format::Csv => printer.value(&case.events),
+    };
     for (source, outcome) in &case.sources {
+        if let Outcome::Pending { ids, .. } = outcome {
+            output.note(format_args!("note: {source}: no result yet for {}", ids.join(", ")));
+        }
         if let Outcome::Failed { failures, .. } = outcome {
             for failure in failures {
                 let asked = match source {
@@ -41,13 +64,13 @@ pub async fn show(args: CaseArgs, session: &Session<'_>) -> Result<(), Stop> {
             }
         }
     }
-    printed
+    printer.finish(printed)
 }
 
 fn tables(case: &Case, output: &Output) -> Result<(), Stop> {
-    let timeline = Table::new(output, [("TIME (UTC)", 16), ("SOURCE", 20), ("FINDING", 20)]);
+    let timeline = Table::new(output, &[("TIME (UTC)", 16), ("SOURCE", 20), ("FINDING", 20)]);
     for event in &case.events {
-        timeline.row([
+        timeline.row(&[
             &event.time.map_or("unknown".to_owned(), minute),
             &event.source.to_string(),
             &event.measure.to_string(),
@@ -57,7 +80,7 @@ fn tables(case: &Case, output: &Output) -> Result<(), Stop> {
     if !case.events.is_empty() {
         output.line("")?;
     }
-    let sources = Table::new(output, [("SOURCE", 20), ("OUTCOME", 20)]);
+    let sources = Table::new(output, &[("SOURCE", 20), ("OUTCOME", 20)]);
     for (source, outcome) in &case.sources {
         let outcome = match outcome {
             Outcome::Found { events } => format!("{events} found"),
@@ -66,9 +89,12 @@ fn tables(case: &Case, output: &Output) -> Result<(), Stop> {
             Outcome::Failed { events, .. } => {
                 format!("FAILED, so there may be more than the {events} shown")
             }
+            Outcome::Pending { events, ids } => {
+                format!("{events} found, and {} still PENDING", ids.len())
+            }
             other => format!("{other:?}"),
         };
-        sources.row([&source.to_string(), &outcome])?;
+        sources.row(&[&source.to_string(), &outcome])?;
     }
     Ok(())
 }

@@ -1,16 +1,26 @@
 //! Checks against the live vendors. No call here creates or changes anything.
 
 use std::{
+    cell::RefCell,
     collections::BTreeSet,
     env,
     sync::{Arc, Mutex},
 };
 
-use fraudkit::{ClientBuilder, Error, ErrorKind, Result, Veriff, veriff::Signing};
+use fraudkit::{
+    ClientBuilder, DeepXl, Error, ErrorKind, Result, Sandbox, Signing, Veriff, VeriffSessions,
+    Waldo,
+};
 use serde::Serialize;
 
-use crate::{args::DoctorArgs, output::Stop, session::Session, table::Table};
+use crate::{
+    args::DoctorArgs,
+    output::{Format, Stop},
+    print::{Printer, table::Table},
+    session::Session,
+};
 
+const VERIFF_KEYS: [&str; 2] = ["VERIFF_API_KEY", "VERIFF_SHARED_SECRET"];
 /// Ids of the right form that nobody has.
 const NO_CUSTOMER: &str = "000000000000000000000000";
 const NO_SESSION: &str = "00000000-0000-4000-8000-000000000000";
@@ -28,7 +38,8 @@ struct Check<'c> {
 
 struct Doctor<'s> {
     session: &'s Session<'s>,
-    table: Table<'s, 4>,
+    table: Table<'s>,
+    printer: RefCell<Printer<'s>>,
     vendor: &'static str,
     /// Seen since the last check was reported.
     unknown_fields: Arc<Mutex<BTreeSet<String>>>,
@@ -37,9 +48,15 @@ struct Doctor<'s> {
 
 pub async fn examine(args: DoctorArgs, session: &Session<'_>) -> Result<(), Stop> {
     let table =
-        Table::new(session.output, [("VENDOR", 6), ("CHECK", 21), ("RESULT", 7), ("DETAIL", 20)]);
-    let mut doctor =
-        Doctor { session, table, vendor: "", unknown_fields: Arc::default(), has_checked: false };
+        Table::new(session.output, &[("VENDOR", 6), ("CHECK", 21), ("RESULT", 7), ("DETAIL", 20)]);
+    let mut doctor = Doctor {
+        session,
+        table,
+        printer: Printer::for_data(session.output, 1).into(),
+        vendor: "",
+        unknown_fields: Arc::default(),
+        has_checked: false,
+    };
     doctor.deepxl().await?;
     doctor.waldo(args.waldo.as_deref()).await?;
     doctor.veriff(args.veriff.as_deref()).await?;
@@ -63,8 +80,8 @@ impl Doctor<'_> {
             .lock()
             .map(|mut fields| std::mem::take(&mut *fields))
             .unwrap_or_default();
-        if self.session.output.is_json {
-            return self.session.output.json(&Check {
+        if self.session.output.format != Format::Table {
+            return self.printer.borrow_mut().value(&Check {
                 vendor: self.vendor,
                 check,
                 status,
@@ -72,10 +89,10 @@ impl Doctor<'_> {
                 unknown_fields,
             });
         }
-        self.table.row([self.vendor, check, status, detail])?;
+        self.table.row(&[self.vendor, check, status, detail])?;
         unknown_fields
             .iter()
-            .try_for_each(|path| self.table.row(["", "", "", &format!("not in the spec: {path}")]))
+            .try_for_each(|path| self.table.row(&["", "", "", &format!("not in the spec: {path}")]))
     }
 
     /// Prints a check, and says whether the vendor is worth more of them.
@@ -86,7 +103,11 @@ impl Doctor<'_> {
                 self.print(
                     check,
                     "failed",
-                    &if self.session.output.is_json { error.to_string() } else { String::new() },
+                    &if self.session.output.format != Format::Table {
+                        error.to_string()
+                    } else {
+                        String::new()
+                    },
                 )?;
                 self.session.output.fail(check, &error);
                 Ok(!matches!(
@@ -127,7 +148,11 @@ impl Doctor<'_> {
     }
 
     async fn deepxl(&mut self) -> Result<(), Stop> {
-        let Some(deepxl) = self.client("DeepXL", &["DEEPXL_API_KEY"], self.session.deepxl())?
+        let Some(deepxl) = self.client(
+            "DeepXL",
+            &["DEEPXL_API_KEY"],
+            self.session.builder(Sandbox::deepxl_builder, DeepXl::builder_from_env),
+        )?
         else {
             return Ok(());
         };
@@ -163,8 +188,11 @@ impl Doctor<'_> {
 
     async fn waldo(&mut self, customer: Option<&str>) -> Result<(), Stop> {
         const NO_RECORD: &str = "token accepted; no record to decode (see --waldo)";
-        let Some(waldo) =
-            self.client("Waldo", &["WALDO_API_KEY", "WALDO_CLIENT_SECRET"], self.session.waldo())?
+        let Some(waldo) = self.client(
+            "Waldo",
+            &["WALDO_API_KEY", "WALDO_CLIENT_SECRET"],
+            self.session.builder(Sandbox::waldo_builder, Waldo::builder_from_env),
+        )?
         else {
             return Ok(());
         };
@@ -194,15 +222,58 @@ impl Doctor<'_> {
         Ok(())
     }
 
-    async fn veriff(&mut self, session_id: Option<&str>) -> Result<(), Stop> {
-        let Some(veriff) = self.client(
-            "Veriff",
-            &["VERIFF_API_KEY", "VERIFF_SHARED_SECRET"],
-            self.session.veriff(),
-        )?
-        else {
-            return Ok(());
+    /// Says whether the key itself is unknown, which the fraud reports would only repeat.
+    async fn sessions(&mut self, session_id: Option<&str>) -> Result<bool, Stop> {
+        let builder = self
+            .session
+            .builder(Sandbox::veriff_sessions_builder, VeriffSessions::builder_from_env);
+        let Some(sessions) = self.client("Veriff", &VERIFF_KEYS, builder)? else {
+            return Ok(false);
         };
+        let (id, found) = (session_id.unwrap_or(NO_SESSION), |is_there: bool| {
+            decoded(is_there.into(), "accepted; nothing to decode yet")
+        });
+        let attempts = match sessions.list_attempts(id).await {
+            // A 404 with no message in Veriff's form is more likely a wrong base URL.
+            Err(error)
+                if session_id.is_none()
+                    && error.kind() == ErrorKind::NotFound
+                    && error.code().is_some() =>
+            {
+                Ok("key and signature accepted; no session to decode (see --veriff)")
+            }
+            listed => listed.map(|attempts| found(!attempts.is_empty())),
+        };
+        let (is_there, is_key_unknown) =
+            (attempts.is_ok(), attempts.as_ref().is_err_and(|error| error.code() == Some("1803")));
+        self.report("list_attempts", attempts)?;
+        if is_there && session_id.is_some() {
+            self.report(
+                "get_decision",
+                sessions.get_decision(id).await.map(|decision| found(decision.is_some())),
+            )?;
+            self.report(
+                "get_person",
+                sessions.get_person(id).await.map(|person| found(person.is_some())),
+            )?;
+            self.report(
+                "list_session_media",
+                sessions.list_session_media(id).await.map(|media| found(!media.images.is_empty())),
+            )?;
+        }
+        Ok(is_key_unknown)
+    }
+
+    async fn veriff(&mut self, session_id: Option<&str>) -> Result<(), Stop> {
+        let session = self.session;
+        let builder = || session.builder(Sandbox::veriff_builder, Veriff::builder_from_env);
+        let Some(veriff) = self.client("Veriff", &VERIFF_KEYS, builder())? else { return Ok(()) };
+        let has_sessions = session.sandbox.is_some()
+            || env::var_os("VERIFF_BASE_URL").is_some_and(|url| !url.is_empty());
+        let refused_key = if has_sessions { self.sessions(session_id).await? } else { false };
+        if refused_key {
+            return Ok(());
+        }
         if !self.report(
             "fraud_categories",
             veriff.fraud_categories().send().await.map(|_| "key and GET signature accepted"),
@@ -220,7 +291,7 @@ impl Doctor<'_> {
                 .into_iter()
                 .filter(|_| is_refused)
         {
-            if look_up(&self.session.veriff()?.signing(signing).build()?, id).await.is_ok() {
+            if look_up(&builder()?.signing(signing).build()?, id).await.is_ok() {
                 return self.print(
                     "other signing",
                     "ok",

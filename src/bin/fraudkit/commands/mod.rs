@@ -1,6 +1,7 @@
+//! The commands that are no operation.
+
 pub mod case;
-pub mod deepxl;
+pub mod completions;
 pub mod doctor;
 pub mod sandbox;
-pub mod veriff;
-pub mod waldo;
+pub mod spec;

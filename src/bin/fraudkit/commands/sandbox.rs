@@ -2,6 +2,7 @@ use std::collections::BTreeMap;
 
 use crate::{
     output::{Output, Stop},
+    print::Printer,
     session::start_sandbox,
 };
 
@@ -11,13 +12,14 @@ pub async fn serve(port: u16, as_json: bool, output: &Output) -> Result<(), Stop
     output.note(format_args!("Serving at {} until you press Ctrl-C.", sandbox.url()));
     let variables = sandbox.variables();
     match as_json {
-        true => output.json(&BTreeMap::from_iter(variables))?,
-        false => output.line(
-            &variables
+        true => Printer::for_data(output, 1).value(&BTreeMap::from_iter(variables))?,
+        // In one write, so that a reader who stops after the lines that it wants breaks no pipe.
+        false => output.bytes(
+            variables
                 .iter()
-                .map(|(name, value)| format!("export {name}={value}"))
-                .collect::<Vec<_>>()
-                .join("\n"),
+                .map(|(name, value)| format!("export {name}={value}\n"))
+                .collect::<String>()
+                .as_bytes(),
         )?,
     }
     std::future::pending().await

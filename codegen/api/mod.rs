@@ -1,0 +1,113 @@
+//! A spec as the generator needs it: resolved, named and checked.
+
+mod operation;
+mod schema;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde_json::Value;
+
+pub use self::{operation::*, schema::*};
+
+#[derive(Default)]
+pub struct Api {
+    pub client: Client,
+    pub server: Server,
+    pub headers: Vec<(String, String)>,
+    pub models: BTreeMap<String, Model>,
+    pub operations: Vec<Operation>,
+    pub left_out: Vec<LeftOut>,
+    /// Public although no operation uses them: webhooks and `x-fraudkit-export`.
+    pub exports: Vec<Schema>,
+    pub examples: Vec<Example>,
+}
+
+#[derive(Default)]
+pub struct Client {
+    pub module: String,
+    /// The type's name.
+    pub name: String,
+    /// The vendor's name, as errors give it.
+    pub title: String,
+    pub summary: Option<String>,
+    /// Whether it lies at the crate's root rather than under `apis`.
+    pub has_wrapper: bool,
+    /// What its environment variables begin with.
+    pub prefix: String,
+    pub base_url_variable: String,
+    /// The arguments of its `builder`.
+    pub requires: Vec<String>,
+    pub exchange: Option<Exchange>,
+}
+
+/// How the client gets its own tokens. The numbers are indexes of the operation's inputs.
+pub struct Exchange {
+    pub operation: String,
+    pub key: usize,
+    pub secret: usize,
+    pub token: String,
+}
+
+#[derive(Default)]
+pub struct Server {
+    /// With its `{variables}`. It can be relative, or empty.
+    pub url: String,
+    pub variables: Vec<ServerVariable>,
+}
+
+pub struct ServerVariable {
+    pub name: String,
+    pub default: Option<String>,
+    pub allowed: Vec<String>,
+}
+
+/// An operation that cannot be sent.
+pub struct LeftOut {
+    pub name: String,
+    /// Its method and path.
+    pub route: String,
+    pub place: String,
+    pub pointer: String,
+    pub reason: String,
+}
+
+pub struct Example {
+    pub pointer: String,
+    pub place: String,
+    pub schema: Schema,
+    pub value: Value,
+}
+
+impl Api {
+    pub fn fields(&self, schema: &Schema) -> Option<&[Field]> {
+        match &self.models.get(schema.model_name()?)?.body {
+            Body::Struct(fields) => Some(fields),
+            _ => None,
+        }
+    }
+
+    /// The schema of every success that has one.
+    pub fn replies(&self) -> impl Iterator<Item = &Schema> {
+        let successes = self.operations.iter().flat_map(|operation| &operation.successes);
+        successes.filter_map(|success| success.schema.as_ref())
+    }
+
+    /// The models that these schemas use, however indirectly.
+    pub fn reachable<'a>(
+        &'a self,
+        roots: impl IntoIterator<Item = &'a Schema>,
+    ) -> BTreeSet<&'a str> {
+        let mut found = BTreeSet::new();
+        let mut pending: Vec<_> = roots.into_iter().collect();
+        while let Some(schema) = pending.pop() {
+            pending.extend(schema.elements());
+            if let Some((name, model)) =
+                schema.model_name().and_then(|name| self.models.get_key_value(name))
+                && found.insert(name.as_str())
+            {
+                pending.extend(model.schemas());
+            }
+        }
+        found
+    }
+}

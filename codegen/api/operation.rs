@@ -1,0 +1,220 @@
+//! Operations: what each sends and returns. A number is the index of an input.
+
+use serde_json::Value;
+
+use super::{Field, Schema};
+
+#[derive(Default)]
+pub struct Operation {
+    pub name: String,
+    /// The name of its builder.
+    pub call: String,
+    pub pointer: String,
+    pub method: String,
+    pub path: String,
+    /// Its own server, if that is not the API's.
+    pub server: Option<String>,
+    pub summary: Option<String>,
+    pub description: Option<String>,
+    pub deprecated: bool,
+    pub evidence: Option<Evidence>,
+    pub repeatable: bool,
+    /// Any one of these sets will do.
+    pub security: Vec<Vec<Credential>>,
+    pub signed: Signed,
+    /// Required ones come in the order of the method's arguments.
+    pub inputs: Vec<Input>,
+    pub body: BodyKind,
+    /// The property of the body that holds its inputs.
+    pub within: Option<String>,
+    pub group: Option<String>,
+    pub successes: Vec<Success>,
+    pub output: Output,
+    /// The envelope's fields that move into the unwrapped model: their names in each.
+    pub carried: Vec<(String, String)>,
+    pub paging: Option<Paging>,
+    pub batch: Option<Batch>,
+    pub once: Option<Once>,
+}
+
+pub struct Evidence {
+    pub kind: &'static str,
+    pub source: String,
+    pub doubt: Option<String>,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Credential {
+    Key { scheme: String, place: Place, name: String },
+    Signature { header: String, reply_headers: Vec<String> },
+    Bearer { lifetime_seconds: u64, renewal_header: Option<String> },
+    Basic,
+}
+
+/// What a signature covers.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Signed {
+    #[default]
+    Route,
+    Body,
+    Input(usize),
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub enum BodyKind {
+    #[default]
+    None,
+    Json(String),
+    Multipart,
+    UrlEncoded,
+    Text(String),
+    /// A file, as one of these media types.
+    Bytes(Vec<String>),
+}
+
+pub struct Input {
+    pub wire: String,
+    pub name: String,
+    pub pointer: String,
+    pub place: Place,
+    pub style: Style,
+    pub explode: bool,
+    /// The media type of its part in a form.
+    pub media_type: Option<String>,
+    pub required: bool,
+    pub schema: Schema,
+    /// The separator, if it is a name and a value joined.
+    pub pair: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Place {
+    Path,
+    Link,
+    Query,
+    Header,
+    Cookie,
+    BodyField,
+    WholeBody,
+    File,
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Style {
+    Simple,
+    Label,
+    Matrix,
+    Form,
+    SpaceDelimited,
+    PipeDelimited,
+    DeepObject,
+    Json,
+    Natural,
+}
+
+pub struct Success {
+    pub status: u16,
+    pub schema: Option<Schema>,
+    pub example: Option<Value>,
+}
+
+#[derive(Default)]
+pub enum Output {
+    #[default]
+    Nothing,
+    Download,
+    Redirect,
+    Json {
+        schema: Box<Schema>,
+        /// Whether some success has no body.
+        optional: bool,
+        /// The envelope's field to return in its place.
+        unwrap: Option<Box<Field>>,
+        /// If `schema` is a union of the successes: the status of each alternative.
+        statuses: Vec<u16>,
+    },
+}
+
+pub struct Paging {
+    pub offset: usize,
+    pub limit: usize,
+    pub items: Field,
+    pub item: Schema,
+    pub total: Field,
+    pub id: Field,
+    /// The sort input, its value for the id, and the direction input.
+    pub by_id: Option<(usize, String, usize)>,
+    pub tags: Option<RecordTags>,
+}
+
+/// How a list is filtered by a tag, and where its records keep theirs.
+#[derive(Clone)]
+pub struct RecordTags {
+    pub filter: usize,
+    pub list: Field,
+    pub name: Field,
+    pub value: Field,
+}
+
+pub struct Batch {
+    pub input: usize,
+    pub size: usize,
+    pub results: String,
+    pub item: Schema,
+    pub id: String,
+}
+
+pub struct Once {
+    pub tags: usize,
+    pub tag_name: String,
+    /// The list that finds a record by its tag.
+    pub lookup: String,
+}
+
+impl Operation {
+    /// The schema of what `send` gives the caller.
+    pub fn returned(&self) -> Option<&Schema> {
+        match (&self.batch, &self.output) {
+            (Some(batch), _) => Some(&batch.item),
+            (_, Output::Json { unwrap: Some(field), .. }) => Some(&field.schema),
+            (_, Output::Json { schema, .. }) => Some(schema),
+            _ => None,
+        }
+    }
+
+    pub fn credentials(&self) -> impl Iterator<Item = &Credential> {
+        self.security.iter().flatten()
+    }
+}
+
+impl Input {
+    /// A required one with no particular encoding.
+    pub fn new(wire: &str, name: String, pointer: &str, place: Place, schema: Schema) -> Self {
+        Self {
+            wire: wire.to_owned(),
+            name,
+            pointer: pointer.to_owned(),
+            place,
+            style: Style::Natural,
+            explode: true,
+            media_type: None,
+            required: true,
+            schema,
+            pair: None,
+        }
+    }
+
+    /// The value that is always sent, so that the caller need not give it.
+    pub fn fixed(&self) -> Option<&Value> {
+        self.schema.constant().filter(|_| self.required && self.place != Place::File)
+    }
+
+    pub fn is_argument(&self) -> bool {
+        self.required && self.fixed().is_none()
+    }
+
+    /// Whether it goes in the operation's group, if that has one.
+    pub fn is_grouped(&self) -> bool {
+        self.is_argument() && self.place == Place::BodyField
+    }
+}

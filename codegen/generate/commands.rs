@@ -1,0 +1,57 @@
+//! What the `fraudkit` command needs beyond the transport's tables: words, and a way to run each call.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::{docs, ident, optional, shapes::shape, tables::table_name, types::rust_type};
+use crate::codegen::api::{Api, Operation, Output};
+
+pub fn emit(api: &Api) -> TokenStream {
+    let commands = api.operations.iter().map(|operation| command(api, operation));
+    let (name, summary) = (&api.client.module, api.client.summary.as_deref().unwrap_or_default());
+    let left_out = api.left_out.iter().map(|left_out| {
+        let (name, reason) = (&left_out.name, &left_out.reason);
+        quote!((#name, #reason))
+    });
+    quote! {
+        use crate::dynamic;
+        pub static COMMANDS: dynamic::ApiCommands = dynamic::ApiCommands {
+            api: &API, name: #name, summary: #summary, commands: &[#(#commands),*], left_out: &[#(#left_out),*],
+        };
+    }
+}
+
+fn command(api: &Api, operation: &Operation) -> TokenStream {
+    let (table, call) = (table_name(&operation.name), ident(&operation.call));
+    let inputs = operation.inputs.iter().map(|input| {
+        let (name, help, is_entry) = (&input.name, docs::member(&input.wire, &input.schema), input.schema.entry.is_some());
+        let (pair, fixed) = (optional(input.pair.as_ref()), optional(input.fixed().map(ToString::to_string)));
+        quote!(dynamic::Argument { name: #name, help: #help, pair: #pair, is_entry: #is_entry, fixed: #fixed })
+    });
+    let (record, run) = match (&operation.paging, &operation.batch, &operation.output) {
+        (Some(paging), ..) => {
+            let (limit, offset) = (paging.limit, paging.offset);
+            let tag = optional(paging.tags.as_ref().map(|tags| tags.filter));
+            (
+                Some(&paging.item),
+                quote!(Pages { limit: #limit, offset: #offset, tag: #tag, walk: |call| dynamic::walk(call, calls::#call::PAGING) }),
+            )
+        }
+        (_, Some(batch), _) => {
+            let (input, size, item) = (batch.input, batch.size, rust_type(&batch.item));
+            (
+                Some(&batch.item),
+                quote!(Batch { input: #input, size: #size, ask: |call| dynamic::batch::<#item>(call, calls::#call::BATCHING) }),
+            )
+        }
+        (.., Output::Download) => (None, quote!(Download)),
+        _ => (
+            operation.returned(),
+            quote!(One(|answer| dynamic::json(calls::#call::__read(answer)))),
+        ),
+    };
+    let (help, record) =
+        (docs::purpose(operation, &api.client.title).join("\n\n"), optional(record.map(shape)));
+    let group = optional(operation.group.as_ref());
+    quote!(dynamic::Command { operation: &#table, help: #help, arguments: &[#(#inputs),*], group: #group, record: #record, run: dynamic::Run::#run })
+}

@@ -1,0 +1,182 @@
+//! Taking in the files that a spec refers to, so that every reference is local.
+
+use std::{
+    collections::BTreeMap,
+    path::{Component, Path, PathBuf},
+};
+
+use percent_encoding::percent_decode_str;
+use serde_json::Value;
+
+use super::{
+    document::{Document, child_pointer},
+    load::{MAX_BYTES, load},
+    sources::Sources,
+};
+use crate::codegen::{names::Namespace, report::Report};
+
+/// The top-level key that holds the other files.
+pub const OTHER_FILES: &str = "x-other-files";
+
+/// Why a reference that was not taken in is refused.
+pub fn refusal(reference: &str) -> &'static str {
+    match is_url(reference) {
+        true => "is a URL, and nothing is fetched at build time",
+        false => "is not a file inside the spec's folder",
+    }
+}
+
+fn is_url(reference: &str) -> bool {
+    reference.starts_with("//")
+        || reference.split(['/', '#']).next().is_some_and(|start| start.contains(':'))
+}
+
+pub struct Bundler<'s> {
+    sources: &'s Sources<'s>,
+    /// The pointer at which each file's root will lie.
+    roots: BTreeMap<PathBuf, String>,
+    keys: Namespace,
+    pending: Vec<PathBuf>,
+    others: Vec<(String, Document)>,
+    /// How many more bytes the API's files may have.
+    allowance: u64,
+}
+
+impl<'s> Bundler<'s> {
+    pub fn new(sources: &'s Sources<'s>) -> Self {
+        Self {
+            sources,
+            roots: BTreeMap::new(),
+            keys: Namespace::default(),
+            pending: Vec::new(),
+            others: Vec::new(),
+            allowance: MAX_BYTES,
+        }
+    }
+
+    /// One of the API's own files. What it refers to waits for [`attach`](Self::attach).
+    pub fn load(&mut self, path: &Path, report: &mut Report) -> Option<Document> {
+        let folder = path.parent().unwrap_or(path);
+        let document = self.localised(path, "", folder, report);
+        while let Some(other) = self.pending.pop() {
+            report.inherit(&other.display().to_string(), &path.display().to_string());
+            let root = self.roots.get(&other).cloned().unwrap_or_default();
+            let loaded = self.localised(&other, &root, folder, report);
+            self.others.extend(loaded.map(|loaded| (root, loaded)));
+        }
+        document
+    }
+
+    pub fn attach(&self, spec: &mut Document) {
+        self.others.iter().for_each(|(root, other)| spec.set(root, &other.root()));
+    }
+
+    fn localised(
+        &mut self,
+        path: &Path,
+        root: &str,
+        folder: &Path,
+        report: &mut Report,
+    ) -> Option<Document> {
+        let mut document =
+            load(path, self.sources.library.text(path), &mut self.allowance, report)?;
+        let mut anchors = BTreeMap::new();
+        find_anchors(&document.value, &mut Vec::new(), &mut anchors);
+        each_reference(&mut document.value, &mut |reference| {
+            let (file, fragment) = reference.split_once('#').unwrap_or((reference, ""));
+            let local = match file {
+                "" => Some(format!(
+                    "#{root}{}",
+                    anchors.get(fragment).map_or(fragment, String::as_str)
+                )),
+                _ => self.root_of(file, path, folder).map(|root| format!("#{root}{fragment}")),
+            };
+            local.into_iter().for_each(|local| *reference = local);
+        });
+        Some(document)
+    }
+
+    fn root_of(&mut self, file: &str, referrer: &Path, folder: &Path) -> Option<String> {
+        let file = percent_decode_str(file).decode_utf8().ok().filter(|file| !is_url(file))?;
+        let path = normal(&referrer.parent()?.join(&*file));
+        // A supplement names its spec by file, which a consumer may have replaced with any format.
+        if path.with_extension("") == normal(&folder.join(self.sources.spec.path.file_stem()?))
+            || path.with_extension("") == normal(&folder.join(&self.sources.name))
+        {
+            return Some(String::new());
+        }
+        // The real paths, so that a link cannot lead outside.
+        let is_inside = || {
+            let (real, home) =
+                (path.canonicalize().ok()?, Path::new(".").join(folder).canonicalize().ok()?);
+            Some(real.starts_with(home) && real.is_file())
+        };
+        let is_shipped = self.sources.library.text(&path).is_some() && path.starts_with(folder);
+        if !self.roots.contains_key(&path) && (is_shipped || is_inside()?) {
+            let stem = path.file_stem()?.to_string_lossy().replace('%', " ");
+            let root = child_pointer(&child_pointer("", OTHER_FILES), &self.keys.claim(stem));
+            self.roots.insert(path.clone(), root);
+            self.pending.push(path.clone());
+        }
+        self.roots.get(&path).cloned()
+    }
+}
+
+/// Without `.` and `..`, so that one file has one name.
+fn normal(path: &Path) -> PathBuf {
+    let mut normal = PathBuf::new();
+    for step in path.components() {
+        match step {
+            Component::CurDir => {}
+            Component::ParentDir if normal.file_name().is_some() => _ = normal.pop(),
+            step => normal.push(step),
+        }
+    }
+    normal
+}
+
+fn find_anchors(value: &Value, path: &mut Vec<String>, found: &mut BTreeMap<String, String>) {
+    if let Some(name) = value.get("$anchor").and_then(Value::as_str) {
+        found.insert(
+            name.to_owned(),
+            path.iter().fold(String::new(), |parent, key| child_pointer(&parent, key)),
+        );
+    }
+    let members =
+        value.as_object().into_iter().flatten().map(|(key, member)| (key.clone(), member));
+    let items = value
+        .as_array()
+        .into_iter()
+        .flatten()
+        .enumerate()
+        .map(|(index, item)| (index.to_string(), item));
+    for (key, child) in members.chain(items) {
+        path.push(key);
+        find_anchors(child, path, found);
+        path.pop();
+    }
+}
+
+/// Visits each `$ref`, and each reference in a discriminator's mapping.
+pub fn each_reference(value: &mut Value, visit: &mut impl FnMut(&mut String)) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(|item| each_reference(item, visit)),
+        Value::Object(members) => {
+            let is_discriminator = members.get("propertyName").is_some_and(Value::is_string);
+            for (key, member) in members {
+                match (key.as_str(), member) {
+                    ("$ref", Value::String(reference)) => visit(reference),
+                    ("mapping", Value::Object(mapping)) if is_discriminator => {
+                        for target in mapping.values_mut() {
+                            if let Value::String(reference) = target {
+                                visit(reference);
+                            }
+                        }
+                    }
+                    (_, member) => each_reference(member, visit),
+                }
+            }
+        }
+        _ => {}
+    }
+}

@@ -1,0 +1,25 @@
+# Apart from deepxl.overlay.yaml, so that it still applies where a consumer has replaced that file.
+overlay: 1.0.0
+info:
+  title: fraudkit's DeepXL client
+  version: 1.0.0
+actions:
+  - target: $
+    update:
+      x-fraudkit-client:
+        name: DeepXl
+        title: DeepXL
+        summary: document and image forensics
+        requires: [api_key]
+
+  # DeepXL recommends five tag names and shows no other in a sample, but its `name` is an open
+  # string. It does not say whether the filter is exact, or how soon a record is listed.
+  - target: $.paths['/v1/detection'].post
+    update:
+      x-fraudkit-once: {tags: tags, tagName: fraudkitKey, lookup: list_detections, filter: tagFilter, recordTags: tags}
+  - target: $.paths['/v1/parse'].post
+    update:
+      x-fraudkit-once: {tags: tags, tagName: fraudkitKey, lookup: list_parses, filter: tagFilter, recordTags: tags}
+  - target: $.paths['/v1/verification'].post
+    update:
+      x-fraudkit-once: {tags: tags, tagName: fraudkitKey, lookup: list_verifications, filter: tagFilter, recordTags: tags}

@@ -1,0 +1,22 @@
+use clap_complete::Shell;
+
+use crate::{
+    args,
+    output::{Output, Stop},
+};
+
+/// A spec's words go into a script, so they keep only what no shell acts on.
+fn inert(text: &str) -> String {
+    text.chars()
+        .map(|c| if c.is_alphanumeric() || ".,/-_".contains(c) { c } else { ' ' })
+        .collect::<String>()
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+pub fn print(shell: Shell, output: &Output) -> Result<(), Stop> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut args::tree(inert), "fraudkit", &mut script);
+    output.bytes(&script)
+}

@@ -1,0 +1,82 @@
+//! `fraudkit <api> <operation>`, for every operation of every spec.
+
+mod files;
+mod given;
+mod lists;
+mod parse;
+mod plan;
+mod single;
+
+use clap::ArgMatches;
+use fraudkit::dynamic::{self, ApiCommands, Mode, Request};
+
+use self::plan::{Plan, kebab};
+use crate::{output::Stop, session::Session, vendors};
+
+/// The commands that are no API.
+const OURS: [&str; 6] = ["case", "sandbox", "doctor", "spec", "completions", "help"];
+
+fn name_of(api: &ApiCommands) -> String {
+    let name = kebab(api.name);
+    if OURS.contains(&name.as_str()) { format!("{name}-api") } else { name }
+}
+
+pub fn find_api(name: &str) -> Option<&'static ApiCommands> {
+    dynamic::apis().iter().copied().find(|api| name_of(api) == name)
+}
+
+pub fn commands(words: fn(&str) -> String) -> impl Iterator<Item = clap::Command> {
+    dynamic::apis().iter().map(move |api| {
+        let plans = Plan::all(api);
+        let is_free = |name: &str| plans.iter().all(|plan| plan.name != name);
+        let operations = plans.iter().map(|plan| {
+            plan.to_clap(words)
+                .visible_aliases(vendors::alias(api, plan.command).filter(|alias| is_free(alias)))
+        });
+        let anything = clap::Arg::new("rest").num_args(0..).allow_hyphen_values(true);
+        let left_out =
+            api.left_out.iter().map(|(name, _)| kebab(name)).filter(|name| is_free(name));
+        let left_out =
+            left_out.map(|name| clap::Command::new(name).hide(true).arg(anything.clone()));
+        let (first, rest) = api.summary.split_at_checked(1).unwrap_or(("", api.summary));
+        clap::Command::new(name_of(api))
+            .about(words(&format!("{}{rest}", first.to_uppercase())))
+            .subcommands(
+                operations
+                    .chain(left_out)
+                    .chain(vendors::by_hand(api).filter(|command| is_free(command.get_name()))),
+            )
+            .disable_help_subcommand(!is_free("help"))
+            .subcommand_required(true)
+            .arg_required_else_help(true)
+    })
+}
+
+pub async fn run(
+    api: &'static ApiCommands,
+    matches: &ArgMatches,
+    session: &Session<'_>,
+) -> Result<(), Stop> {
+    let (name, matches) =
+        matches.subcommand().ok_or_else(|| Stop::Usage("name an operation".to_owned()))?;
+    let Some(plan) = Plan::all(api).into_iter().find(|plan| plan.name == name) else {
+        return match api.left_out.iter().find(|(left_out, _)| kebab(left_out) == name) {
+            Some((_, reason)) => {
+                Err(Stop::Usage(format!("{name} was left out of this build: {reason}")))
+            }
+            None => vendors::run_by_hand(matches, session).await,
+        };
+    };
+    // Wrong usage is told before missing keys.
+    let given = given::read(&plan, matches, session)?;
+    let client = session.client(api)?;
+    let mut request = Request::new(&client, plan.command);
+    given.apply(&mut request);
+    request.check().map_err(|error| Stop::Usage(error.to_string()))?;
+    match plan.command.mode() {
+        Mode::One => single::send(&plan, request, &given, matches, session).await,
+        Mode::Download => single::download(request, &given, matches, session).await,
+        Mode::Pages => lists::walk(&plan, request, matches, session).await,
+        Mode::Batch(size) => lists::ask(&plan, request, size, matches, session).await,
+    }
+}

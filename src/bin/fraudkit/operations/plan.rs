@@ -1,0 +1,294 @@
+//! How one operation's inputs appear on the command line.
+
+use std::{collections::HashSet, ffi::OsStr, num::NonZeroU64, path::PathBuf};
+
+use clap::{
+    Arg, ArgAction, Args,
+    builder::{PossibleValue, StringValueParser, TypedValueParser},
+    value_parser,
+};
+use fraudkit::dynamic::{ApiCommands, Command, Kind, Mode, Parameter, Role};
+
+use super::parse::{self, is_structured, item_of};
+use crate::{args::IdArgs, vendors};
+
+/// Flags of ours. An input with such a name becomes `--param-<name>`.
+const ALWAYS_OURS: [&str; 8] =
+    ["sandbox", "json", "csv", "table", "timeout", "concurrency", "help", "version"];
+const TIME_HELP: &str =
+    "A TIME is 2026-01-31, 2026-01-31 14:00, RFC 3339 or Unix seconds. Without a zone it is UTC.";
+const JSON_HELP: &str = "JSON can be given as it is, as a file's path, or as - for standard input.";
+
+pub fn kebab(name: &str) -> String {
+    Some(name.trim_matches('_').replace('_', "-"))
+        .filter(|name| !name.is_empty())
+        .unwrap_or("value".to_owned())
+}
+
+fn claim(taken: &mut HashSet<String>, name: String, instead: impl Fn(&str) -> String) -> String {
+    let mut name = name;
+    while !taken.insert(name.clone()) {
+        name = instead(&name);
+    }
+    name
+}
+
+pub struct Slot {
+    pub parameter: Parameter,
+    /// Its flag, and its id for clap.
+    pub name: String,
+    pub form: Form,
+    pub default: Option<&'static str>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Positional,
+    /// The last positional, which can take several values.
+    Rest,
+    Flag,
+    /// Given inside the body's JSON only.
+    Grouped,
+}
+
+pub struct Plan {
+    pub api: &'static ApiCommands,
+    pub command: &'static Command,
+    pub name: String,
+    pub slots: Vec<Slot>,
+    /// Whether `--body` can give the body's fields.
+    pub takes_body: bool,
+}
+
+impl Plan {
+    pub fn all(api: &'static ApiCommands) -> Vec<Self> {
+        let mut taken = HashSet::new();
+        api.commands
+            .iter()
+            .map(|command| {
+                Self::new(
+                    api,
+                    command,
+                    claim(&mut taken, kebab(command.name()), |name| format!("{name}-2")),
+                )
+            })
+            .collect()
+    }
+
+    fn new(api: &'static ApiCommands, command: &'static Command, name: String) -> Self {
+        let mode = command.mode();
+        let parameters: Vec<_> =
+            command.parameters().filter(|parameter| parameter.role != Role::BatchIds).collect();
+        let takes_body = parameters.iter().any(|parameter| parameter.is_body_field)
+            && parameters.iter().all(|parameter| parameter.role != Role::File);
+        let own: &[&str] = match mode {
+            Mode::One => &["once", "heatmaps"],
+            Mode::Pages => &["limit", "heatmaps"],
+            Mode::Batch(_) => &["ids", "from", "column"],
+            Mode::Download => &["out"],
+        };
+        let ours = ALWAYS_OURS.iter().chain(own).chain(takes_body.then_some(&"body"));
+        let mut taken = ours.map(|name| (*name).to_owned()).collect();
+        let slot = |parameter: Parameter| {
+            let default = vendors::default(api, command, &parameter);
+            let (wanted, form) = match parameter.role {
+                Role::PageSize => ("page-size".to_owned(), Form::Flag),
+                _ if !parameter.is_required
+                    || parameter.role == Role::Offset
+                    || default.is_some() =>
+                {
+                    (kebab(parameter.name), Form::Flag)
+                }
+                _ if parameter.is_body_field && command.group.is_some() => {
+                    (kebab(parameter.name), Form::Grouped)
+                }
+                _ => (kebab(parameter.name), Form::Positional),
+            };
+            Slot {
+                parameter,
+                name: claim(&mut taken, wanted, |name| format!("param-{name}")),
+                form,
+                default,
+            }
+        };
+        let mut slots: Vec<_> = parameters.into_iter().map(slot).collect();
+        let is_one_file = slots
+            .iter()
+            .filter(|slot| slot.parameter.role == Role::File && slot.parameter.is_required)
+            .count()
+            == 1;
+        if let Some(last) = slots.iter_mut().rfind(|slot| slot.form == Form::Positional)
+            && command.group.is_none()
+            && !matches!(mode, Mode::Batch(_))
+            && (item_of(last.parameter.shape).is_some()
+                || (last.parameter.role == Role::File && is_one_file && mode == Mode::One))
+        {
+            last.form = Form::Rest;
+        }
+        Self { api, command, name, slots, takes_body }
+    }
+
+    pub fn to_clap(&self, words: fn(&str) -> String) -> clap::Command {
+        let help: Vec<_> = self.command.help.split("\n\n").map(words).collect();
+        let mut command = clap::Command::new(self.name.clone()).allow_negative_numbers(true);
+        // Once one positional can be left out, clap needs the same of all after it.
+        let mut is_optional = false;
+        for slot in self.slots.iter().filter(|slot| slot.form != Form::Grouped) {
+            let (parameter, is_flag) = (&slot.parameter, slot.form == Form::Flag);
+            let may_be_left_out =
+                (parameter.is_body_field && self.takes_body) || parameter.role == Role::Credential;
+            is_optional |=
+                !is_flag && may_be_left_out && !matches!(self.command.mode(), Mode::Batch(_));
+            command = command.arg(self.argument(slot, words).required(!is_flag && !is_optional));
+        }
+        if let Some(group) = self.command.group {
+            let fields: Vec<_> = self
+                .slots
+                .iter()
+                .filter(|slot| slot.form == Form::Grouped)
+                .map(|slot| slot.parameter.wire)
+                .collect();
+            let help = words(&format!("The {group} as JSON, with {}", fields.join(", ")));
+            command = command.arg(Arg::new("the group").value_name("JSON").help(help));
+        }
+        if self.takes_body {
+            command = command.arg(Arg::new("body").long("body").value_name("JSON").help(
+                "The body's fields, in the vendor's names; an argument or a flag wins over them",
+            ));
+        }
+        if self.command.has_once() {
+            let help = "Pay only for what is new: reuse the record of an earlier upload with the same bytes and inputs";
+            command =
+                command.arg(Arg::new("once").long("once").action(ArgAction::SetTrue).help(help));
+        }
+        command = match self.command.mode() {
+            Mode::One => command,
+            Mode::Pages => command.arg(
+                Arg::new("limit")
+                    .long("limit")
+                    .value_name("N")
+                    .value_parser(value_parser!(NonZeroU64))
+                    .help("Stop after this many records [default: all]"),
+            ),
+            Mode::Batch(_) => IdArgs::augment_args(command),
+            Mode::Download => {
+                let help =
+                    "Where to save it, replacing any file that is there; - is standard output";
+                command.arg(
+                    Arg::new("out")
+                        .long("out")
+                        .value_name("PATH")
+                        .required(true)
+                        .value_parser(value_parser!(PathBuf))
+                        .help(help),
+                )
+            }
+        };
+        let shows = |name: &str| {
+            command.get_arguments().any(|argument| {
+                argument.get_value_names().is_some_and(|names| names.iter().any(|own| own == name))
+            })
+        };
+        let notes: Vec<_> = [("TIME", TIME_HELP), ("JSON", JSON_HELP)]
+            .into_iter()
+            .filter(|(name, _)| shows(name))
+            .map(|(_, note)| note)
+            .collect();
+        let command = command
+            .args(vendors::heatmaps::flag(self.api, self.command))
+            .about(help.first().cloned().unwrap_or_default())
+            .long_about(help.join("\n\n"));
+        if notes.is_empty() { command } else { command.after_help(notes.join("\n")) }
+    }
+
+    fn argument(&self, slot: &Slot, words: fn(&str) -> String) -> Arg {
+        let (parameter, is_flag) = (&slot.parameter, slot.form == Form::Flag);
+        let shape = item_of(parameter.shape).unwrap_or(parameter.shape);
+        let (kind, remark) = match (parameter.role, shape.resolved()) {
+            (Role::File, _) if slot.form == Form::Rest => ("FILE|FOLDER|-", ""),
+            (Role::File, _) => ("FILE", ""),
+            (Role::Tags | Role::Entries, _) => ("NAME=VALUE", " Can be repeated."),
+            (Role::Pair, _) => ("NAME=VALUE", ""),
+            (Role::Credential, _) => ("TEXT", " Leave it out to use the environment's."),
+            (Role::Text, _) => ("TEXT", " @PATH reads a file, and - standard input."),
+            _ if is_structured(parameter) => ("JSON", ""),
+            (_, Kind::Boolean) => ("true|false", ""),
+            (_, Kind::Integer | Kind::Number) => ("N", ""),
+            (_, Kind::Date) => ("DATE", ""),
+            (_, Kind::DateTime | Kind::UnixTime { .. }) => ("TIME", ""),
+            _ => ("TEXT", ""),
+        };
+        let is_named = !is_flag && (slot.form != Form::Rest || parameter.role != Role::File);
+        let remark = if !is_flag && kind == "JSON" {
+            " JSON, a file's path, or - for standard input."
+        } else {
+            remark
+        };
+        let help = match parameter.role {
+            Role::PageSize => "How many records to ask for in each request".to_owned(),
+            _ => format!("{}{remark}", words(parameter.help)),
+        };
+        let is_list =
+            matches!(parameter.shape.resolved(), Kind::List(_)) && !is_structured(parameter);
+        let repeats = slot.form == Form::Rest
+            || (is_flag && (is_list || matches!(parameter.role, Role::Tags | Role::Entries)));
+        let argument = Arg::new(slot.name.clone())
+            .value_name(if is_named {
+                slot.name.replace('-', "_").to_uppercase()
+            } else {
+                kind.to_owned()
+            })
+            .help(help)
+            .action(if repeats { ArgAction::Append } else { ArgAction::Set })
+            .default_values(slot.default)
+            .visible_aliases(self.time_alias(slot));
+        let argument = if is_flag { argument.long(slot.name.clone()) } else { argument };
+        match parameter.role {
+            Role::File => argument.value_parser(value_parser!(PathBuf)),
+            _ if is_flag && kind == "true|false" => {
+                argument.num_args(0..=1).default_missing_value("true")
+            }
+            _ => argument.value_parser(Offering(parse::known_values(shape))),
+        }
+    }
+
+    /// `--since` and `--until`, for the one range of times that an operation has.
+    fn time_alias(&self, slot: &Slot) -> Option<&'static str> {
+        [("min-", "since"), ("max-", "until")].into_iter().find_map(|(start, alias)| {
+            let mut ends = self.slots.iter().filter(|other| {
+                other.form == Form::Flag
+                    && other.name.starts_with(start)
+                    && parse::is_time(other.parameter.shape)
+            });
+            let is_it = ends.next()?.name == slot.name && ends.next().is_none();
+            (is_it && self.slots.iter().all(|other| other.name != alias)).then_some(alias)
+        })
+    }
+}
+
+/// Takes any text, and lists the known values in the help and the completions.
+#[derive(Clone)]
+struct Offering(Vec<String>);
+
+impl TypedValueParser for Offering {
+    type Value = String;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        argument: Option<&Arg>,
+        value: &OsStr,
+    ) -> Result<String, clap::Error> {
+        StringValueParser::new().parse_ref(command, argument, value)
+    }
+
+    /// A completion script would run any other as code.
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        let is_plain = |value: &&String| {
+            !value.is_empty()
+                && value.chars().all(|c| c.is_ascii_alphanumeric() || "_-./".contains(c))
+        };
+        let mut values = self.0.iter().filter(is_plain).map(PossibleValue::new).peekable();
+        values.peek().is_some().then(|| Box::new(values) as _)
+    }
+}

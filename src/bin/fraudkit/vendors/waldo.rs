@@ -1,0 +1,88 @@
+//! `waldo history`: the fraud histories of many customers.
+
+use fraudkit::{Error, Sandbox, Waldo, waldo::FraudHistory};
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::{
+    args::IdArgs,
+    id_list::{self, IdKind},
+    output::Stop,
+    print::{
+        Printer, View,
+        table::{Table, minute},
+        unprintable,
+    },
+    run::{self, Job, Outcome},
+    session::Session,
+};
+
+pub const LEGEND: &str = "Score: 0 to 1, and 1 is the safest.";
+
+/// Waldo's samples have 24 hex digits. That helps to find the column; any id is sent.
+const CUSTOMER_IDS: IdKind = IdKind {
+    names: &["customer", "waldo"],
+    looks_right: |id| id.len() == 24 && id.bytes().all(|byte| byte.is_ascii_hexdigit()),
+};
+
+impl Outcome for (String, Result<FraudHistory, Error>) {
+    fn errors(&self) -> Vec<&Error> {
+        self.1.as_ref().err().into_iter().collect()
+    }
+}
+
+pub async fn history(args: IdArgs, session: &Session<'_>) -> Result<(), Stop> {
+    let (waldo, output) = (
+        session.patient(session.builder(Sandbox::waldo_builder, Waldo::builder_from_env)?)?,
+        session.output,
+    );
+    let entries = id_list::read(args, &CUSTOMER_IDS, output)?;
+    let bar = output
+        .progress(Some(entries.len() as u64), "{wide_bar} {human_pos} of {human_len} customers");
+    let jobs = entries.into_iter().map(|entry| {
+        let (inputs, call) = (vec![entry.to_string()], waldo.fraud_history(&entry.id));
+        Job { inputs, work: Box::pin(async { (entry.id, call.await) }), begun: None }
+    });
+    let table = Table::new(output, &[("CUSTOMER", 26), ("TIME (UTC)", 16), ("SCORE", 8), ("", 6)]);
+    let mut printer = Printer::new(output, None, 1, Box::new(Histories(table)));
+    let outcome = run::in_order(session, jobs, |inputs, (id, result)| {
+        bar.inc(1);
+        match result {
+            Ok(history) => printer.record(
+                &serde_json::to_string(history).map_err(unprintable)?,
+                &[("customerId", id.as_str().into())],
+            ),
+            Err(error) => {
+                output.fail(inputs.join(", "), error);
+                Ok(())
+            }
+        }
+    });
+    let outcome = outcome.await;
+    drop(bar);
+    printer.finish(outcome)
+}
+
+struct Histories<'o>(Table<'o>);
+
+impl View for Histories<'_> {
+    fn show(&mut self, record: &Value) -> Result<(), Stop> {
+        let FraudHistory { active, mut history, .. } =
+            FraudHistory::deserialize(record).map_err(unprintable)?;
+        history.retain(|earlier| (earlier.date, earlier.score) != (active.date, active.score));
+        history.sort_by_key(|earlier| std::cmp::Reverse(earlier.date));
+        self.0.row(&[
+            record["customerId"].as_str().unwrap_or_default(),
+            &minute(active.date),
+            &active.score.to_string(),
+            "active",
+        ])?;
+        history.iter().try_for_each(|earlier| {
+            self.0.row(&["", &minute(earlier.date), &earlier.score.to_string()])
+        })
+    }
+
+    fn finish(&mut self) -> Result<(), Stop> {
+        self.0.legend(LEGEND)
+    }
+}

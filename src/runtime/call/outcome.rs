@@ -1,0 +1,72 @@
+//! What a call can return beside its models.
+
+use std::fmt;
+
+use reqwest::header::HeaderMap;
+
+use crate::runtime::{once::History, wire::model::Masked};
+
+/// A result with what else is known of its reply, from a call's `send_detailed`.
+///
+/// ```no_run
+/// # async fn run(deepxl: fraudkit::DeepXl) -> fraudkit::Result<()> {
+/// let page = deepxl.list_detections().send_detailed().await?;
+/// println!("{} {:?} {}", page.status, page.headers.get("date"), page.value.total_count);
+/// # Ok(()) }
+/// ```
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Detailed<T> {
+    /// What `send` returns.
+    pub value: T,
+    /// The HTTP status. For a record that `once` looked up, it is the look-up's.
+    pub status: u16,
+    /// The headers of the same reply, unmasked.
+    pub headers: HeaderMap,
+    /// Whether `once` returned the result of an earlier call, so that this one paid nothing.
+    pub is_reused: bool,
+    /// Whether the vendor dropped the tag that `once` sent. Another client will not find this
+    /// record, and **would pay again**.
+    pub is_tag_lost: bool,
+}
+
+impl<T> Detailed<T> {
+    pub(super) fn new(value: T, (status, headers): (u16, HeaderMap), history: History) -> Self {
+        Self {
+            value,
+            status,
+            headers,
+            is_reused: history.is_reused,
+            is_tag_lost: history.is_tag_lost,
+        }
+    }
+}
+
+/// Headers can hold keys and tokens, so only their names show.
+impl<T: fmt::Debug> fmt::Debug for Detailed<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Detailed")
+            .field("value", &self.value)
+            .field("status", &self.status)
+            .field("headers", &self.headers.keys().collect::<Vec<_>>())
+            .field("is_reused", &self.is_reused)
+            .field("is_tag_lost", &self.is_tag_lost)
+            .finish()
+    }
+}
+
+/// The answer of an operation whose only success is a redirect. It is not followed.
+#[derive(Clone, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Redirect {
+    /// The HTTP status.
+    pub status: u16,
+    /// The `Location` header, as it was sent. It can be relative, and can hold a secret.
+    pub location: String,
+}
+
+impl fmt::Debug for Redirect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Redirect").field("status", &self.status).field("location", &Masked).finish()
+    }
+}

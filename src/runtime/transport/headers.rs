@@ -1,0 +1,78 @@
+//! Headers beyond an operation's own parameters.
+
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use reqwest::header::{ACCEPT, COOKIE, HeaderMap, HeaderName, HeaderValue, USER_AGENT};
+
+use crate::runtime::{
+    auth::api_key::sensitive_header,
+    error::{Error, Result},
+    spec::{Api, Credential, KeyPlace},
+};
+
+/// These carry credentials, or say where a request goes and where it ends.
+const OURS: [&str; 10] = [
+    "authorization",
+    "proxy-authorization",
+    "host",
+    "connection",
+    "upgrade",
+    "expect",
+    "content-length",
+    "content-type",
+    "content-encoding",
+    "transfer-encoding",
+];
+
+pub(super) const AGENT: HeaderValue =
+    HeaderValue::from_static(concat!("fraudkit/", env!("CARGO_PKG_VERSION")));
+
+pub(super) fn standard(api: &Api) -> Result<HeaderMap> {
+    let mut headers =
+        HeaderMap::from_iter([(ACCEPT, HeaderValue::from_static("*/*")), (USER_AGENT, AGENT)]);
+    for (name, value) in api.headers {
+        let header = HeaderName::try_from(*name).ok().zip(HeaderValue::try_from(*value).ok());
+        let (name, value) =
+            header.ok_or_else(|| Error::config("a header in the spec is not valid"))?;
+        headers.insert(name, value);
+    }
+    Ok(headers)
+}
+
+/// A header that the user adds, or why it cannot be added.
+pub(crate) fn extra(
+    api: &Api,
+    name: &str,
+    value: &str,
+) -> Result<(HeaderName, HeaderValue), String> {
+    let name = HeaderName::try_from(name)
+        .map_err(|_| "a header's name must be letters, digits and hyphens")?;
+    let is_credential = |credential: &Credential| match credential {
+        Credential::Key { place: KeyPlace::Header, name: header, .. }
+        | Credential::Signature { header, .. } => name == *header,
+        Credential::Key { place: KeyPlace::Cookie, .. } => name == COOKIE,
+        _ => false,
+    };
+    if OURS.contains(&name.as_str()) || api.credentials().any(is_credential) {
+        return Err(format!("the header `{name}` is the client's to set, and cannot be replaced"));
+    }
+    let value = sensitive_header(value).map_err(|_| {
+        format!("the header `{name}` has a line break or another control character")
+    })?;
+    Ok((name, value))
+}
+
+/// Adds to the request's one `Cookie` header.
+pub(crate) fn add_cookie(headers: &mut HeaderMap, name: &str, value: &str) -> Result<()> {
+    /// What would end a value. A comma joins a list's items, and `=` and `%` are common in keys.
+    const IN_VALUE: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b';').add(b'\\');
+    const IN_NAME: &AsciiSet = &IN_VALUE.add(b'=').add(b',');
+    let earlier = headers
+        .get(COOKIE)
+        .map(|cookies| format!("{}; ", String::from_utf8_lossy(cookies.as_bytes())));
+    let (name, value) = (utf8_percent_encode(name, IN_NAME), utf8_percent_encode(value, IN_VALUE));
+    headers.insert(
+        COOKIE,
+        sensitive_header(&format!("{}{name}={value}", earlier.unwrap_or_default()))?,
+    );
+    Ok(())
+}

@@ -1,0 +1,187 @@
+//! The twelve operations.
+
+use axum::response::Response;
+use serde::Serialize;
+use serde_json::json;
+
+use super::{
+    Store, error,
+    session::{Session, new_id},
+};
+use crate::{
+    runtime::sync::lock,
+    sandbox::{inputs::Inputs, service},
+    veriff_sessions::{
+        self, HitReview, MediaContext, MediaItem, MonitorStatus, Person, SessionStatus,
+    },
+};
+
+fn success(status: u16, key: &str, value: impl Serialize) -> Response {
+    service::json(status, &json!({ "status": "success", key: value }))
+}
+
+fn media(items: &[MediaItem]) -> Response {
+    service::json(200, &json!({ "status": "success", "images": items, "videos": [] }))
+}
+
+fn is_version_4(id: &str) -> bool {
+    id.split('-').map(str::len).eq([8, 4, 4, 4, 12])
+        && id.bytes().all(|byte| byte == b'-' || byte.is_ascii_hexdigit())
+        && id.get(14..15) == Some("4")
+}
+
+/// The session as creating and submitting return it.
+fn described(session: &Session, host: &str) -> veriff_sessions::Session {
+    let (mut described, token) = (
+        veriff_sessions::Session::placeholder(),
+        format!("sandbox.{}", session.id.replace('-', "")),
+    );
+    (described.id, described.status, described.host) =
+        (session.id.clone(), Some(session.status().clone()), Some(host.to_owned()));
+    (described.url, described.session_token) =
+        (Some(format!("{host}/v/{token}").into()), Some(token.into()));
+    (described.vendor_data, described.end_user_id) =
+        (session.vendor_data.clone(), session.end_user_id.clone());
+    described
+}
+
+impl Store {
+    /// `None` for an operation that a consumer has added.
+    pub(super) fn route(&mut self, operation: &str, inputs: &Inputs) -> Option<Response> {
+        if operation == "create_session" {
+            return Some(self.create(inputs));
+        }
+        let (id, sessions) = (inputs.text("id")?, self.sessions.clone());
+        let found = match operation {
+            _ if !(20..=40).contains(&id.len()) => {
+                Some(error(400, "1001", "An id has 20 to 40 characters."))
+            }
+            _ if !is_version_4(id) => Some(error(400, "1002", "The id is no version 4 UUID.")),
+            "submit_session" => sessions.with(id, |session| self.submit(session)),
+            "delete_session" => self.delete(id),
+            "upload_media" => sessions.with(id, |session| self.upload(session, inputs)).flatten(),
+            "list_attempts" => sessions.with(id, |session| {
+                success(
+                    200,
+                    "verifications",
+                    session.attempts().map(|(attempt, _)| attempt).collect::<Vec<_>>(),
+                )
+            }),
+            "list_session_media" => sessions.with(id, |session| media(&session.attempt.1)),
+            "list_attempt_media" => lock(&sessions.0)
+                .values()
+                .flat_map(Session::attempts)
+                .find(|(attempt, _)| attempt.id == id)
+                .map(|(_, items)| media(items)),
+            "download_media" => self
+                .files
+                .get(id)
+                .map(|(_, media_type, bytes)| service::respond(200, media_type, bytes.clone())),
+            "get_decision" => {
+                sessions.with(id, |session| success(200, "verification", &session.decision))
+            }
+            "get_person" => sessions.with(id, |session| success(200, "person", person(session))),
+            "get_watchlist_screening" => sessions.with(id, |session| match &session.screening {
+                Some(screening) => success(200, "data", screening),
+                None => service::respond(202, "", ""),
+            }),
+            "update_watchlist_screening" => {
+                sessions.with(id, |session| update_screening(session, inputs))
+            }
+            _ => return None,
+        };
+        Some(found.unwrap_or_else(|| error(404, "1101", "Nothing has this id.")))
+    }
+
+    fn create(&mut self, inputs: &Inputs) -> Response {
+        let mut session = Session::new(new_id());
+        (session.vendor_data, session.end_user_id, session.person) =
+            (inputs.get("vendorData"), inputs.get("endUserId"), inputs.get("person"));
+        let response = success(201, "verification", described(&session, &self.url));
+        lock(&self.sessions.0).insert(session.id.clone(), session);
+        response
+    }
+
+    fn submit(&mut self, session: &mut Session) -> Response {
+        if !session.reopen() {
+            return error(400, "1304", "The session cannot be submitted from its present status.");
+        }
+        session.submit(self.next.pop_front().unwrap_or_default());
+        success(200, "verification", described(session, &self.url))
+    }
+
+    fn delete(&mut self, id: &str) -> Option<Response> {
+        let (id, status) =
+            self.sessions.with(id, |session| (session.id.clone(), session.status().clone()))?;
+        let refuse = |code| {
+            service::json(
+                400,
+                &json!({ "status": 400, "code": code, "message": "The session cannot be deleted yet." }),
+            )
+        };
+        Some(match status {
+            SessionStatus::Submitted => refuse("1306"),
+            SessionStatus::Review => refuse("1305"),
+            _ => {
+                lock(&self.sessions.0).remove(&id);
+                self.files.retain(|_, (owner, ..)| *owner != id);
+                success(200, "verification", json!({ "id": id }))
+            }
+        })
+    }
+
+    fn upload(&mut self, session: &mut Session, inputs: &Inputs) -> Option<Response> {
+        let (context, file): (MediaContext, _) = (inputs.get("context")?, inputs.file("content")?);
+        if matches!(context, MediaContext::Unrecognized(_)) {
+            return Some(error(400, "1402", "There is no such context."));
+        }
+        if !session.reopen() {
+            return Some(error(409, "1101", "The session has been submitted."));
+        }
+        let (mut item, media_type) =
+            (MediaItem::placeholder(), infer::get(&file.bytes)?.mime_type());
+        (item.id, item.session_id, item.size) =
+            (new_id(), Some(session.id.clone()), Some(file.bytes.len() as f64));
+        (item.name, item.context, item.mimetype) =
+            (Some(context.to_string()), Some(context), Some(media_type.to_owned()));
+        item.url = Some(format!("{}/v1/media/{}", self.url, item.id));
+        self.files.insert(item.id.clone(), (session.id.clone(), media_type, file.bytes.clone()));
+        session.attempt.0.status = SessionStatus::Started;
+        session.attempt.1.push(item.clone());
+        Some(success(200, "image", item))
+    }
+}
+
+fn person(session: &Session) -> Option<Person> {
+    let (given, mut person) = (session.person.clone()?, Person::placeholder());
+    (person.first_name, person.last_name, person.id_code) =
+        (given.first_name, given.last_name, given.id_number);
+    (person.date_of_birth, person.gender) = (given.date_of_birth, given.gender);
+    Some(person)
+}
+
+fn update_screening(session: &mut Session, inputs: &Inputs) -> Response {
+    let Some(screening) = &mut session.screening else {
+        return error(404, "1101", "The session has no screening.");
+    };
+    match (inputs.text("monitorStatus"), inputs.get::<HitReview>("hit")) {
+        (Some(_), None) if screening.monitor_status == Some(MonitorStatus::Disabled) => {
+            return error(400, "1101", "The monitoring is off already.");
+        }
+        (Some(_), None) => screening.monitor_status = Some(MonitorStatus::Disabled),
+        (None, Some(review))
+            if screening
+                .hits
+                .iter()
+                .any(|hit| hit.id.as_ref().is_some_and(|id| *id == review.id)) => {}
+        (None, Some(_)) => return error(404, "1101", "The screening has no such hit."),
+        _ => return error(400, "1104", "Give exactly one field."),
+    }
+    let state = json!({
+        "sessionId": screening.session_id,
+        "attemptId": screening.attempt_id,
+        "vendorData": screening.vendor_data,
+        "monitorStatus": screening.monitor_status,
+    });
+    success(200, "data", state)
+}

@@ -1,0 +1,160 @@
+//! One session, from its creation to its decisions.
+
+use std::time::{Duration, Instant};
+
+use chrono::{DateTime, Utc};
+
+use crate::{
+    sandbox::{NOTICE, now},
+    veriff_sessions::{
+        Attempt, CheckType, Decision, Hit, MatchStatus, MediaItem, MonitorStatus, NewPerson,
+        Screening, SessionStatus, VerifiedPerson,
+    },
+};
+
+/// How one of the sandbox's Veriff attempts ends.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SessionResult {
+    /// The verdict. The default is `Review`.
+    pub status: SessionStatus,
+    /// The number of the reason, if any.
+    pub reason_code: Option<i64>,
+    /// The watchlist screening's result. The default is `NoMatch`, and `None` leaves it pending.
+    pub screening: Option<MatchStatus>,
+    /// How long after its submission it is decided. The default is 100 ms.
+    pub duration: Duration,
+    /// The time to put on the decision, in place of the present.
+    pub decided_at: Option<DateTime<Utc>>,
+}
+
+impl Default for SessionResult {
+    fn default() -> Self {
+        Self {
+            status: SessionStatus::Review,
+            reason_code: None,
+            screening: Some(MatchStatus::NoMatch),
+            duration: Duration::from_millis(100),
+            decided_at: None,
+        }
+    }
+}
+
+/// A version 4 UUID.
+pub(super) fn new_id() -> String {
+    format!("5a4db0c5-0000-4000-8000-{:012x}", fastrand::u64(..1 << 48))
+}
+
+pub(super) struct Session {
+    pub id: String,
+    pub created_at: DateTime<Utc>,
+    pub vendor_data: Option<String>,
+    pub end_user_id: Option<String>,
+    pub person: Option<NewPerson>,
+    pub attempt: (Attempt, Vec<MediaItem>),
+    /// Newest first.
+    pub earlier: Vec<(Attempt, Vec<MediaItem>)>,
+    /// The latest, which stays while a later attempt runs.
+    pub decision: Option<Decision>,
+    pub screening: Option<Screening>,
+    running: Option<(Instant, SessionResult)>,
+}
+
+fn new_attempt() -> (Attempt, Vec<MediaItem>) {
+    let mut attempt = Attempt::placeholder();
+    (attempt.id, attempt.status, attempt.created_time) =
+        (new_id(), SessionStatus::Created, Some(now()));
+    (attempt, Vec::new())
+}
+
+impl Session {
+    pub fn new(id: String) -> Self {
+        Self {
+            id,
+            created_at: now(),
+            vendor_data: None,
+            end_user_id: None,
+            person: None,
+            attempt: new_attempt(),
+            earlier: Vec::new(),
+            decision: None,
+            screening: None,
+            running: None,
+        }
+    }
+
+    pub fn status(&self) -> &SessionStatus {
+        &self.attempt.0.status
+    }
+
+    pub fn attempts(&self) -> impl Iterator<Item = &(Attempt, Vec<MediaItem>)> {
+        [&self.attempt].into_iter().chain(&self.earlier)
+    }
+
+    /// Whether it takes media and a submission. After a request to resubmit, a new attempt does.
+    pub fn reopen(&mut self) -> bool {
+        if *self.status() == SessionStatus::ResubmissionRequested {
+            self.earlier.insert(0, std::mem::replace(&mut self.attempt, new_attempt()));
+        }
+        matches!(self.status(), SessionStatus::Created | SessionStatus::Started)
+    }
+
+    pub fn submit(&mut self, result: SessionResult) {
+        (self.attempt.0.status, self.running) =
+            (SessionStatus::Submitted, Some((Instant::now(), result)));
+    }
+
+    pub fn catch_up(&mut self) {
+        if let Some((_, result)) =
+            self.running.take_if(|(began, result)| began.elapsed() >= result.duration)
+        {
+            self.decide(result);
+        }
+    }
+
+    pub fn decide(&mut self, result: SessionResult) -> Decision {
+        let mut decision = Decision::placeholder();
+        (decision.id, decision.attempt_id) = (self.id.clone(), Some(self.attempt.0.id.clone()));
+        decision.code = match result.status {
+            SessionStatus::Approved => Some(9001),
+            SessionStatus::Declined => Some(9102),
+            SessionStatus::ResubmissionRequested => Some(9103),
+            SessionStatus::Expired => Some(9104),
+            // Veriff's pages give this code to each of them.
+            SessionStatus::Abandoned | SessionStatus::Review => Some(9121),
+            _ => None,
+        };
+        (decision.reason, decision.reason_code) = (Some(NOTICE.to_owned()), result.reason_code);
+        decision.decision_time = Some(result.decided_at.unwrap_or_else(now));
+        decision.acceptance_time = decision.decision_time.min(Some(self.created_at));
+        (decision.vendor_data, decision.end_user_id) =
+            (self.vendor_data.clone(), self.end_user_id.clone());
+        decision.person = self.person.as_ref().map(|given| {
+            let mut person = VerifiedPerson::placeholder();
+            (person.first_name, person.last_name, person.date_of_birth) =
+                (given.first_name.clone(), given.last_name.clone(), given.date_of_birth);
+            person
+        });
+        decision.status = result.status.clone();
+        self.screening = result.screening.map(|found| screening(&decision, found));
+        (self.attempt.0.status, self.running) = (result.status, None);
+        self.decision.insert(decision).clone()
+    }
+}
+
+fn screening(decision: &Decision, found: MatchStatus) -> Screening {
+    let mut screening = Screening::placeholder();
+    (screening.session_id, screening.attempt_id) =
+        (Some(decision.id.clone()), decision.attempt_id.clone());
+    (screening.vendor_data, screening.created_at) =
+        (decision.vendor_data.clone(), decision.decision_time);
+    (screening.check_type, screening.monitor_status) =
+        (Some(CheckType::InitialResult), Some(MonitorStatus::Enabled));
+    if found == MatchStatus::PossibleMatch {
+        let mut hit = Hit::placeholder();
+        (hit.id, hit.matched_name) = (Some(new_id().into()), Some(NOTICE.to_owned()));
+        screening.hits.push(hit);
+    }
+    (screening.match_status, screening.total_hits) = (found, Some(screening.hits.len() as i64));
+    screening
+}
