@@ -1,9 +1,11 @@
-//! fraudkit against baselines, as ratios from one run: `cargo bench [-- PART...]`.
+//! fraudkit against baselines, as ratios from one run: `cargo bench --features cli [-- PART...]`.
 //!
-//! The parts are `speed`, `memory`, `soak` and `build`. The server, and each measurement of
+//! The parts are `speed`, `memory`, `soak`, `command` and `build`. The server, and each measurement of
 //! memory, is this program started again. Memory and sockets are read from Linux's `/proc`.
 
 mod build_time;
+#[cfg(feature = "cli")]
+mod command;
 mod memory;
 mod plain;
 mod server;
@@ -34,9 +36,9 @@ fn report(work: &str, figure: f64, unit: &str, target: Target, detail: String) {
     );
 }
 
-/// A number from `/proc/self/status`, in MB.
-fn megabytes(field: &str) -> Outcome<f64> {
-    let status = std::fs::read_to_string("/proc/self/status")?;
+/// A number from a process's status, in MB.
+fn megabytes(process: impl std::fmt::Display, field: &str) -> Outcome<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status"))?;
     let line = status.lines().find_map(|line| line.strip_prefix(field)).ok_or("no such field")?;
     Ok(line.trim_matches(|c: char| !c.is_ascii_digit()).parse::<f64>()? * 1024.0 / 1e6)
 }
@@ -78,6 +80,12 @@ async fn main() -> Outcome {
     }
     if wanted("soak") {
         soak::run(&url).await?;
+    }
+    if wanted("command") {
+        #[cfg(feature = "cli")]
+        command::run(&url)?;
+        #[cfg(not(feature = "cli"))]
+        println!("skip the command, and the base64 upload: they need `--features cli`");
     }
     if wanted("build") {
         build_time::run()?;

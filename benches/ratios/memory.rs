@@ -22,13 +22,23 @@ pub async fn measure(work: &str, url: &str, size: u64) -> Outcome {
     let began = Instant::now();
     if work == "walk" {
         walk(url, size, 4).await?;
+    } else if work == "media" {
+        #[cfg(feature = "veriff-sessions")]
+        {
+            let path = folder.path().join("face.png");
+            std::fs::write(&path, b"\x89PNG\r\n\x1a\n")?;
+            File::options().write(true).open(&path)?.set_len(size)?;
+            let sessions =
+                fraudkit::VeriffSessions::builder("key", "secret").base_url(url).build()?;
+            sessions.upload_media("s", "face".into(), Upload::path(&path)).await?;
+        }
     } else {
         let (client, path) = (deepxl(url)?, folder.path().join("file"));
         File::create(&path)?.set_len(size)?;
         client.detect(Model::Document, Upload::path(&path)).send().await?;
         assert_eq!(client.download_file("file").send().await?.save(&path).await?, size);
     }
-    println!("{} {}", megabytes("VmHWM")?, began.elapsed().as_secs_f64());
+    println!("{} {}", megabytes("self", "VmHWM")?, began.elapsed().as_secs_f64());
     Ok(())
 }
 
@@ -60,6 +70,17 @@ pub fn run(server: &str) -> Outcome {
         Target::AtMost(8.0),
         format!("{large:.1} against {small:.1} MB"),
     );
+    if cfg!(feature = "veriff-sessions") {
+        let ([small, _], [large, _]) =
+            (measured(server, "media", 50_000)?, measured(server, "media", 17_999_000)?);
+        report(
+            "signed base64 upload of 18 MB over 50 KB",
+            large - small,
+            " MB",
+            Target::AtMost(8.0),
+            format!("{large:.1} against {small:.1} MB"),
+        );
+    }
     let (short, long) = (measured(server, "walk", 100_000)?, measured(server, "walk", 1_000_000)?);
     report(
         "walk of 1,000,000 over 100,000, memory",

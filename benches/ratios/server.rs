@@ -4,7 +4,7 @@ use std::{
     collections::HashMap,
     io,
     sync::{Arc, Mutex},
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use axum::{
@@ -19,10 +19,15 @@ use serde_json::{Value, json};
 
 use crate::Outcome;
 
+/// How late a new record can be in the list.
+const LONGEST_LAG_MS: u64 = 200;
+
 struct State {
     rng: fastrand::Rng,
     /// How often each upload was processed, by its file name.
     created: HashMap<String, u32>,
+    /// The keys of `once`, and when each is listed.
+    keys: HashMap<String, Instant>,
     requests: u64,
     failures: u64,
 }
@@ -35,6 +40,7 @@ pub async fn serve() -> Outcome {
     let state = Arc::new(Mutex::new(State {
         rng: fastrand::Rng::with_seed(1),
         created: HashMap::new(),
+        keys: HashMap::new(),
         requests: 0,
         failures: 0,
     }));
@@ -54,6 +60,10 @@ fn record(id: u64) -> String {
     )
 }
 
+fn tagged(key: &str) -> String {
+    record(1).replace(r#""documentId","value":"D-1""#, &format!(r#""fraudkitKey","value":"{key}""#))
+}
+
 async fn handle(state: &Mutex<State>, request: Request) -> Option<Response> {
     let (head, body) = request.into_parts();
     let mut steps = head.uri.path().splitn(5, '/').skip(1);
@@ -65,7 +75,9 @@ async fn handle(state: &Mutex<State>, request: Request) -> Option<Response> {
         start.extend(chunk.ok()?.iter().take(4096_usize.saturating_sub(start.len())));
     }
     if latency > 0 {
-        tokio::time::sleep(Duration::from_millis(latency)).await;
+        // An upload's analysis takes ten times as long as a look-up.
+        let factor = if (head.method.as_str(), route) == ("POST", "v1/detection") { 10 } else { 1 };
+        tokio::time::sleep(Duration::from_millis(latency * factor)).await;
     }
 
     let mut state = state.lock().ok()?;
@@ -81,6 +93,12 @@ async fn handle(state: &Mutex<State>, request: Request) -> Option<Response> {
         _ => {}
     }
     let reply = match (head.method.as_str(), route) {
+        ("GET", "v1/detection") if head.uri.query()?.contains("tagFilter") => {
+            let (_, filter) = form_urlencoded::parse(head.uri.query()?.as_bytes()).find(|(name, _)| name == "tagFilter")?;
+            let key = filter.split_once('=')?.1;
+            let row = state.keys.get(key).filter(|listed| **listed <= Instant::now()).map(|_| tagged(key));
+            format!(r#"{{"totalCount":{0},"count":{0},"data":[{1}]}}"#, u8::from(row.is_some()), row.unwrap_or_default())
+        }
         ("GET", "v1/detection") => {
             let query: HashMap<_, _> = form_urlencoded::parse(head.uri.query()?.as_bytes()).collect();
             let number = |name: &str| query.get(name).and_then(|value| value.parse().ok()).unwrap_or(0);
@@ -90,8 +108,12 @@ async fn handle(state: &Mutex<State>, request: Request) -> Option<Response> {
         ("POST", "v1/detection") => {
             let name = String::from_utf8_lossy(&start).split("filename=\"").nth(1)?.split('"').next()?.to_owned();
             *state.created.entry(name).or_default() += 1;
-            format!(r#"{{"result":{}}}"#, record(1))
+            let key = String::from_utf8_lossy(&start).split(r#""fraudkitKey":""#).nth(1).and_then(|rest| Some(rest.split_once('"')?.0.to_owned()));
+            let listed = Instant::now() + Duration::from_millis(state.rng.u64(..=LONGEST_LAG_MS));
+            state.keys.extend(key.clone().map(|key| (key, listed)));
+            format!(r#"{{"result":{}}}"#, key.map_or_else(|| record(1), |key| tagged(&key)))
         }
+        ("POST", "v1/sessions/s/media") => r#"{"image":{"id":"m"}}"#.to_owned(),
         ("GET", "v1/files/file") => {
             static CHUNK: [u8; 50_000] = [7; 50_000];
             return Some(Body::from_stream(stream::iter((0..size / 50_000).map(|_| Ok::<_, io::Error>(Bytes::from_static(&CHUNK))))).into_response());

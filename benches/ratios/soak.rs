@@ -47,6 +47,8 @@ impl Run {
                 let result = self
                     .deepxl
                     .detect(Model::Document, Upload::bytes(number.to_string(), "%PDF-"))
+                    .once(number.to_string())
+                    .timeout(Duration::from_secs(3))
                     .send()
                     .await;
                 let told = result.as_ref().map_or_else(
@@ -67,7 +69,7 @@ impl Run {
                 items.into_iter().try_for_each(|item| item.result.map(drop))
             }
             _ => {
-                let call = || self.deepxl.list_detections().limit(5);
+                let call = || self.deepxl.list_detections().page_size(5);
                 let (mut records, mut ids) = (call().stream(), Vec::new());
                 for _ in 0..1000 {
                     match records.try_next().await {
@@ -113,7 +115,7 @@ pub async fn run(server: &str) -> Outcome {
     while let started @ ..CALLS = run.next.load(Relaxed) {
         let half = started * 2 / CALLS;
         (memory[half], sockets[half]) =
-            (memory[half].max(megabytes("VmRSS")?), sockets[half].max(open_files()?));
+            (memory[half].max(megabytes("self", "VmRSS")?), sockets[half].max(open_files()?));
         tokio::time::sleep(Duration::from_millis(100)).await;
     }
     tasks.join_all().await;
@@ -136,7 +138,8 @@ pub async fn run(server: &str) -> Outcome {
             )
         })
         .count();
-    let unknown = run.uploads.iter().filter(|told| told.load(Relaxed) == UNKNOWN).count();
+    let in_doubt = (0..CALLS).filter(|number| run.uploads[*number].load(Relaxed) == UNKNOWN);
+    let (paid, unpaid): (Vec<_>, Vec<_>) = in_doubt.partition(|number| processed(*number) > 0);
     let lost = run.lost_records.load(Relaxed);
     let none = || Target::AtMost(0.0);
     report(
@@ -151,7 +154,16 @@ pub async fn run(server: &str) -> Outcome {
         misreported as f64,
         "",
         none(),
-        format!("{unknown} of {} said to be unknown", CALLS / 4),
+        format!("of {}", CALLS / 4),
+    );
+    let detail =
+        format!("{} were processed, and {} got a 503 before the work", paid.len(), unpaid.len());
+    report(
+        "soak, uploads left in doubt",
+        (paid.len() + unpaid.len()) as f64,
+        "",
+        Target::AtMost(25.0),
+        detail,
     );
     report(
         "soak, records lost or repeated",

@@ -65,7 +65,7 @@ pub async fn run(server: &str) -> Outcome {
         }
         Ok(())
     });
-    faster("10,000 records at 50 ms, 8 pages in flight", ours, sequential.await?);
+    faster("10,000 records at 50 ms, 8 pages in flight", 7.0, ours, sequential.await?);
 
     let ids: Vec<_> = (0..1000).map(session).collect();
     let veriff = Veriff::builder("key", "secret").base_url(&url).build()?;
@@ -80,16 +80,16 @@ pub async fn run(server: &str) -> Outcome {
         }
         Ok(())
     });
-    faster("1,000 Veriff ids at 50 ms, concurrency 8", ours.await?, sequential.await?);
+    faster("1,000 Veriff ids at 50 ms, concurrency 8", 6.0, ours.await?, sequential.await?);
     Ok(())
 }
 
-fn faster(work: &str, ours: f64, sequential: f64) {
+fn faster(work: &str, target: f64, ours: f64, sequential: f64) {
     report(
         work,
         sequential / ours,
         "x faster",
-        Target::AtLeast(6.0),
+        Target::AtLeast(target),
         format!("{ours:.2} against {sequential:.2} s"),
     );
 }

@@ -88,7 +88,7 @@ pub fn run(api: &Api, usage: &Usage<'_>) -> Result<Declared, String> {
             syn::Item::Mod(module) if module.ident == "types" => {
                 for item in module.content.into_iter().flat_map(|(_, items)| items) {
                     if let syn::Item::Struct(item) = item {
-                        let types = item.fields.iter().map(|field| field.ty.to_token_stream());
+                        let types = item.fields.iter().map(|field| boxed_inside(&field.ty));
                         declared.fields.insert(item.ident.to_string(), types.collect());
                     }
                 }
@@ -109,6 +109,25 @@ pub fn run(api: &Api, usage: &Usage<'_>) -> Result<Declared, String> {
         declared.requests.extend(request_function(index, operation, statements)?);
     }
     Ok(declared)
+}
+
+/// Progenitor breaks a cycle with `Box<Option<T>>` or `Option<Box<T>>`, by where it meets it first.
+fn boxed_inside(ty: &syn::Type) -> TokenStream {
+    fn inside<'t>(ty: &'t syn::Type, wrapper: &str) -> Option<&'t syn::GenericArgument> {
+        let syn::Type::Path(ty) = ty else { return None };
+        match &ty.path.segments.last().filter(|segment| segment.ident == wrapper)?.arguments {
+            syn::PathArguments::AngleBracketed(arguments) => arguments.args.first(),
+            _ => None,
+        }
+    }
+    let held = match inside(ty, "Box") {
+        Some(syn::GenericArgument::Type(option)) => inside(option, "Option"),
+        _ => None,
+    };
+    held.map_or_else(
+        || ty.to_token_stream(),
+        |held| quote!(::std::option::Option<::std::boxed::Box<#held>>),
+    )
 }
 
 /// The schema without its rules, which progenitor would turn into types of their own.

@@ -1,7 +1,8 @@
 //! What a client knows of its own uploads, which the vendor's history may not show yet.
 
 use std::{
-    collections::{HashMap, VecDeque},
+    collections::{HashMap, HashSet, VecDeque},
+    hash::BuildHasher,
     sync::Mutex,
     time::Duration,
 };
@@ -28,9 +29,9 @@ pub(crate) struct Ledger(Mutex<State>);
 struct State {
     /// Each closes when its upload ends.
     running: HashMap<Key, watch::Receiver<()>>,
-    /// The uploads that went out within [`PATIENCE`], and when each is forgotten.
-    sent: HashMap<Key, Instant>,
-    expiries: VecDeque<(Instant, Key)>,
+    /// The uploads that went out within [`PATIENCE`], as hashes since there can be very many.
+    sent: HashSet<u64>,
+    expiries: VecDeque<(Instant, u64)>,
     results: Recent<Key, Reply>,
 }
 
@@ -64,13 +65,13 @@ impl Ledger {
     pub(super) fn claim(&self, key: &Key, exposure: &Exposure) -> Standing<'_> {
         let mut state = lock(&self.0);
         while state.expiries.front().is_some_and(|(expiry, _)| *expiry <= Instant::now()) {
-            state.expiries.pop_front().and_then(|(_, key)| state.sent.remove(&key));
+            state.expiries.pop_front().inspect(|(_, hash)| _ = state.sent.remove(hash));
         }
         if let Some(reply) = state.results.get(key) {
             Standing::Done(reply.clone())
         } else if let Some(running) = state.running.get(key) {
             Standing::Running(running.clone())
-        } else if state.sent.contains_key(key) {
+        } else if state.sent.contains(&state.sent.hasher().hash_one(key)) {
             Standing::Sent
         } else {
             let (sender, receiver) = watch::channel(());
@@ -90,8 +91,9 @@ impl Drop for Claim<'_> {
         let mut state = lock(&self.ledger.0);
         state.running.remove(&self.key);
         if self.exposure.is_whole() {
-            state.sent.insert(self.key.clone(), after(PATIENCE));
-            state.expiries.push_back((after(PATIENCE), self.key.clone()));
+            let hash = state.sent.hasher().hash_one(&self.key);
+            state.sent.insert(hash);
+            state.expiries.push_back((after(PATIENCE), hash));
         }
     }
 }

@@ -65,7 +65,9 @@ macro_rules! open_enum {
             }
 
             fn json_schema(_: &mut ::schemars::SchemaGenerator) -> ::schemars::Schema {
-                ::schemars::json_schema!({ "type": "string", "examples": [$($text),*] })
+                // Outside the macro, which would recurse once for each value.
+                let known: &[&str] = &[$($text),*];
+                ::schemars::json_schema!({ "type": "string", "examples": known })
             }
         }
     };
