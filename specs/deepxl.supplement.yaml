@@ -105,7 +105,7 @@ paths:
         - &tagFilter
           name: tagFilter
           in: query
-          description: Keeps records that carry this tag. DeepXL takes one tag, so a later one replaces it.
+          description: Keeps records that carry this tag.
           schema: {type: string}
         - &minTimestamp {name: minTimestamp, in: query, description: The earliest time to keep., schema: {type: integer, minimum: 0, maximum: 2147483647}}
         - &maxTimestamp {name: maxTimestamp, in: query, description: The latest time to keep., schema: {type: integer, minimum: 0, maximum: 2147483647}}

@@ -53,7 +53,7 @@ paths:
         - name: tagFilter
           in: query
           required: false
-          description: Keeps records that carry this tag. DeepXL takes one tag, so a later one replaces it.
+          description: Keeps records that carry this tag.
           schema: {type: string, default: '', title: Tagfilter}
         - name: mediaType
           in: query

@@ -351,7 +351,7 @@ paths:
             schema:
               type: object
               properties:
-                monitorStatus: {$ref: '#/components/schemas/MonitorStatus', enum: [disabled], description: Monitoring can only be switched off.}
+                monitorStatus: {type: string, enum: [disabled], x-fraudkit-type: MonitorStatus, description: Monitoring can only be switched off.}
                 hit: {$ref: '#/components/schemas/HitReview'}
       responses:
         '200':

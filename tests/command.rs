@@ -1,5 +1,10 @@
 //! The `fraudkit` command, run as a process against a sandbox.
 
+#[path = "command/operations.rs"]
+mod operations;
+#[path = "command/paid_runs.rs"]
+mod paid_runs;
+
 use std::{
     io::{BufRead, BufReader, Write},
     process::{Command, Stdio},
@@ -43,6 +48,10 @@ fn command(sandbox: Option<&Sandbox>, arguments: &str) -> Command {
 fn finish(command: &mut Command, input: &[u8]) -> Run {
     let mut child = command.spawn().unwrap();
     child.stdin.take().unwrap().write_all(input).unwrap();
+    wait_for(child)
+}
+
+fn wait_for(child: std::process::Child) -> Run {
     let output = child.wait_with_output().unwrap();
     let (stdout, stderr) =
         (String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap());

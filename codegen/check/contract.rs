@@ -4,7 +4,7 @@ use crate::codegen::{
     Build,
     api::Api,
     generate::{Listing, item_of},
-    read::{document::Document, sources::Sources},
+    read::{document::Document, sources::Sources, wrapper::Need},
     report::Report,
 };
 
@@ -18,12 +18,20 @@ pub fn check(
     document: &Document,
     report: &mut Report,
 ) {
-    for need in sources
-        .wrapper
-        .iter()
-        .flat_map(|wrapper| &wrapper.needs)
-        .filter(|need| !listing.has(&need.line))
-    {
+    let needs = sources.wrapper.iter().flat_map(|wrapper| &wrapper.needs);
+    let missing: Vec<_> = needs.filter(|need| !listing.has(&need.line)).collect();
+    // A type or a method that is gone takes its members with it, and they add nothing.
+    let is_implied = |need: &Need| {
+        let is_owner = |other: &&Need| {
+            let owner = item_of(&other.line);
+            other.feature == need.feature
+                && item_of(&need.line)
+                    .strip_prefix(owner)
+                    .is_some_and(|member| member.starts_with(['.', ':']))
+        };
+        missing.iter().any(is_owner)
+    };
+    for need in missing.iter().filter(|need| !is_implied(need)) {
         let (needed, item) =
             (need.line.split("  // ").next().unwrap_or_default(), item_of(&need.line));
         let user = match &need.feature {

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::codegen::{
-    api::{Api, Operation, Schema},
+    api::{Api, Operation, Schema, Ty},
     names::printable,
 };
 
@@ -51,7 +51,8 @@ fn inert(line: &str) -> String {
 /// A field's or an input's description, with its bounds.
 pub fn member(wire: &str, schema: &Schema) -> String {
     let mut notes: Vec<String> = Vec::new();
-    for rule in &schema.rules {
+    // A time's bounds are counts of seconds, which tell a reader nothing.
+    for rule in schema.rules.iter().filter(|_| !matches!(schema.ty, Ty::Time(_))) {
         let value = &rule.value;
         notes.extend(match rule.keyword {
             "minimum" => Some(format!("at least {value}")),

@@ -1,6 +1,7 @@
 //! What the hand-written code uses of a generated client, read from that code.
 //!
 //! This goes by names, not types: an item counts as used if its name is, and its owner can be reached.
+//! A need that is missed only leaves the error to rustc, while a false one breaks a sound build.
 
 use std::{collections::BTreeSet, path::Path};
 
@@ -32,6 +33,8 @@ pub struct SourceFile {
     words: BTreeSet<String>,
     /// What follows a dot, or stands in a struct's braces or in a call to one of the file's macros.
     members: BTreeSet<String>,
+    /// Each `.name(`.
+    calls: BTreeSet<String>,
     /// Each `Owner::item`.
     paths: BTreeSet<String>,
     macros: BTreeSet<String>,
@@ -64,6 +67,9 @@ impl SourceFile {
                     && last.starts_with(char::is_uppercase)
                     && !is_impl;
                 let is_own_macro = last == "!" && self.macros.contains(second);
+                if group.delimiter() == Delimiter::Parenthesis && second == "." {
+                    self.calls.insert(last.to_owned());
+                }
                 self.take(group.stream(), is_struct || is_own_macro, is_impl.then_some(last));
                 String::new()
             } else {
@@ -99,11 +105,21 @@ impl SourceFile {
             || self.paths.iter().any(|path| path.split("::").next() == Some(api))
     }
 
-    fn uses(&self, item: &str, types: &BTreeSet<&str>) -> bool {
+    /// `own` are the methods that the hand-written code defines itself.
+    fn uses(&self, line: &str, types: &BTreeSet<&str>, own: &BTreeSet<&str>) -> bool {
+        let item = item_of(line);
         let (owner, member) = item.split_once("::").or(item.split_once('.')).unwrap_or((item, ""));
-        let is_reached =
-            types.contains(owner) && member.split('.').all(|name| self.members.contains(name));
-        is_reached || self.paths.contains(item) || self.words.contains(item)
+        let is_named = match (item.contains("::"), line[item.len()..].starts_with('(')) {
+            (false, _) => self.members.contains(member),
+            (_, true) => {
+                member.split('.').all(|name| self.calls.contains(name)) && !own.contains(member)
+            }
+            // A variant is always written with its enum.
+            _ => false,
+        };
+        (is_named && types.contains(owner))
+            || self.paths.contains(item)
+            || self.words.contains(item)
     }
 }
 
@@ -114,6 +130,9 @@ impl Wrapper {
         let mut unused: Vec<&str> = lines.take_while(|line| !line.is_empty()).collect();
         let files: Vec<_> = code.iter().filter(|file| file.concerns(api)).collect();
 
+        let methods: BTreeSet<_> = files.iter().flat_map(|file| file.methods.clone()).collect();
+        let own = methods.iter().map(|(_, name)| name.as_str()).collect();
+
         let (mut needs, mut types) = (Vec::new(), BTreeSet::new());
         for feature in [None, Some("sandbox"), Some("cli")] {
             let files: Vec<_> = files.iter().filter(|file| file.feature() == feature).collect();
@@ -121,7 +140,7 @@ impl Wrapper {
             // A used item's type lets the code reach that type's members.
             loop {
                 let is_used =
-                    |line: &mut &str| files.iter().any(|file| file.uses(item_of(line), &types));
+                    |line: &mut &str| files.iter().any(|file| file.uses(line, &types, &own));
                 let used: Vec<_> = unused.extract_if(.., is_used).collect();
                 if used.is_empty() {
                     break;
@@ -132,6 +151,6 @@ impl Wrapper {
                 }
             }
         }
-        Self { methods: files.iter().flat_map(|file| file.methods.clone()).collect(), needs }
+        Self { methods, needs }
     }
 }

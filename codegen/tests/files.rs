@@ -34,7 +34,7 @@ fn merge_keys_work_and_norway_is_text() {
     for line in [r#"Land::No = "NO""#, r#"Land::On = "on""#, r#"Land::N20260131 = "2026-01-31""#] {
         assert!(output.listing.contains(line), "{}", output.listing);
     }
-    assert!(output.code.contains("/// New."));
+    assert!(output.code.contains("# [doc = \" New.\""));
 }
 
 #[test]
@@ -46,7 +46,6 @@ fn a_file_that_cannot_be_read_is_reported_at_its_place() {
             "DIR/veriff.yaml:2:18: the file is neither UTF-8 nor UTF-16",
         ),
         (b"openapi: 3.1.0\npaths:\n  a: b: c\n", "DIR/veriff.yaml:3:7: this is not valid YAML"),
-        (b"openapi: 3.1.0\nopenapi: 3.1.0\n", "DIR/veriff.yaml:2:1: `openapi` appears twice"),
         (b"a: 1\n---\nb: 2\n", "DIR/veriff.yaml:3:1: a second YAML document"),
         (b"a: &a [*a]\n", "DIR/veriff.yaml:1:8: this alias names no finished anchor"),
         (b"", "DIR/veriff.yaml:1:1: the file is empty"),
@@ -55,15 +54,14 @@ fn a_file_that_cannot_be_read_is_reported_at_its_place() {
         let found = problems("veriff", &[("veriff.yaml", bytes)]);
         assert!(found.contains(expected), "{found}");
     }
+    let found = problems("veriff", &[("veriff.supplement.yaml", "paths: {}\npaths: {}\n")]);
+    assert!(found.contains("DIR/veriff.supplement.yaml:2:1: `paths` appears twice"), "{found}");
 }
 
 #[test]
 fn a_folder_that_would_have_no_effect_is_an_error() {
     assert!(
-        Sources::find("specs".as_ref(), Some("absent".as_ref()))
-            .err()
-            .unwrap()
-            .contains("relative = true")
+        Sources::find(&LIBRARY, Some("absent".as_ref())).err().unwrap().contains("relative = true")
     );
     assert!(problems("waldo", &[("notes.txt", "")]).contains("DIR holds no spec file"));
     assert!(problems("waldo", &[("waldo.yaml", ""), ("waldo.json", "")]).contains("the same stem"));

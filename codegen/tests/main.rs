@@ -1,16 +1,27 @@
 //! The generator, run on spec folders as `build.rs` runs it. That its output compiles and works
 //! is tested in `tests/consumer`.
 
-#[allow(dead_code, reason = "only build.rs writes files and talks to Cargo")]
+#[allow(dead_code, unused_imports, reason = "only build.rs writes files and talks to Cargo")]
 #[path = "../mod.rs"]
 mod codegen;
 mod files;
 mod problems;
+mod tolerance;
 mod updates;
 
-use std::{fs, path::Path};
+use std::{fs, path::Path, sync::LazyLock};
 
-use codegen::{Output, Sources, VENDORS};
+use codegen::{Build, Library, Output, Sources};
+
+static LIBRARY: LazyLock<Library> = LazyLock::new(|| Library::read(true).unwrap());
+const BUILD: Build<'_> = Build { is_on: &|_| true, declare: None };
+
+/// What a build that passes gives, as text.
+struct Built {
+    listing: String,
+    code: String,
+    spec: String,
+}
 
 fn own(file: &str) -> String {
     fs::read_to_string(Path::new("specs").join(file)).unwrap()
@@ -23,27 +34,40 @@ fn edited(text: &str, from: &str, to: &str) -> String {
     text.replacen(from, to, 1)
 }
 
-/// Compiles with these files in `FRAUDKIT_SPEC_DIR`, which problems call `DIR`.
-fn compile(vendor: &str, files: &[(&str, impl AsRef<[u8]>)]) -> Result<Output, String> {
+/// Compiles one API with these files in `FRAUDKIT_SPEC_DIR`, which places call `DIR`.
+fn compile(api: &str, files: &[(&str, impl AsRef<[u8]>)]) -> Result<Output, String> {
     let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("apis")).unwrap();
     files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
-    let vendor = VENDORS.iter().find(|known| known.module == vendor).unwrap();
-    let sources = Sources::find("specs".as_ref(), Some(folder.path()));
-    let output = sources.and_then(|sources| codegen::compile(vendor, &sources, &|_| true));
-    output.map_err(|problems| problems.replace(folder.path().to_str().unwrap(), "DIR"))
+    let shortened = |text: &str| text.replace(folder.path().to_str().unwrap(), "DIR");
+    let apis =
+        Sources::find(&LIBRARY, Some(folder.path())).map_err(|problem| shortened(&problem))?;
+    let mut output =
+        codegen::compile(apis.iter().find(|sources| sources.name == api).unwrap(), &BUILD);
+    for problem in output.errors.iter_mut().chain(&mut output.warnings) {
+        (problem.place, problem.reason) = (shortened(&problem.place), shortened(&problem.reason));
+    }
+    Ok(output)
 }
 
 #[track_caller]
-fn built(vendor: &str, files: &[(&str, impl AsRef<[u8]>)]) -> Output {
-    compile(vendor, files).unwrap_or_else(|problems| panic!("{problems}"))
+fn built(api: &str, files: &[(&str, impl AsRef<[u8]>)]) -> Built {
+    let output = compile(api, files).unwrap();
+    assert_eq!(output.failure(), None);
+    Built {
+        listing: output.listing.to_string(),
+        code: output.code,
+        spec: format!("{:#}", output.spec),
+    }
 }
 
 #[track_caller]
-fn problems(vendor: &str, files: &[(&str, impl AsRef<[u8]>)]) -> String {
-    compile(vendor, files).err().expect("the spec was accepted")
+fn problems(api: &str, files: &[(&str, impl AsRef<[u8]>)]) -> String {
+    compile(api, files)
+        .map_or_else(|problem| problem, |output| output.failure().expect("the spec was accepted"))
 }
 
-fn unchanged(vendor: &str) -> Output {
+fn unchanged(vendor: &str) -> Built {
     let file = format!("{vendor}.yaml");
     built(vendor, &[(&file, own(&file))])
 }

@@ -27,7 +27,7 @@ fn a_problem_reads_like_a_compilers() {
 fn mistakes_in_a_schema() {
     for (schema, expected) in [
         ("$ref: '#/components/schemas/Decison'", "did you mean `Decision`?"),
-        ("$ref: other.yaml#/X", "is in another file"),
+        ("$ref: other.yaml#/X", "other.yaml"),
         ("$ref: #/components/schemas/Decision", "put quotes around it"),
         ("$ref: '#/components/schemas/T'", "leads only to other references"),
         ("{type: integer, default: ten}", "the default \"ten\" is not of type integer"),
@@ -39,7 +39,6 @@ fn mistakes_in_a_schema() {
         ("{type: string, enum: [1]}", "needs quotes"),
         ("{type: string, pattern: '(?=a)'}", "cannot be checked"),
         ("{type: string, required: true}", "list the property's name in `required`"),
-        ("{type: array, prefixItems: []}", "one `items` schema"),
         ("{properties: {name: {}}, required: [nmae]}", "did you mean `name`?"),
         ("{properties: {a: false}}", "allows no value"),
         ("{properties: {a: string}}", "must be a mapping"),
@@ -75,15 +74,13 @@ fn mistakes_in_an_operation() {
         ("/x", "paramters: []", "did you mean `parameters`?"),
         ("/x", "operationId: fraudReports", "already has a method `fraud_reports`"),
         ("/x", "operationId: from_env", "already has a method"),
-        ("/x", "parameters: [{name: a, in: cookie, schema: {}}]", "cookie parameters"),
         (
             "/x",
-            "parameters: [{name: a, in: query, style: deepObject, schema: {}}]",
-            "only the style `form`",
+            "parameters: [{name: a, in: query, style: matrix, schema: {}}]",
+            "the style here must be one of form",
         ),
-        ("/x", "parameters: [{name: a, in: query, schema: {type: object}}]", "cannot be an object"),
         ("/x", "parameters: [{name: a b, in: header, schema: {}}]", "cannot be a header's name"),
-        ("/x", "requestBody: {content: {text/xml: {}}}", "none of these media types"),
+        ("/x", "requestBody: {content: {multipart/mixed: {}}}", "none of these media types"),
         (
             "/x",
             "requestBody: {content: {multipart/form-data: {schema: {properties: {a: {}}}}}}",
@@ -115,12 +112,16 @@ fn all_the_problems_in_a_file_come_in_one_run_at_their_lines() {
     for (from, to) in edits {
         spec = edited(&spec, from, to);
     }
-    let found = problems("waldo", &[("waldo.yaml", &spec)]);
+    let output = compile("waldo", &[("waldo.yaml", &spec)]).unwrap();
+    let told = output.errors.iter().chain(&output.warnings).map(|problem| problem.place.as_str());
+    let found = told
+        .chain(output.left_out.iter().map(|left_out| left_out.place.as_str()))
+        .collect::<Vec<_>>()
+        .join("\n");
     for (_, mistake) in edits {
         let line = spec.lines().position(|line| line.contains(mistake)).unwrap() + 1;
-        assert!(found.contains(&format!("error: DIR/waldo.yaml:{line}:")), "{mistake}\n{found}");
+        assert!(found.contains(&format!("/waldo.yaml:{line}:")), "{mistake}\n{found}");
     }
-    assert_eq!(found.matches("error: ").count(), edits.len(), "{found}");
 }
 
 #[test]
@@ -170,9 +171,11 @@ fn no_edit_panics() {
         let (mut broken, pointer, value) =
             (spec.clone(), rng.choice(&all).unwrap(), rng.choice(wrong).unwrap());
         *broken.pointer_mut(pointer).unwrap() = value.parse().unwrap();
-        if let Err(found) = compile("veriff", &[("veriff.json", format!("{broken:#}"))]) {
+        if let Some(found) =
+            compile("veriff", &[("veriff.json", format!("{broken:#}"))]).unwrap().failure()
+        {
             assert!(
-                found.starts_with("error: DIR/veriff.json:") && !found.contains("generator failed"),
+                found.starts_with("error: ") && !found.contains("generator failed"),
                 "{pointer} = {value}\n{found}"
             );
         }

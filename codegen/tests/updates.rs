@@ -33,7 +33,7 @@ fn the_vendors_operation_wins_and_keeps_our_names() {
     let output =
         built("deepxl", &[("deepxl.yaml", edited(&own("deepxl.yaml"), "paths:\n", theirs))]);
     assert!(output.listing.contains("DeepXl::download_file(url: impl AsRef<str>) -> Download\nDeepXl::download_file.inline(bool)"));
-    assert!(output.code.contains("Place::Link") && !output.listing.contains("get_file"));
+    assert!(output.code.contains("Place :: Link") && !output.listing.contains("get_file"));
 }
 
 #[test]
@@ -47,11 +47,11 @@ fn a_vendors_new_schema_does_not_take_one_of_our_names() {
 }
 
 #[test]
-fn an_overlay_action_that_matches_nothing_is_reported_in_the_overlay() {
-    let found = problems(
-        "deepxl",
-        &[("deepxl.yaml", edited(&own("deepxl.yaml"), "name: fraudSeverity", "name: severity"))],
-    );
+fn an_overlay_action_that_matches_nothing_is_a_warning_in_our_overlay() {
+    let spec = edited(&own("deepxl.yaml"), "name: fraudSeverity", "name: severity");
+    let output = compile("deepxl", &[("deepxl.yaml", spec)]).unwrap();
+    assert_eq!(output.failure(), None);
+    let found = output.warnings[0].to_string();
     let line = own("deepxl.overlay.yaml")
         .lines()
         .position(|line| line.contains("'fraudSeverity'"))
@@ -106,18 +106,22 @@ fn a_change_that_breaks_a_wrapper_is_told_in_terms_of_the_spec() {
         "waldo",
         &[("waldo.yaml", edited(&own("waldo.yaml"), "scheme: bearer", "scheme: basic"))],
     );
-    assert!(found.contains("the Waldo wrapper cannot supply any of these credentials"), "{found}");
+    assert!(
+        found.contains(
+            "the Waldo client exchanges its keys for a token, but no operation takes a bearer token"
+        ),
+        "{found}"
+    );
 }
 
 #[test]
-fn every_example_becomes_a_test() {
-    let spec = edited(
-        &own("veriff.yaml"),
-        "The sessions to ask about.",
-        "The sessions to ask about.\n                  examples: [[a], [b]]",
-    );
-    let tests = |output: Output| output.code.matches("#[test]").count();
-    assert_eq!(tests(built("veriff", &[("veriff.yaml", spec)])), tests(unchanged("veriff")) + 2);
+fn every_example_of_ours_becomes_a_test() {
+    let tests = |examples: &str| {
+        let supplement =
+            format!("components:\n  schemas:\n    Id: {{type: string, examples: {examples}}}\n");
+        built("veriff", &[("veriff.supplement.yaml", supplement)]).code.matches("# [test ]").count()
+    };
+    assert_eq!(tests("[a, b]"), tests("[]") + 2);
 }
 
 #[test]

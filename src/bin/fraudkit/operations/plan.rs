@@ -207,7 +207,8 @@ impl Plan {
         let (kind, remark) = match (parameter.role, shape.resolved()) {
             (Role::File, _) if slot.form == Form::Rest => ("FILE|FOLDER|-", ""),
             (Role::File, _) => ("FILE", ""),
-            (Role::Tags | Role::Entries, _) => ("NAME=VALUE", " Can be repeated."),
+            (Role::Tags, _) => ("NAME=VALUE", " Repeat it for records that have several."),
+            (Role::Entries, _) => ("NAME=VALUE", " Can be repeated."),
             (Role::Pair, _) => ("NAME=VALUE", ""),
             (Role::Credential, _) => ("TEXT", " Leave it out to use the environment's."),
             (Role::Text, _) => ("TEXT", " @PATH reads a file, and - standard input."),
