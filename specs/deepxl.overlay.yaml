@@ -54,7 +54,7 @@ actions:
   - target: $.components.schemas.Body_analyze_file_v1_detection_post.properties.tags
     update:
       x-fraudkit-type: fraudkit.Tags
-      description: Adds a label to find the record by later. Call it once for each label.
+      description: Adds a label to find the record by later.
   - target: $.components.schemas.Body_analyze_file_v1_detection_post.properties.country
     update: {x-fraudkit-type: fraudkit.Country}
 

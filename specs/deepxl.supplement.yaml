@@ -73,7 +73,7 @@ paths:
                   x-fraudkit-max-bytes: 52428800
                 tags: &tags
                   type: string
-                  description: Adds a label to find the record by later. Call it once for each label.
+                  description: Adds a label to find the record by later.
                   x-fraudkit-type: fraudkit.Tags
                 country:
                   type: string

@@ -53,20 +53,13 @@ pub(crate) struct Argument {
     pub fixed: Option<&'static str>,
 }
 
+type Asking = BoxFuture<'static, Result<Vec<BatchItem<Json>>>>;
+
 /// The numbers are indexes of inputs.
 pub(crate) enum Run {
     One(fn(&Answer) -> Result<Json>),
-    Pages {
-        limit: usize,
-        offset: usize,
-        tag: Option<usize>,
-        walk: fn(Call) -> Walk,
-    },
-    Batch {
-        input: usize,
-        size: usize,
-        ask: fn(Call) -> BoxFuture<'static, Result<Vec<BatchItem<Json>>>>,
-    },
+    Pages { limit: usize, offset: usize, tag: Option<usize>, walk: fn(Call) -> Walk },
+    Batch { input: usize, size: usize, ask: fn(Call) -> Asking },
     Download,
 }
 

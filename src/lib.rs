@@ -79,8 +79,11 @@ pub use self::vendors::waldo::{self, generated::Waldo};
     include_str!("../README.md"),
     include_str!("../docs/calls.md"),
     include_str!("../docs/command.md"),
+    include_str!("../docs/extensions.md"),
+    include_str!("../docs/once.md"),
     include_str!("../docs/performance.md"),
     include_str!("../docs/sandbox.md"),
+    include_str!("../docs/sessions.md"),
     include_str!("../docs/specs.md"),
     include_str!("../docs/vendors.md"),
 )]

@@ -250,6 +250,9 @@ fn case_needs_no_account_with_the_sandbox_and_fails_without_keys() {
     let simulated = finish(&mut command(None, "case --tag customerId=9999 --sandbox"), b"");
     assert_eq!((simulated.status, simulated.lines[0]["events"].as_array().unwrap().len()), (0, 5));
     assert!(simulated.stderr.starts_with("Simulated"));
+    let table = command(None, "case --waldo 9999 --sandbox --table").output().unwrap().stdout;
+    let table = String::from_utf8(table).unwrap();
+    assert!(table.contains("3 found") && !table.contains("no result"), "{table}");
 
     let partial = finish(
         command(Some(&demo()), "case --tag customerId=9999 --waldo 9999")

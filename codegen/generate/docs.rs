@@ -38,8 +38,9 @@ pub fn attribute(markdown: &str) -> TokenStream {
 /// A line with no fence in it, and no tag outside its code spans.
 fn inert(line: &str) -> String {
     let line = line.replace("```", "`").replace("~~~", "~");
-    let is_simple =
-        line.matches('`').count() % 2 == 0 && !line.contains("``") && !line.contains("\\`");
+    let is_simple = line.matches('`').count().is_multiple_of(2)
+        && !line.contains("``")
+        && !line.contains("\\`");
     let line = if is_simple { line } else { line.replace('`', "'") };
     let pieces = line.split('`').enumerate().map(|(index, piece)| {
         if index % 2 == 0 { piece.replace('<', "&lt;") } else { piece.to_owned() }

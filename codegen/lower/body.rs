@@ -2,7 +2,7 @@
 
 use super::{Lowerer, text_of};
 use crate::codegen::{
-    api::{BodyKind, Field, File, Input, Operation, Place, Schema, Style, Ty},
+    api::{BodyKind, Field, Input, Operation, Place, Schema, Style, Ty},
     check::is_json,
     read::document::Node,
 };
@@ -233,7 +233,7 @@ impl<'d> Lowerer<'d, '_> {
             operation.body = BodyKind::Bytes(
                 content.iter().map(|(media_type, _)| (*media_type).to_owned()).collect(),
             );
-            let file = Some(schema.file.unwrap_or(File::default()));
+            let file = Some(schema.file.unwrap_or_default());
             operation.inputs.push(whole(
                 body,
                 Place::File,

@@ -58,7 +58,7 @@ async fn a_session_goes_from_creation_to_deletion_with_every_reply_signed() {
 
     assert_eq!(
         client.list_attempt_media(decision.attempt_id.unwrap()).await.unwrap().images,
-        [item.clone()]
+        std::slice::from_ref(&item)
     );
     let parts: Vec<_> = futures_util::TryStreamExt::try_collect(
         client.download_media(&item.id).await.unwrap().into_stream(),

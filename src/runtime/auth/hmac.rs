@@ -81,7 +81,7 @@ impl Verifier {
     }
 
     /// Takes the same time whichever secret matches, and wherever a signature differs.
-    pub fn is_right(self) -> bool {
+    pub fn matches(self) -> bool {
         let valid: Vec<Secret> =
             self.signers.into_iter().map(|signer| signer.finish().into()).collect();
         let is_valid = |claimed| valid.iter().fold(false, |any, valid| any | (valid == claimed));

@@ -30,12 +30,13 @@ pub(crate) struct Paging<T> {
     pub by_id: Option<SortById>,
     /// Of a page's records, its total and a record's id.
     pub keys: [&'static str; 3],
-    /// A page's records and its total.
-    pub rows: fn(&Answer) -> Result<(Vec<T>, i64)>,
+    pub rows: fn(&Answer) -> Result<RecordsAndTotal<T>>,
     pub record: fn(&str) -> Result<T, Mismatch>,
     pub id: fn(&T) -> Id,
     pub tags: Option<Tags<T>>,
 }
+
+type RecordsAndTotal<T> = (Vec<T>, i64);
 
 /// How to tell that a call sorts by id.
 pub(crate) struct SortById {

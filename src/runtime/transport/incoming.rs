@@ -95,7 +95,7 @@ impl Incoming {
         };
         if chunk.is_none()
             && self.is_signed()
-            && !self.verifiers.drain(..).fold(false, |any, verifier| any | verifier.is_right())
+            && !self.verifiers.drain(..).fold(false, |any, verifier| any | verifier.matches())
         {
             return Err(Failure::lasting(hmac::wrong_signature("the reply")));
         }

@@ -2,6 +2,7 @@
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;
+use serde_path_to_error::Segment;
 
 use crate::runtime::error::{Error, ErrorKind};
 
@@ -84,12 +85,18 @@ impl From<Mismatch> for Error {
 
 pub(crate) fn from_value<T: DeserializeOwned>(value: &Value) -> Result<T, Mismatch> {
     serde_path_to_error::deserialize(value).map_err(|error| {
-        let path = error.path().to_string();
-        Mismatch::from_serde(&error.inner().to_string()).inside(if path == "." {
-            ""
-        } else {
-            &path
-        })
+        let (path, mut text) = (error.path().to_string(), error.inner().to_string());
+        // With serde_json's `arbitrary_precision`, serde no longer says which kind of number.
+        if let Some(rest) = text.strip_prefix("invalid type: number,") {
+            let found = error.path().iter().fold(value, |value, step| match step {
+                Segment::Seq { index } => &value[index],
+                Segment::Map { key } => &value[key],
+                _ => value,
+            });
+            let kind = if found.is_f64() { "floating point" } else { "integer" };
+            text = format!("invalid type: {kind},{rest}");
+        }
+        Mismatch::from_serde(&text).inside(if path == "." { "" } else { &path })
     })
 }
 

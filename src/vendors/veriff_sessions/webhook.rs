@@ -124,7 +124,7 @@ impl WebhookVerifier {
         let mut verifier = Verifier::new(headers, names, self.0.iter())?
             .ok_or_else(|| missing_signature("the delivery"))?;
         verifier.add(body);
-        if !verifier.is_right() {
+        if !verifier.matches() {
             return Err(wrong_signature("the delivery"));
         }
         let kept = || Reply { status: 200, headers: headers.clone(), body: body.to_vec().into() };

@@ -46,7 +46,8 @@ impl<'o> Printer<'o> {
 
     /// For a command that draws its own table, and prints data only in the other formats.
     pub fn for_data(output: &'o Output, sample: usize) -> Self {
-        Self::new(output, None, sample, Box::new(Plain::new(output, None, false)))
+        let sheet = || Box::new(Sheet::new(output, None, sample)) as _;
+        Self { output, view: (output.format == Format::Csv).then(sheet) }
     }
 
     pub fn value(&mut self, record: &impl Serialize) -> Result<(), Stop> {
