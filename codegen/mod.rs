@@ -50,7 +50,10 @@ impl Output {
     pub fn summary(&self) -> Option<String> {
         let (api, left_out, warnings) = (&self.api, self.left_out.len(), self.warnings.len());
         (left_out + warnings > 0).then(|| {
-            format!("{api}: {left_out} left out, {warnings} loosened or ignored; `fraudkit spec check` and the client's rustdoc list them")
+            format!(
+                "{api}: {left_out} left out, {warnings} loosened or ignored; `fraudkit spec \
+                 check` and the client's rustdoc list them"
+            )
         })
     }
 

@@ -8,7 +8,8 @@ use crate::codegen::{
     report::Report,
 };
 
-const MEND: &str = "restore it in an overlay, with x-fraudkit-name if it was only renamed; if the vendor really changed it, fraudkit needs an update";
+const MEND: &str = "restore it in an overlay, with x-fraudkit-name if it was only renamed; if the vendor \
+     really changed it, fraudkit needs an update";
 
 pub fn check(
     sources: &Sources<'_>,
@@ -56,7 +57,8 @@ pub fn check(
         );
         report.reopen(&node);
         if need.feature.as_deref().is_none_or(build.is_on) {
-            let ours = "; if you changed the code to match, run `UPDATE_SNAPSHOTS=1 cargo test --all-features --test snapshot`";
+            let ours = "; if you changed the code to match, run `UPDATE_SNAPSHOTS=1 cargo test \
+                 --all-features --test snapshot`";
             report.fatal(
                 node,
                 reason,

@@ -135,7 +135,8 @@ pub fn grammar(part: Part) -> Grammar {
             &[],
             &[
                 (
-                    "summary description operationId x-fraudkit-name x-fraudkit-unwrap x-fraudkit-group x-fraudkit-within x-fraudkit-signs",
+                    "summary description operationId x-fraudkit-name x-fraudkit-unwrap \
+                     x-fraudkit-group x-fraudkit-within x-fraudkit-signs",
                     Text,
                 ),
                 ("tags externalDocs callbacks", Anything),
@@ -249,7 +250,8 @@ pub fn grammar(part: Part) -> Grammar {
                 (
                     "not if then else contains minContains maxContains dependentRequired dependentSchemas",
                     Unsupported(
-                        "this rule cannot be checked before sending, and is left to the server; in a file of your own, remove it",
+                        "this rule cannot be checked before sending, and is left to the \
+                         server; in a file of your own, remove it",
                     ),
                 ),
                 (
@@ -258,7 +260,8 @@ pub fn grammar(part: Part) -> Grammar {
                 ),
                 ("x-fraudkit-name x-fraudkit-type x-fraudkit-entry x-fraudkit-keyed-by", Text),
                 (
-                    "x-fraudkit-personal x-fraudkit-secret x-fraudkit-export x-fraudkit-loose x-fraudkit-data-uri",
+                    "x-fraudkit-personal x-fraudkit-secret x-fraudkit-export x-fraudkit-loose \
+                     x-fraudkit-data-uri",
                     Flag,
                 ),
                 ("x-fraudkit-media-types", Counts),

@@ -161,7 +161,8 @@ impl Emitter<'_> {
             ),
             (_, Some(_)) => (
                 Some("How many requests may be in flight. The default is 4."),
-                " Gives one item for each id, in order. A malformed id, a failed request or an id missing from the reply is an error in its own item only.",
+                " Gives one item for each id, in order. A malformed id, a failed request or an \
+                 id missing from the reply is an error in its own item only.",
             ),
             _ => (None, " Sends the call."),
         };

@@ -93,7 +93,8 @@ fn overview(api: &Api, warnings: &[Problem]) -> String {
         .map(|summary| format!(": {}", summary.trim_end_matches('.')))
         .unwrap_or_default();
     let mut text = format!(
-        "A client for {}{summary}.\n\nClones share connections, limits and any token. The models are in [`{}`](crate::{module}).\n",
+        "A client for {}{summary}.\n\nClones share connections, limits and any token. The \
+         models are in [`{}`](crate::{module}).\n",
         client.title, client.module,
     );
     if !api.left_out.is_empty() {

@@ -13,7 +13,9 @@ use crate::codegen::api::{Operation, Paging, RecordTags};
 /// What a setter's docs must add, as it is easily taken for something else.
 pub fn warning(operation: &Operation, paging: &Paging, input: usize) -> String {
     if input == paging.limit {
-        "\n\n**In a stream this is the size of each page**, not of the whole. To stop early, use `max_records`.".to_owned()
+        "\n\n**In a stream this is the size of each page**, not of the whole. To stop early, \
+         use `max_records`."
+            .to_owned()
     } else if paging.tags.as_ref().is_some_and(|tags| tags.filter == input) {
         format!(
             "\n\n**A second call replaces the first.** To match several, use `and_{}`.",
@@ -38,7 +40,8 @@ pub fn emit(emitter: &mut Emitter<'_>, paging: &Paging) -> TokenStream {
     }));
     let tags = optional(paging.tags.as_ref().map(|RecordTags { filter, list, name, value }| {
         let separator = &operation.inputs[*filter].pair;
-        let (keys, [list, name, value]) = ([list, name, value].map(|field| &field.wire), [list, name, value].map(|field| ident(&field.name)));
+        let keys = [list, name, value].map(|field| &field.wire);
+        let [list, name, value] = [list, name, value].map(|field| ident(&field.name));
         quote!(crate::runtime::paginate::Tags {
             filter: #filter,
             separator: #separator,
@@ -48,12 +51,24 @@ pub fn emit(emitter: &mut Emitter<'_>, paging: &Paging) -> TokenStream {
     }));
 
     let mut options = vec![
-        emitter.option("page_size", "How many records to ask for in each request. A stream takes the most allowed by default.", &[("records", quote!(i64))], quote!(self.0.set_page_size(#limit, records))),
-        emitter.option("max_records", "Ends a stream after this many records.", &[("records", quote!(u64))], quote!(self.0.listing.max_records = ::std::option::Option::Some(records))),
+        emitter.option(
+            "page_size",
+            "How many records to ask for in each request. A stream takes the most allowed by \
+             default.",
+            &[("records", quote!(i64))],
+            quote!(self.0.set_page_size(#limit, records)),
+        ),
+        emitter.option(
+            "max_records",
+            "Ends a stream after this many records.",
+            &[("records", quote!(u64))],
+            quote!(self.0.listing.max_records = ::std::option::Option::Some(records)),
+        ),
     ];
     if let Some(RecordTags { filter, .. }) = &paging.tags {
         let (input, text) = (&operation.inputs[*filter], quote!(impl ::std::convert::AsRef<str>));
-        let doc = "Keeps only records that carry this tag as well, matched exactly. The vendor filters by one tag and the stream by the rest, so with several `send` is refused.";
+        let doc = "Keeps only records that carry this tag as well, matched exactly. The vendor \
+             filters by one tag and the stream by the rest, so with several `send` is refused.";
         let separator = &input.pair;
         let body = quote!(self.0.add_tag(#filter, name.as_ref(), #separator, value.as_ref()));
         options.push(emitter.option(

@@ -170,7 +170,12 @@ fn add_bound(
     if let Some(Err(error)) =
         bound.text().filter(|_| keyword == "pattern").map(regex_lite::Regex::new)
     {
-        return report.add(bound, format!("this pattern cannot be checked: {error}"), "the server checks it; in a file of your own, mend or remove it, as look-around and Unicode classes are not supported");
+        return report.add(
+            bound,
+            format!("this pattern cannot be checked: {error}"),
+            "the server checks it; in a file of your own, mend or remove it, as look-around \
+             and Unicode classes are not supported",
+        );
     }
     if keyword == "multipleOf" && bound.json().as_f64().is_some_and(|step| step <= 0.0) {
         return report.add(bound, "`multipleOf` must be above 0", "mend or remove it");

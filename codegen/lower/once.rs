@@ -50,7 +50,10 @@ impl<'d> Lowerer<'d, '_> {
             self.api.fields(owner)?.iter().find(|field| field.wire == text(key)).cloned()
         };
 
-        let holds_texts = |index: &usize| matches!(&operation.inputs[*index].schema.ty, Ty::Map(value) if matches!(value.ty, Ty::Text | Ty::Any));
+        let holds_texts = |index: &usize| match &operation.inputs[*index].schema.ty {
+            Ty::Map(value) => matches!(value.ty, Ty::Text | Ty::Any),
+            _ => false,
+        };
         let tags = input(operation, "tags").filter(holds_texts).ok_or(lacks(
             "it",
             "tags",

@@ -157,7 +157,12 @@ impl<'d> Lowerer<'d, '_> {
         // Vendors tell two operations on one path apart with a fragment or a fixed query.
         if written.contains(['?', '#']) {
             let mend = "declare query parameters under `parameters`";
-            self.report.add(item.clone(), "a path cannot hold `?` or `#`; a query would be sent as it is, and a fragment not at all", mend);
+            self.report.add(
+                item.clone(),
+                "a path cannot hold `?` or `#`; a query would be sent as it is, and a fragment \
+                 not at all",
+                mend,
+            );
         }
         let mut path = written.split('#').next().unwrap_or_default().to_owned();
         if !path.starts_with('/') {

@@ -86,7 +86,12 @@ impl<'d> Lowerer<'d, '_> {
         for named in node.get("x-fraudkit-carry").items() {
             match self.carried(operation, named.text()) {
                 Some(names) => operation.carried.push(names),
-                None => self.report.add(named, "the envelope and what it unwraps to must both have this optional property, with one type", "declare it in both, or remove it here"),
+                None => self.report.add(
+                    named,
+                    "the envelope and what it unwraps to must both have this optional \
+                     property, with one type",
+                    "declare it in both, or remove it here",
+                ),
             }
         }
     }
@@ -197,12 +202,24 @@ impl<'d> Lowerer<'d, '_> {
         let (problem, mend) = match fields.iter().find(|field| field.wire == name) {
             None => (
                 format!("{owner_name} is not one object with a property `{name}`"),
-                did_you_mean(name, fields.iter().map(|field| field.wire.as_str()), "name the property that the vendor has now"),
+                did_you_mean(
+                    name,
+                    fields.iter().map(|field| field.wire.as_str()),
+                    "name the property that the vendor has now",
+                ),
             ),
-            Some(field) if !field.is_always_present() || field.schema.nullable || !fits(&field.schema.ty) => (
-                format!("`{name}` of {owner_name} must be required and not nullable{kind}"),
-                "mend the schema, here or in the overlay; a missing value must not read as an empty result".to_owned(),
-            ),
+            Some(field)
+                if !field.is_always_present()
+                    || field.schema.nullable
+                    || !fits(&field.schema.ty) =>
+            {
+                (
+                    format!("`{name}` of {owner_name} must be required and not nullable{kind}"),
+                    "mend the schema, here or in the overlay; a missing value must not read as an \
+                     empty result"
+                        .to_owned(),
+                )
+            }
             Some(field) => return Some(field.clone()),
         };
         self.report.add(named.clone(), problem, mend);

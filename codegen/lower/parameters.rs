@@ -72,7 +72,8 @@ impl<'d> Lowerer<'d, '_> {
         for (index, variable) in variables.iter().enumerate() {
             if operation.inputs.iter().all(|input| position(input) != Some(index)) {
                 let mend = format!(
-                    "add `{{name: {variable}, in: path, required: true, schema: {{type: string}}}}` to `parameters`"
+                    "add `{{name: {variable}, in: path, required: true, schema: {{type: \
+                     string}}}}` to `parameters`"
                 );
                 self.report.reopen(node);
                 self.report.add(

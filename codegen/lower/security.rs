@@ -35,7 +35,8 @@ impl<'d> Lowerer<'d, '_> {
         // `{}` makes credentials optional, and then they are still sent.
         usable.sort_by_key(Vec::is_empty);
         if let Some(obstacle) = obstacle.filter(|_| usable.is_empty()) {
-            let mend = "accept a key, basic authentication or a bearer token, or remove the operation in an overlay";
+            let mend = "accept a key, basic authentication or a bearer token, or remove the operation \
+                 in an overlay";
             self.refuse(security, format!("its credentials cannot be sent: {obstacle}"), mend);
         }
         usable

@@ -81,7 +81,8 @@ impl<'d> Lowerer<'d, '_> {
             self.report.add(
                 node.get("url"),
                 "this is another server than the API's, and a client talks to one server only",
-                "call the operation through a client whose base URL is this server; in a file of your own, remove `servers` here",
+                "call the operation through a client whose base URL is this server; in a file \
+                 of your own, remove `servers` here",
             );
         }
         Some(url)

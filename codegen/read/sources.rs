@@ -55,7 +55,8 @@ impl<'l> Sources<'l> {
             let api = Self::assemble(library, base, &ByStem::new(), &added);
             if apis.iter().any(|other| other.name == api.name) {
                 return Err(format!(
-                    "error: {}: there is an API called `{}` already\n  help: rename the file, or to replace one of ours move it out of {APIS}/",
+                    "error: {}: there is an API called `{}` already\n  help: rename the file, \
+                     or to replace one of ours move it out of {APIS}/",
                     base.path.display(),
                     api.name,
                 ));
@@ -147,7 +148,8 @@ fn shipped(library: &Library) -> ByStem {
 
 /// The files that replace or extend ours, and those under `apis/`.
 fn consumer_files(library: &Library, folder: &Path) -> Result<(ByStem, ByStem), String> {
-    let relative = "\n  help: a relative path starts at fraudkit's own folder; set `relative = true` in .cargo/config.toml, or give a whole path";
+    let relative = "\n  help: a relative path starts at fraudkit's own folder; set `relative = true` in \
+         .cargo/config.toml, or give a whole path";
     let files = list(folder)
         .map_err(|problem| problem + if folder.is_relative() { relative } else { "" })?;
     let ours = shipped(library);
@@ -158,7 +160,8 @@ fn consumer_files(library: &Library, folder: &Path) -> Result<(ByStem, ByStem), 
     let added = select(files.clone(), &new.map(|file| file.stem.clone()).collect(), true)?;
     if replacements.is_empty() && added.is_empty() {
         return Err(format!(
-            "{} holds no spec file\n  help: name each file for an API ({}), optionally with .supplement or .overlay, or put it under {APIS}/, and end it in .yaml or .json",
+            "{} holds no spec file\n  help: name each file for an API ({}), optionally with \
+             .supplement or .overlay, or put it under {APIS}/, and end it in .yaml or .json",
             folder.display(),
             bases(&ours).map(|base| base.stem.as_str()).collect::<Vec<_>>().join(", "),
         ));

@@ -14,11 +14,26 @@ use crate::codegen::{
 pub fn join(spec: &mut Document, supplement: &Document, report: &mut Report) {
     for (key, section) in supplement.root().members() {
         match key {
-            "paths" => section.members().into_iter().for_each(|(path, item)| join_path(spec, path, &item, report)),
-            "components" => section.members().iter().flat_map(|(_, group)| group.members()).for_each(|(_, component)| add_or_inherit(spec, &component.pointer, &component)),
-            "webhooks" => section.members().into_iter().for_each(|(_, hook)| add_or_inherit(spec, &hook.pointer, &hook)),
+            "paths" => section
+                .members()
+                .into_iter()
+                .for_each(|(path, item)| join_path(spec, path, &item, report)),
+            "components" => section
+                .members()
+                .iter()
+                .flat_map(|(_, group)| group.members())
+                .for_each(|(_, component)| add_or_inherit(spec, &component.pointer, &component)),
+            "webhooks" => section
+                .members()
+                .into_iter()
+                .for_each(|(_, hook)| add_or_inherit(spec, &hook.pointer, &hook)),
             "openapi" | "info" | "tags" => {}
-            _ => report.add(section, format!("a supplement's `{key}` would be ignored"), "a supplement holds `paths`, `webhooks` and `components`; change anything else in the overlay"),
+            _ => report.add(
+                section,
+                format!("a supplement's `{key}` would be ignored"),
+                "a supplement holds `paths`, `webhooks` and `components`; change anything else \
+                 in the overlay",
+            ),
         }
     }
 }

@@ -187,7 +187,8 @@ impl Sandbox {
         let names: Vec<_> = operations.map(|operation| operation.name).collect();
         if let Some(name) = fault.operation.as_deref().filter(|name| !names.contains(name)) {
             let cause = format!(
-                "a fault is scripted for `{name}`, but the sandbox has no such operation; use a client method's name"
+                "a fault is scripted for `{name}`, but the sandbox has no such operation; use \
+                 a client method's name"
             );
             return Err(Error::invalid_input(cause));
         }

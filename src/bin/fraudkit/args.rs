@@ -16,7 +16,8 @@ pub fn tree(words: fn(&str) -> String) -> clap::Command {
         format!("  {:<16} {}\n", api.name.replace('_', "-"), api.variables().join(", "))
     });
     let after_help = format!(
-        "Keys come from the environment:\n{}\nWith no account, try: fraudkit --sandbox case --tag customerId=9999\n\nExit status: 0 all done, 1 something failed, 2 wrong usage.",
+        "Keys come from the environment:\n{}\nWith no account, try: fraudkit --sandbox case \
+         --tag customerId=9999\n\nExit status: 0 all done, 1 something failed, 2 wrong usage.",
         variables.collect::<String>(),
     );
     Command::augment_subcommands(Global::augment_args(

@@ -180,7 +180,11 @@ pub async fn in_order<T: Outcome>(
                     }
                 }
                 (inputs, Some(begun), None) if begun.has_begun() => {
-                    output.fail(inputs.join(", "), "given up in flight; it may have been processed, so check before sending it again");
+                    output.fail(
+                        inputs.join(", "),
+                        "given up in flight; it may have been processed, so check before \
+                         sending it again",
+                    );
                 }
                 (inputs, ..) => untried.extend(inputs),
             }

@@ -91,7 +91,8 @@ impl Verifier {
 
 pub(crate) fn wrong_signature(of: &str) -> Error {
     let cause = format!(
-        "{of} has a wrong signature, so it is not to be trusted; if the shared secret was rotated, add the other with `also_accept_secret`"
+        "{of} has a wrong signature, so it is not to be trusted; if the shared secret was \
+         rotated, add the other with `also_accept_secret`"
     );
     Error::new(ErrorKind::BadSignature, cause)
 }

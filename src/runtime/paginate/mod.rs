@@ -84,7 +84,8 @@ impl<T: Send> Records<T> {
             {
                 tracing::warn!(
                     operation = call.operation.name,
-                    "`limit` sets the size of a stream's pages, not its length; use `page_size` or `max_records`"
+                    "`limit` sets the size of a stream's pages, not its length; use \
+                     `page_size` or `max_records`"
                 );
             }
             _ => {}

@@ -104,7 +104,10 @@ impl Credentials {
 
     /// The general key serves one scheme of a set, as two schemes stand for two keys.
     fn key(&self, scheme: &str, set: &[Credential]) -> Option<&Secret> {
-        let lacks_own = |credential: &&Credential| matches!(credential, Credential::Key { scheme, .. } if self.own_key(scheme).is_none());
+        let lacks_own = |credential: &&Credential| match credential {
+            Credential::Key { scheme, .. } => self.own_key(scheme).is_none(),
+            _ => false,
+        };
         self.own_key(scheme)
             .or_else(|| self.api_key.as_ref().filter(|_| set.iter().filter(lacks_own).count() == 1))
     }
@@ -178,7 +181,8 @@ fn how_to_give(api: &Api, credential: &Credential, set: &[Credential]) -> String
         }
         Credential::Bearer { .. } => format!("a bearer token ({prefix}_TOKEN, or `bearer_token`)"),
         Credential::Basic => format!(
-            "a user name and a password for basic authentication ({prefix}_USERNAME and {prefix}_PASSWORD, or `basic_auth`)"
+            "a user name and a password for basic authentication ({prefix}_USERNAME and \
+             {prefix}_PASSWORD, or `basic_auth`)"
         ),
     }
 }
@@ -249,9 +253,14 @@ impl Exchange {
             .credentials
             .iter()
             .any(|credential| matches!(credential, Credential::Signature { .. }));
-        (signs && request.operation.signed == Signed::Route && request.body.length > 0).then(|| match self.transport.0.credentials.signing {
-            Signing::PathAndBody => format!("if the keys are right, try path-only signing (`Signing::PathOnly`, or {prefix}_SIGNING=path-only)"),
-            Signing::PathOnly => "if the keys are right, turn path-only signing off".to_owned(),
+        (signs && request.operation.signed == Signed::Route && request.body.length > 0).then(|| {
+            match self.transport.0.credentials.signing {
+                Signing::PathAndBody => format!(
+                    "if the keys are right, try path-only signing (`Signing::PathOnly`, or \
+                     {prefix}_SIGNING=path-only)"
+                ),
+                Signing::PathOnly => "if the keys are right, turn path-only signing off".to_owned(),
+            }
         })
     }
 }

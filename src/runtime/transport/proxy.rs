@@ -24,7 +24,10 @@ fn parse(name: &str, address: &str) -> Result<Url> {
     // `http:/host` and `http//host` would name a proxy called `http`.
     let is_mistyped = |url: &Url| !address.contains("://") && url.path() != "/";
     url.ok().filter(|url| is_used(url) && !is_mistyped(url)).ok_or_else(|| {
-        Error::config(format!("{name} must be an address like http://proxy.example.org:3128, with http, https, socks4, socks4a, socks5 or socks5h as its scheme"))
+        Error::config(format!(
+            "{name} must be an address like http://proxy.example.org:3128, with http, https, \
+             socks4, socks4a, socks5 or socks5h as its scheme"
+        ))
     })
 }
 

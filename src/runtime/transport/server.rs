@@ -28,13 +28,30 @@ fn filled(api: &Api, settings: &Settings) -> Result<String> {
         let given = settings.server_variables.iter().rfind(|(name, _)| name == variable.name);
         let name = variable.name;
         match given.map(|(_, value)| value.as_str()).or(variable.default) {
-            None => Err(Error::config(format!("the server's `{name}` has no default; set it with `server_variable`, or set {}", api.base_url_variable))),
-            Some(value) if given.is_some() && !variable.allowed.is_empty() && !variable.allowed.contains(&value) => {
-                Err(Error::config(format!("the server's `{name}` must be one of {}", variable.allowed.join(", "))))
+            None => Err(Error::config(format!(
+                "the server's `{name}` has no default; set it with `server_variable`, or set {}",
+                api.base_url_variable
+            ))),
+            Some(value)
+                if given.is_some()
+                    && !variable.allowed.is_empty()
+                    && !variable.allowed.contains(&value) =>
+            {
+                Err(Error::config(format!(
+                    "the server's `{name}` must be one of {}",
+                    variable.allowed.join(", ")
+                )))
             }
             // Any of these could end the host early, and so send the credentials to another.
-            Some(value) if given.is_some() && value.contains(['/', '\\', '?', '#', '@']) && is_in_host(api.server, name) => {
-                Err(Error::config(format!("the server's `{name}` is part of its host, and cannot hold `/`, `?`, `#` or `@`")))
+            Some(value)
+                if given.is_some()
+                    && value.contains(['/', '\\', '?', '#', '@'])
+                    && is_in_host(api.server, name) =>
+            {
+                Err(Error::config(format!(
+                    "the server's `{name}` is part of its host, and cannot hold `/`, `?`, `#` \
+                     or `@`"
+                )))
             }
             Some(value) => Ok(url.replace(&format!("{{{name}}}"), value)),
         }
@@ -106,7 +123,8 @@ impl Server {
             )
             .into()),
             _ => Err(Error::config(format!(
-                "the spec puts this operation on {own}, and credentials go to the client's own server only; make a client with that base URL for it"
+                "the spec puts this operation on {own}, and credentials go to the client's own \
+                 server only; make a client with that base URL for it"
             ))),
         }
     }

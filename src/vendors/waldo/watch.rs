@@ -282,7 +282,8 @@ impl Watch for Watcher {
         let seen = match &self.status {
             Some(status @ (EvaluationStatus::Completed | EvaluationStatus::Failed)) => {
                 format!(
-                    "Waldo shows `{status}`, which may be an earlier evaluation's, and its history has no new result"
+                    "Waldo shows `{status}`, which may be an earlier evaluation's, and its \
+                     history has no new result"
                 )
             }
             Some(EvaluationStatus::Initiated | EvaluationStatus::InProgress) => {

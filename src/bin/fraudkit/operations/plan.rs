@@ -157,7 +157,8 @@ impl Plan {
             ));
         }
         if self.command.has_once() {
-            let help = "Pay only for what is new: reuse the record of an earlier upload with the same bytes and inputs";
+            let help = "Pay only for what is new: reuse the record of an earlier upload with the same \
+                 bytes and inputs";
             command =
                 command.arg(Arg::new("once").long("once").action(ArgAction::SetTrue).help(help));
         }

@@ -181,7 +181,10 @@ fn show(
     added.extend(is_once.then_some(("reused", detailed.is_reused.into())));
     added.extend(sent.heatmaps.as_ref().map(|saved| saved.report(input, output)));
     if detailed.is_tag_lost {
-        output.note(format_args!("warning: {input}: the vendor did not keep the tag of --once, so another run would pay again"));
+        output.note(format_args!(
+            "warning: {input}: the vendor did not keep the tag of --once, so another run would \
+             pay again"
+        ));
     }
     vendors::refusals(plan.api, plan.command, &detailed.value)
         .into_iter()
