@@ -10,7 +10,7 @@ use std::{
 use axum::{
     body::{Body, Bytes},
     extract::Request,
-    http::StatusCode,
+    http::{StatusCode, request::Parts},
     response::{IntoResponse, Response},
     serve::ListenerExt,
 };
@@ -74,12 +74,25 @@ async fn handle(state: &Mutex<State>, request: Request) -> Option<Response> {
     while let Some(chunk) = chunks.next().await {
         start.extend(chunk.ok()?.iter().take(4096_usize.saturating_sub(start.len())));
     }
+    // An upload's analysis takes ten times as long as a look-up.
+    let factor = if (head.method.as_str(), route) == ("POST", "v1/detection") { 10 } else { 1 };
+    let due = Instant::now() + Duration::from_millis(latency * factor);
+    // The reply is written within the latency, or this one thread's queue would be timed too.
+    let response = respond(state, &head, route, &start, size, failing);
     if latency > 0 {
-        // An upload's analysis takes ten times as long as a look-up.
-        let factor = if (head.method.as_str(), route) == ("POST", "v1/detection") { 10 } else { 1 };
-        tokio::time::sleep(Duration::from_millis(latency * factor)).await;
+        tokio::time::sleep_until(due.into()).await;
     }
+    response
+}
 
+fn respond(
+    state: &Mutex<State>,
+    head: &Parts,
+    route: &str,
+    start: &[u8],
+    size: u64,
+    failing: u64,
+) -> Option<Response> {
     let mut state = state.lock().ok()?;
     let fault = (failing > 0 && state.rng.u64(..failing) == 0).then(|| state.rng.u8(..5));
     state.requests += u64::from(failing > 0);
@@ -106,9 +119,9 @@ async fn handle(state: &Mutex<State>, request: Request) -> Option<Response> {
             format!(r#"{{"totalCount":{size},"count":{},"data":[{}]}}"#, rows.len(), rows.join(","))
         }
         ("POST", "v1/detection") => {
-            let name = String::from_utf8_lossy(&start).split("filename=\"").nth(1)?.split('"').next()?.to_owned();
+            let name = String::from_utf8_lossy(start).split("filename=\"").nth(1)?.split('"').next()?.to_owned();
             *state.created.entry(name).or_default() += 1;
-            let key = String::from_utf8_lossy(&start).split(r#""fraudkitKey":""#).nth(1).and_then(|rest| Some(rest.split_once('"')?.0.to_owned()));
+            let key = String::from_utf8_lossy(start).split(r#""fraudkitKey":""#).nth(1).and_then(|rest| Some(rest.split_once('"')?.0.to_owned()));
             let listed = Instant::now() + Duration::from_millis(state.rng.u64(..=LONGEST_LAG_MS));
             state.keys.extend(key.clone().map(|key| (key, listed)));
             format!(r#"{{"result":{}}}"#, key.map_or_else(|| record(1), |key| tagged(&key)))
@@ -119,7 +132,7 @@ async fn handle(state: &Mutex<State>, request: Request) -> Option<Response> {
             return Some(Body::from_stream(stream::iter((0..size / 50_000).map(|_| Ok::<_, io::Error>(Bytes::from_static(&CHUNK))))).into_response());
         }
         ("POST", "v1/feedback/fraud-reports/retrieve") => {
-            let asked: Value = serde_json::from_slice(&start).ok()?;
+            let asked: Value = serde_json::from_slice(start).ok()?;
             let items: Vec<_> = asked["sessionIds"].as_array()?.iter().map(|id| json!({ "sessionId": id, "status": "NOT_FOUND" })).collect();
             json!({ "reports": items }).to_string()
         }
