@@ -26,7 +26,8 @@ fn create(folder: &Path, dependencies: &str) -> Outcome {
     )?;
     fs::write(folder.join("src/main.rs"), "fn main() {}\n")?;
     fs::copy(Path::new(env!("CARGO_MANIFEST_DIR")).join("Cargo.lock"), folder.join("Cargo.lock"))?;
-    Ok(())
+    // The baseline has crates that fraudkit does not, and their download must not be timed.
+    seconds(Command::new(env!("CARGO")).args(["fetch", "--quiet"]).current_dir(folder)).map(drop)
 }
 
 fn seconds(command: &mut Command) -> Outcome<f64> {
