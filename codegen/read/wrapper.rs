@@ -33,7 +33,7 @@ pub struct SourceFile {
     words: BTreeSet<String>,
     /// What follows a dot, or stands in a struct's braces or in a call to one of the file's macros.
     members: BTreeSet<String>,
-    /// Each `.name(`.
+    /// Each `.name(`, and each name given to one of the file's macros.
     calls: BTreeSet<String>,
     /// Each `Owner::item`.
     paths: BTreeSet<String>,
@@ -70,6 +70,13 @@ impl SourceFile {
                 if group.delimiter() == Delimiter::Parenthesis && second == "." {
                     self.calls.insert(last.to_owned());
                 }
+                if is_own_macro {
+                    let names = group
+                        .stream()
+                        .into_iter()
+                        .filter(|token| matches!(token, TokenTree::Ident(_)));
+                    self.calls.extend(names.map(|name| name.to_string()));
+                }
                 self.take(group.stream(), is_struct || is_own_macro, is_impl.then_some(last));
                 String::new()
             } else {
@@ -105,7 +112,7 @@ impl SourceFile {
             || self.paths.iter().any(|path| path.split("::").next() == Some(api))
     }
 
-    /// `own` are the methods that the hand-written code defines itself.
+    /// `own` are the methods that the code of this file's feature defines itself.
     fn uses(&self, line: &str, types: &BTreeSet<&str>, own: &BTreeSet<&str>) -> bool {
         let item = item_of(line);
         let (owner, member) = item.split_once("::").or(item.split_once('.')).unwrap_or((item, ""));
@@ -130,13 +137,12 @@ impl Wrapper {
         let mut unused: Vec<&str> = lines.take_while(|line| !line.is_empty()).collect();
         let files: Vec<_> = code.iter().filter(|file| file.concerns(api)).collect();
 
-        let methods: BTreeSet<_> = files.iter().flat_map(|file| file.methods.clone()).collect();
-        let own = methods.iter().map(|(_, name)| name.as_str()).collect();
-
         let (mut needs, mut types) = (Vec::new(), BTreeSet::new());
         for feature in [None, Some("sandbox"), Some("cli")] {
             let files: Vec<_> = files.iter().filter(|file| file.feature() == feature).collect();
             types.extend(files.iter().flat_map(|file| &file.words).map(String::as_str));
+            let own =
+                files.iter().flat_map(|file| &file.methods).map(|(_, name)| &**name).collect();
             // A used item's type lets the code reach that type's members.
             loop {
                 let is_used =
@@ -151,6 +157,6 @@ impl Wrapper {
                 }
             }
         }
-        Self { methods, needs }
+        Self { methods: files.iter().flat_map(|file| file.methods.clone()).collect(), needs }
     }
 }

@@ -27,7 +27,7 @@ fn a_problem_reads_like_a_compilers() {
 fn mistakes_in_a_schema() {
     for (schema, expected) in [
         ("$ref: '#/components/schemas/Decison'", "did you mean `Decision`?"),
-        ("$ref: other.yaml#/X", "other.yaml"),
+        ("$ref: other.yaml#/X", "is not a file inside the spec's folder"),
         ("$ref: #/components/schemas/Decision", "put quotes around it"),
         ("$ref: '#/components/schemas/T'", "leads only to other references"),
         ("{type: integer, default: ten}", "the default \"ten\" is not of type integer"),
@@ -113,7 +113,16 @@ fn all_the_problems_in_a_file_come_in_one_run_at_their_lines() {
         spec = edited(&spec, from, to);
     }
     let output = compile("waldo", &[("waldo.yaml", &spec)]).unwrap();
-    let told = output.errors.iter().chain(&output.warnings).map(|problem| problem.place.as_str());
+    let (breaks, mistakes): (Vec<_>, Vec<_>) = output
+        .errors
+        .iter()
+        .chain(&output.warnings)
+        .partition(|problem| problem.reason.starts_with("this breaks"));
+    let is_for_the_route = |reason: &str| {
+        reason.contains("needs `Waldo::kyc_history(") && reason.contains("leaves it out")
+    };
+    assert!(breaks.iter().any(|problem| is_for_the_route(&problem.reason)));
+    let told = mistakes.iter().map(|problem| problem.place.as_str());
     let found = told
         .chain(output.left_out.iter().map(|left_out| left_out.place.as_str()))
         .collect::<Vec<_>>()
@@ -122,6 +131,7 @@ fn all_the_problems_in_a_file_come_in_one_run_at_their_lines() {
         let line = spec.lines().position(|line| line.contains(mistake)).unwrap() + 1;
         assert!(found.contains(&format!("/waldo.yaml:{line}:")), "{mistake}\n{found}");
     }
+    assert_eq!(found.lines().count(), edits.len(), "{found}");
 }
 
 #[test]
@@ -175,7 +185,7 @@ fn no_edit_panics() {
             compile("veriff", &[("veriff.json", format!("{broken:#}"))]).unwrap().failure()
         {
             assert!(
-                found.starts_with("error: ") && !found.contains("generator failed"),
+                found.starts_with("error: DIR/veriff.json:") && !found.contains("generator failed"),
                 "{pointer} = {value}\n{found}"
             );
         }

@@ -102,6 +102,11 @@ fn a_change_that_breaks_a_wrapper_is_told_in_terms_of_the_spec() {
         at: #/components/schemas/FraudEntry/properties/score";
     assert!(found.contains(expected), "{found}");
 
+    let required = "        - {name: team, in: query, required: true, schema: {type: string}}\n        - name: limit\n";
+    let spec = edited(&own("deepxl.yaml"), "        - name: limit\n", required);
+    let found = problems("deepxl", &[("deepxl.yaml", spec)]);
+    assert!(found.contains("wrapper, which needs `DeepXl::list_detections()"), "{found}");
+
     let found = problems(
         "waldo",
         &[("waldo.yaml", edited(&own("waldo.yaml"), "scheme: bearer", "scheme: basic"))],
