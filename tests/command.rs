@@ -67,6 +67,13 @@ fn run(sandbox: &Sandbox, arguments: &str) -> Run {
     finish(&mut command(Some(sandbox), arguments), b"")
 }
 
+/// What a command that succeeds prints, in any format.
+fn text(sandbox: &Sandbox, arguments: &str) -> String {
+    let output = command(Some(sandbox), arguments).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
 #[test]
 fn detect_goes_on_past_a_failure_in_input_order_and_download_saves() {
     let (sandbox, folder) = (demo(), tempfile::tempdir().unwrap());
@@ -250,8 +257,7 @@ fn case_needs_no_account_with_the_sandbox_and_fails_without_keys() {
     let simulated = finish(&mut command(None, "case --tag customerId=9999 --sandbox"), b"");
     assert_eq!((simulated.status, simulated.lines[0]["events"].as_array().unwrap().len()), (0, 5));
     assert!(simulated.stderr.starts_with("Simulated"));
-    let table = command(None, "case --waldo 9999 --sandbox --table").output().unwrap().stdout;
-    let table = String::from_utf8(table).unwrap();
+    let table = text(&demo(), "case --waldo 9999 --table");
     assert!(table.contains("3 found") && !table.contains("no result"), "{table}");
 
     let partial = finish(

@@ -1,9 +1,11 @@
 //! Telling a spec change that breaks hand-written code, before rustc does so in its own terms.
 
+use std::iter::successors;
+
 use crate::codegen::{
     Build,
     api::Api,
-    generate::{Listing, item_of},
+    generate::{Listing, item_of, owner_of},
     read::{document::Document, sources::Sources, wrapper::Need},
     report::Report,
 };
@@ -23,14 +25,12 @@ pub fn check(
     let missing: Vec<_> = needs.filter(|need| !listing.has(&need.line)).collect();
     // A type or a method that is gone takes its members with it, and they add nothing.
     let is_implied = |need: &Need| {
-        let is_owner = |other: &&Need| {
-            let owner = item_of(&other.line);
-            other.feature == need.feature
-                && item_of(&need.line)
-                    .strip_prefix(owner)
-                    .is_some_and(|member| member.starts_with(['.', ':']))
-        };
-        missing.iter().any(is_owner)
+        let mut owners = successors(owner_of(item_of(&need.line)), |item| owner_of(item));
+        owners.any(|owner| {
+            missing
+                .iter()
+                .any(|other| other.feature == need.feature && item_of(&other.line) == owner)
+        })
     };
     for need in missing.iter().filter(|need| !is_implied(need)) {
         let (needed, item) =

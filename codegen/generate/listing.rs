@@ -24,7 +24,7 @@ pub fn item_of(line: &str) -> &str {
     line.split([' ', '(']).next().unwrap_or(line).trim_end_matches(':')
 }
 
-fn owner_of(item: &str) -> Option<&str> {
+pub fn owner_of(item: &str) -> Option<&str> {
     item.rsplit_once('.').or(item.rsplit_once("::")).map(|(owner, _)| owner)
 }
 

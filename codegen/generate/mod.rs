@@ -21,7 +21,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 
 pub use client::index;
-pub use listing::{Listing, item_of};
+pub use listing::{Listing, item_of, owner_of};
 pub use types::signature;
 
 use super::{Build, Problem, api::Api};

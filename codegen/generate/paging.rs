@@ -87,7 +87,9 @@ pub fn emit(emitter: &mut Emitter<'_>, paging: &Paging) -> TokenStream {
             largest_page: #largest,
             by_id: #by_id,
             keys: [#items_key, #total_key, #id_key],
-            rows: |answer| Self::__read(answer).map(|page| (page.#items, page.#total)),
+            rows: |answer| Self::__read(answer).map(|page| {
+                crate::runtime::paginate::Rows { records: page.#items, total: page.#total }
+            }),
             record: wire::from_text,
             id: |record| record.#id.clone().into(),
             tags: #tags,

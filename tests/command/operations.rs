@@ -6,12 +6,6 @@ use crate::*;
 
 const PNG: &[u8] = b"\x89PNG\r\n\x1a\nsample";
 
-fn text(sandbox: &Sandbox, arguments: &str) -> String {
-    let output = command(Some(sandbox), arguments).output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap()
-}
-
 #[test]
 fn every_operation_in_the_table_has_help_and_completions() {
     let (sandbox, table) = (demo(), fs::read_to_string("docs/operations.md").unwrap());

@@ -30,13 +30,11 @@ pub(crate) struct Paging<T> {
     pub by_id: Option<SortById>,
     /// Of a page's records, its total and a record's id.
     pub keys: [&'static str; 3],
-    pub rows: fn(&Answer) -> Result<RecordsAndTotal<T>>,
+    pub rows: fn(&Answer) -> Result<Rows<T>>,
     pub record: fn(&str) -> Result<T, Mismatch>,
     pub id: fn(&T) -> Id,
     pub tags: Option<Tags<T>>,
 }
-
-type RecordsAndTotal<T> = (Vec<T>, i64);
 
 /// How to tell that a call sorts by id.
 pub(crate) struct SortById {
@@ -144,7 +142,7 @@ impl<T> Paging<T> {
     fn read(&self, answer: &Answer) -> Result<Rows<Row<T>>> {
         let row = |record| ((self.id)(&record), Ok(record));
         let error = match (self.rows)(answer) {
-            Ok((records, total)) => {
+            Ok(Rows { records, total }) => {
                 return Ok(Rows { records: records.into_iter().map(row).collect(), total });
             }
             Err(error) => error,
