@@ -40,9 +40,7 @@ pub fn emit(
             Body::Struct(fields) => emitter.structure(fields, &field_types(fields)),
             Body::Group(fields) => emitter.group(fields, &field_types(fields)),
             Body::Enum(variants) => emitter.enumeration(variants),
-            Body::Union { alternatives, discriminator } => {
-                emitter.union(alternatives, discriminator.as_deref())
-            }
+            Body::Union { alternatives, .. } => emitter.union(alternatives),
         };
         let only_in_tests = (!usage.used.contains(name.as_str())).then(|| quote!(#[cfg(test)]));
         code.extend(items.iter().map(|item| quote!(#only_in_tests #item)));
@@ -266,14 +264,9 @@ impl Emitter<'_> {
         ]
     }
 
-    fn union(
-        &mut self,
-        alternatives: &[Alternative],
-        discriminator: Option<&str>,
-    ) -> Vec<TokenStream> {
+    fn union(&mut self, alternatives: &[Alternative]) -> Vec<TokenStream> {
         let (name, doc) = (ident(self.name), self.header("a union"));
-        let (mut members, mut rows, mut tags, mut simplest) =
-            (Vec::new(), Vec::new(), Vec::new(), None);
+        let (mut members, mut rows, mut simplest) = (Vec::new(), Vec::new(), None);
         for alternative in alternatives {
             let (variant, schema) = (ident(&alternative.name), &alternative.schema);
             let ty = rust_type(schema);
@@ -293,18 +286,12 @@ impl Emitter<'_> {
                 (schemars(schema, None), codec(schema), schema.is_private());
             members.push(quote!(#doc #variant(#schemars #ty),));
             rows.push(quote!(#variant #codec, #private;));
-            tags.extend(alternative.tags.iter().map(|tag| quote!(#tag #variant)));
         }
         let simplest = simplest.or(alternatives.first().map(|first| ident(&first.name)));
-        let choice = match discriminator {
-            Some(property) => {
-                let doc =
-                    format!(" One whose `{property}` the spec does not list, as it was sent.");
-                members.push(quote!(#[doc = #doc] Unrecognized(::serde_json::Value),));
-                quote!(by #property [#(#tags)*])
-            }
-            None => quote!(fitting super::shapes::#name),
-        };
+        members.push(quote! {
+            /// A value that is none of the others, as it was sent.
+            Unrecognized(::serde_json::Value),
+        });
         vec![
             quote! {
                 #doc
@@ -313,7 +300,7 @@ impl Emitter<'_> {
                 #[non_exhaustive]
                 pub enum #name { #(#members)* }
             },
-            quote!(wire::union! { #name #choice { #(#rows)* } }),
+            quote!(wire::union! { #name super::shapes::#name { #(#rows)* } }),
             quote! {
                 impl wire::Placeholder for #name {
                     #[inline] fn placeholder() -> Self { Self::#simplest(wire::Placeholder::placeholder()) }

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::{Usage, ident};
-use crate::codegen::api::{Api, Body, Clock, Rule, Schema, Ty};
+use crate::codegen::api::{Alternative, Api, Body, Clock, Rule, Schema, Ty};
 
 fn rule(Rule { keyword, value }: &Rule) -> Option<TokenStream> {
     let number = |name| value.as_f64().map(|bound| (ident(name), quote!((#bound))));
@@ -50,9 +50,14 @@ fn rule(Rule { keyword, value }: &Rule) -> Option<TokenStream> {
 
 /// An expression for a `&'static Shape`, valid in a `static`.
 pub fn shape(schema: &Schema) -> TokenStream {
+    shape_with(schema, None)
+}
+
+fn shape_with(schema: &Schema, extra_rule: Option<TokenStream>) -> TokenStream {
     let elements: Vec<_> = schema.elements().into_iter().map(shape).collect();
     let mut rules: Vec<_> = schema.rules.iter().filter_map(rule).collect();
     rules.extend(schema.keys.as_deref().map(shape).map(|keys| quote!(table::Rule::Keys(#keys))));
+    rules.extend(extra_rule);
     let kind = match &schema.ty {
         Ty::Struct(_) if schema.is_loose => {
             let forms = [schema.ty.clone(), Ty::Text].map(|ty| shape(&Schema::of(ty)));
@@ -103,9 +108,13 @@ pub fn emit(api: &Api, usage: &Usage<'_>) -> TokenStream {
                 });
                 quote!(Object(&[#(#fields),*]))
             }
-            Body::Union { alternatives, .. } => {
-                let alternatives =
-                    alternatives.iter().map(|alternative| shape(&alternative.schema));
+            Body::Union { alternatives, discriminator } => {
+                let alternatives = alternatives.iter().map(|Alternative { schema, tags, .. }| {
+                    let tagged = discriminator.as_ref().filter(|_| !tags.is_empty()).map(|property| {
+                        quote!(table::Rule::Tagged { property: #property, tags: &[#(#tags),*] })
+                    });
+                    shape_with(schema, tagged)
+                });
                 quote!(AnyOf(&[#(#alternatives),*]))
             }
             Body::Enum(variants) => {

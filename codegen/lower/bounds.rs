@@ -96,7 +96,13 @@ pub(super) fn collect(schema: &mut Schema, parts: &Parts<'_>, report: &mut Repor
                 "mend the value or the type; text that looks like a number needs quotes",
             );
         }
-        let value = values.iter().map(|value| value.json().clone()).collect();
+        let value = values
+            .iter()
+            .filter(|value| parts.all_allow(value.json()))
+            .map(|value| value.json().clone())
+            .collect::<Vec<_>>();
+        is_sound &= !value.is_empty();
+        let value = value.into();
         schema.rules.extend(is_sound.then_some(Rule { keyword: "enum", value }));
     }
     for (low, high) in

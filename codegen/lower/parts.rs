@@ -114,6 +114,12 @@ impl<'d> Parts<'d> {
             .or_else(|| Some(self.find("enum")?.items()))
     }
 
+    /// Whether each part that lists its values lists this one.
+    pub fn all_allow(&self, value: &Value) -> bool {
+        let mut lists = self.nodes.iter().filter_map(|node| node.json()["enum"].as_array());
+        lists.all(|listed| listed.contains(value))
+    }
+
     /// The declared types other than null, or else the one that the keywords imply.
     pub fn types(&self) -> Vec<&'d str> {
         if let Some(types) = self.nodes.iter().map(non_null_types).find(|types| !types.is_empty()) {

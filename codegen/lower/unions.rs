@@ -65,10 +65,8 @@ impl<'d> Lowerer<'d, '_> {
                 ..Alternative::new(names.claim(label), schema.non_null())
             });
         }
-        let chooses = alternatives.iter().all(|alternative| !alternative.tags.is_empty());
-        let discriminator = discriminator
-            .filter(|_| chooses)
-            .and_then(|discriminator| text_of(&discriminator.get("propertyName")));
+        let discriminator =
+            discriminator.and_then(|discriminator| text_of(&discriminator.get("propertyName")));
         self.define(&name, parts, site, Body::Union { alternatives, discriminator });
         Some(Schema { nullable, ..Schema::of(Ty::Union(name)) })
     }
@@ -144,7 +142,7 @@ impl<'d> Lowerer<'d, '_> {
             tags.clear();
             self.report.add(
                 branch.clone(),
-                "the discriminator cannot choose this branch, so the best fit is taken",
+                "the discriminator cannot choose this branch, so its required properties do",
                 "make it a `$ref` to an object schema",
             );
         }
@@ -179,7 +177,7 @@ impl<'d> Lowerer<'d, '_> {
         site: &Site<'_, 'd>,
     ) -> Schema {
         let name = self.begin(site, Ty::Union);
-        let mut names = Namespace::default();
+        let mut names = Namespace::reserving(&["Unrecognized"]);
         let mut alternatives = Vec::new();
         for type_name in types {
             let inner = Site {

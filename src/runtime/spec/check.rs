@@ -59,7 +59,7 @@ impl Shape {
         }
     }
 
-    fn check_kind(&self, value: &Value) -> Result<(), Violation> {
+    pub(super) fn check_kind(&self, value: &Value) -> Result<(), Violation> {
         let expect = |fits: bool, what: &str| match fits {
             true => Ok(()),
             false => Err(Violation::new(format!("must be {what}"))),
@@ -183,7 +183,7 @@ fn has_repeats(items: &[Value]) -> bool {
     !items.iter().all(|item| seen.insert(item))
 }
 
-fn is_spelt(value: &Value, json: &str) -> bool {
+pub(super) fn is_spelt(value: &Value, json: &str) -> bool {
     serde_json::from_str::<Value>(json).is_ok_and(|allowed| {
         allowed == *value || (value.is_number() && allowed.as_f64() == value.as_f64())
     })

@@ -3,10 +3,12 @@
 #![allow(dead_code, missing_docs, missing_debug_implementations)]
 
 mod check;
+mod choice;
 mod shape;
 
 use std::time::Duration;
 
+pub(crate) use self::choice::Choice;
 pub use self::{
     check::Pattern,
     shape::{Field, Kind, Presence, Rule, Shape},

@@ -4,7 +4,11 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use super::{Pattern, check::Violation};
+use super::{
+    Pattern,
+    check::Violation,
+    choice::{Choice, choose},
+};
 
 /// A schema, reduced to what is needed at run time.
 pub struct Shape {
@@ -73,6 +77,11 @@ pub enum Rule {
     Uuid,
     /// The allowed values, each as JSON text.
     OneOf(&'static [&'static str]),
+    /// On a union's alternative: the values of the discriminator that choose it.
+    Tagged {
+        property: &'static str,
+        tags: &'static [&'static str],
+    },
 }
 
 impl Shape {
@@ -96,7 +105,8 @@ impl Shape {
                 let mut objects =
                     choices.iter().filter(|choice| matches!(choice.resolved(), Kind::Object(_)));
                 let only = objects.next().filter(|_| objects.next().is_none());
-                best_fit(choices, value)
+                choose(choices, value)
+                    .index()
                     .map(|index| &choices[index])
                     .or(only)
                     .map_or(kind, |choice| choice.concrete(value))
@@ -193,37 +203,19 @@ impl Shape {
     }
 
     /// Which of a union's alternatives `value` is.
-    pub fn alternative(&self, value: &Value) -> Option<usize> {
+    pub(crate) fn alternative(&self, value: &Value) -> Choice {
         match self.resolved() {
-            Kind::AnyOf(choices) => best_fit(choices, value),
-            _ => None,
+            Kind::AnyOf(choices) => choose(choices, value),
+            _ => Choice::Unrecognized,
         }
     }
-}
 
-/// Of the shapes that `value` fits, the one that explains most of it.
-fn best_fit(choices: &[&Shape], value: &Value) -> Option<usize> {
-    /// Looking all the way down would take exponential time in a union that holds itself.
-    const LEVELS: u32 = 4;
-    let fitting = choices.iter().enumerate().filter(|(_, shape)| shape.check(value).is_ok());
-    fitting.min_by_key(|(_, shape)| unexplained(shape, value, LEVELS)).map(|(index, _)| index)
-}
-
-/// How many fields and words of `value` the shape does not list.
-fn unexplained(shape: &Shape, value: &Value, levels: u32) -> usize {
-    let Some(below) = levels.checked_sub(1) else { return 0 };
-    match (shape.resolved(), value) {
-        (Kind::Word(known), Value::String(word)) => usize::from(!known.contains(&word.as_str())),
-        (Kind::AnyOf(choices), _) => {
-            choices.iter().map(|choice| unexplained(choice, value, below)).min().unwrap_or(0)
-        }
-        _ => {
-            let mut count = 0;
-            shape.members(value, &mut |_, member, shape| {
-                count += shape.map_or(1, |shape| unexplained(shape, member, below));
-            });
-            count
-        }
+    /// For an alternative of a discriminated union: the property, and the values that choose it.
+    pub(super) fn discriminator(&self) -> Option<(&'static str, &'static [&'static str])> {
+        self.rules.iter().find_map(|rule| match rule {
+            Rule::Tagged { property, tags } => Some((*property, *tags)),
+            _ => None,
+        })
     }
 }
 

@@ -1,5 +1,10 @@
 //! Conversions for generated enums.
 
+use serde_json::Value;
+
+use super::Mismatch;
+use crate::runtime::spec::{Choice, Shape};
+
 /// Gives an enum with an `Unrecognized(String)` variant its text form.
 macro_rules! open_enum {
     ($name:ident { $($variant:ident $text:literal)* }) => {
@@ -73,52 +78,30 @@ macro_rules! open_enum {
     };
 }
 
-/// Gives an enum of alternatives its serde form, from `Variant Codec, is_private;` rows.
-///
-/// With `by "property" ["tag" Variant ...]` that property chooses, and a new tag becomes
-/// `Unrecognized`. With `fitting SHAPE` the best fit is tried first.
+/// Gives an enum of alternatives its serde form, from `Variant Codec, is_private;` rows in the
+/// order of the shape's alternatives.
 macro_rules! union {
-    ($name:ident by $property:literal [$($tag:literal $tagged:ident)*] { $($variant:ident $codec:ty, $private:literal;)* }) => {
-        $crate::runtime::wire::union!(@common $name { $($variant $codec, $private;)* Unrecognized $crate::runtime::wire::codec::Plain, true; });
+    ($name:ident $shape:path { $($variant:ident $codec:ty, $private:literal;)* }) => { const _: () = {
+        use ::serde_json::Value as __Json;
+        use ::std::result::Result as __Result;
+        use $crate::runtime::wire as __wire;
 
-        impl $name {
-            fn decode(json: &::serde_json::Value) -> ::std::result::Result<Self, $crate::runtime::wire::Mismatch> {
-                match json[$property].as_str() {
-                    $(::std::option::Option::Some($tag) => $crate::runtime::wire::from_value(json).map(Self::$tagged),)*
-                    ::std::option::Option::Some(_) => ::std::result::Result::Ok(Self::Unrecognized(json.clone())),
-                    ::std::option::Option::None => ::std::result::Result::Err(
-                        $crate::runtime::wire::Mismatch::expected("text", &json[$property]).inside($property),
-                    ),
-                }
-            }
-        }
-    };
-    ($name:ident fitting $shape:path { $($variant:ident $codec:ty, $private:literal;)* }) => {
-        $crate::runtime::wire::union!(@common $name { $($variant $codec, $private;)* });
-
-        impl $name {
-            fn decode(json: &::serde_json::Value) -> ::std::result::Result<Self, $crate::runtime::wire::Mismatch> {
-                let decoders: &[fn(&::serde_json::Value) -> ::std::option::Option<Self>] = &[
-                    $(|json| <$codec as $crate::runtime::wire::codec::Codec<_>>::decode(json).ok().map(Self::$variant),)*
-                ];
-                let best = $shape.alternative(json).and_then(|index| decoders.get(index));
-                let decoded = best.into_iter().chain(decoders).find_map(|decode| decode(json));
-                decoded.ok_or_else(|| $crate::runtime::wire::Mismatch::expected("one of the forms that the spec lists", json))
-            }
-        }
-    };
-    (@common $name:ident { $($variant:ident $codec:ty, $private:literal;)* }) => {
         impl ::serde::Serialize for $name {
-            fn serialize<__S: ::serde::Serializer>(&self, serializer: __S) -> ::std::result::Result<__S::Ok, __S::Error> {
+            fn serialize<__S: ::serde::Serializer>(&self, serializer: __S) -> __Result<__S::Ok, __S::Error> {
                 match self {
-                    $(Self::$variant(value) => <$codec as $crate::runtime::wire::codec::Codec<_>>::write(value, serializer),)*
+                    $(Self::$variant(value) => <$codec as __wire::codec::Codec<_>>::write(value, serializer),)*
+                    Self::Unrecognized(json) => ::serde::Serialize::serialize(json, serializer),
                 }
             }
         }
 
         impl<'de> ::serde::Deserialize<'de> for $name {
-            fn deserialize<__D: ::serde::Deserializer<'de>>(deserializer: __D) -> ::std::result::Result<Self, __D::Error> {
-                Self::decode(&::serde_json::Value::deserialize(deserializer)?).map_err($crate::runtime::wire::Mismatch::into_serde)
+            fn deserialize<__D: ::serde::Deserializer<'de>>(deserializer: __D) -> __Result<Self, __D::Error> {
+                let decoders: &[__wire::Decoder<Self>] = &[
+                    $(|json| <$codec as __wire::codec::Codec<_>>::decode(json).map(Self::$variant),)*
+                ];
+                __wire::decode_union(&$shape, __Json::deserialize(deserializer)?, decoders, Self::Unrecognized)
+                    .map_err(__wire::Mismatch::into_serde)
             }
         }
 
@@ -127,12 +110,33 @@ macro_rules! union {
                 match self {
                     $(Self::$variant(value) => f
                         .debug_tuple(stringify!($variant))
-                        .field(if $private { &$crate::runtime::wire::model::Masked } else { value })
+                        .field(if $private { &__wire::model::Masked } else { value })
                         .finish(),)*
+                    Self::Unrecognized(_) => f.debug_tuple("Unrecognized").field(&__wire::model::Masked).finish(),
                 }
             }
         }
-    };
+    };};
+}
+
+/// Reads one alternative of the union `T`.
+pub(crate) type Decoder<T> = fn(&Value) -> Result<T, Mismatch>;
+
+pub(crate) fn decode_union<T>(
+    shape: &Shape,
+    json: Value,
+    decoders: &[Decoder<T>],
+    unrecognized: fn(Value) -> T,
+) -> Result<T, Mismatch> {
+    let choice = shape.alternative(&json);
+    let decoded = choice.index().and_then(|index| decoders.get(index)).map(|decode| decode(&json));
+    match (choice, decoded) {
+        (Choice::Tagged(_), Some(decoded)) | (_, Some(decoded @ Ok(_))) => decoded,
+        (Choice::Untagged(property), _) => {
+            Err(Mismatch::expected("text", &json[property]).inside(property))
+        }
+        _ => Ok(unrecognized(json)),
+    }
 }
 
 pub(crate) use {open_enum, union};

@@ -14,7 +14,7 @@ mod request;
 pub(crate) mod time;
 
 pub(crate) use decode::{Mismatch, from_text, from_value};
-pub(crate) use enums::{open_enum, union};
+pub(crate) use enums::{Decoder, decode_union, open_enum, union};
 pub(crate) use model::model;
 pub(crate) use placeholder::Placeholder;
 pub(crate) use request::{
