@@ -1,50 +1,74 @@
 //! Generates a client for each API that is found and switched on. The steps are in `codegen/`.
 
-#[allow(dead_code, reason = "the command uses the rest")]
+#[allow(dead_code, unused_imports, reason = "the command uses the rest")]
 mod codegen;
+#[path = "codegen/generate/format.rs"]
+mod format;
+#[allow(dead_code, unused_imports, reason = "the tests write the table of operations")]
+#[path = "codegen/generate/mod.rs"]
+mod generate;
 #[path = "codegen/generate/progenitor.rs"]
 mod progenitor;
 
 use std::{env, fs, path::PathBuf, process::ExitCode};
 
-use codegen::{Build, Library, Sources};
+use codegen::{Library, Options, Output, Replacements, SPECS, Sources, lock::Feature};
 
 fn main() -> ExitCode {
-    let Err(report) = codegen::with_deep_stack(generate) else { return ExitCode::SUCCESS };
+    let Err(report) = codegen::with_deep_stack(generate_all) else { return ExitCode::SUCCESS };
     eprintln!("{report}");
     ExitCode::FAILURE
 }
 
-fn generate() -> Result<(), String> {
-    let out_dir = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
-    let write = |name: &str, text: &str| {
-        fs::write(out_dir.join(name), text).map_err(|error| format!("cannot write {name}: {error}"))
-    };
-    let variable = |name: &str| {
-        println!("cargo::rerun-if-env-changed={name}");
-        env::var_os(name).filter(|value| !value.is_empty())
-    };
-    let is_on =
-        |name: &str| env::var_os(format!("CARGO_FEATURE_{}", name.to_uppercase())).is_some();
-
-    // New snapshots accept a change to what the wrappers use.
-    let library = Library::read(variable("UPDATE_SNAPSHOTS").is_none())?;
-    let folder = variable("FRAUDKIT_SPEC_DIR").map(PathBuf::from);
-    for path in Library::WATCHED.iter().map(PathBuf::from).chain(folder.clone()) {
-        println!("cargo::rerun-if-changed={}", path.display());
+fn generate_all() -> Result<(), String> {
+    println!("cargo::rerun-if-changed={SPECS}");
+    println!("cargo::rerun-if-env-changed=FRAUDKIT_SPEC_DIR");
+    let folder =
+        env::var_os("FRAUDKIT_SPEC_DIR").filter(|path| !path.is_empty()).map(PathBuf::from);
+    if let Some(folder) = &folder {
+        println!("cargo::rerun-if-changed={}", folder.display());
     }
+    let library = Library::read()?;
     let mut apis = Sources::find(&library, folder.as_deref())?;
     apis.retain(|api| api.wrapper.is_none() || is_on(&api.name));
 
-    let build = Build { is_on: &is_on, declare: Some(progenitor::run) };
-    let mut failures = Vec::new();
-    for api in &apis {
-        let output = codegen::compile(api, &build);
-        output.summary().inspect(|summary| println!("cargo::warning={summary}"));
-        failures.extend(output.failure());
-        output.files().iter().try_for_each(|(name, text)| write(name, text))?;
+    let mut features = vec![Feature::Sandbox, Feature::Cli];
+    features.retain(|feature| is_on(feature.name()));
+    let options = Options { features: &features, replacements: Replacements::LeaveOut };
+    let outputs: Vec<_> = apis.iter().map(|api| codegen::compile(api, &options)).collect();
+    let failures: Vec<_> = outputs.iter().filter_map(Output::failure).collect();
+    if !failures.is_empty() {
+        return Err(failures.join("\n"));
     }
-    write("apis.rs", &codegen::index(&apis))?;
-    write("library.json", &library.to_json())?;
-    if failures.is_empty() { Ok(()) } else { Err(failures.join("\n")) }
+    outputs.iter().try_for_each(|output| write_client(output, &features))?;
+    write("apis.rs", &format::rust(generate::index(&apis))?)?;
+    write(
+        "library.json",
+        &serde_json::to_string(&library.files).map_err(|error| error.to_string())?,
+    )
+}
+
+fn write_client(output: &Output, features: &[Feature]) -> Result<(), String> {
+    let Output { name, api, warnings, spec, .. } = output;
+    if api.left_out.len() + warnings.len() > 0 {
+        println!(
+            "cargo::warning={name}: {} left out, {} loosened or ignored; `fraudkit spec check` and \
+             the client's rustdoc list them",
+            api.left_out.len(),
+            warnings.len(),
+        );
+    }
+    let requests = progenitor::requests(api)?;
+    let code = format::rust(generate::client(api, warnings, requests, features))?;
+    write(&format!("{name}.rs"), &code)?;
+    write(&format!("{name}.openapi.json"), &spec.to_string())
+}
+
+fn is_on(feature: &str) -> bool {
+    env::var_os(format!("CARGO_FEATURE_{}", feature.to_uppercase())).is_some()
+}
+
+fn write(name: &str, text: &str) -> Result<(), String> {
+    let folder = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
+    fs::write(folder.join(name), text).map_err(|error| format!("cannot write {name}: {error}"))
 }

@@ -1,40 +1,51 @@
-//! From an API's spec files to its client: read, check, lower, generate.
+//! From an API's spec files to the model of its client.
 //!
-//! `build.rs` and `fraudkit spec` both run this. Only the first has progenitor.
+//! The files are `read` and `check`ed, and `lower`ed to the model in `api`, with the names that the
+//! `lock` holds. `surface` is that model as callers see it. `build.rs` and `fraudkit spec` both run
+//! all of this, and only the first goes on to `generate`, which is a module of its own there.
 
 pub mod api;
 mod check;
-pub mod generate;
+pub mod lock;
 mod lower;
-mod names;
+pub mod names;
 mod read;
 mod report;
+pub mod surface;
 
-pub use generate::{Listing, index};
-pub use read::{library::Library, sources::Sources};
-pub use report::Problem;
+use std::collections::BTreeSet;
 
-use self::{api::LeftOut, generate::Declare, report::Report};
+use self::{
+    api::Api,
+    lock::Feature,
+    report::Report,
+    surface::{Surface, needs},
+};
+pub use self::{
+    lower::Replacements,
+    read::{
+        library::{Library, SPECS},
+        sources::Sources,
+    },
+    report::Problem,
+};
 
-pub struct Build<'b> {
-    /// Whether a Cargo feature is on.
-    pub is_on: &'b dyn Fn(&str) -> bool,
-    /// Without it the API is complete, but the code does not compile.
-    pub declare: Option<Declare>,
+pub struct Options<'o> {
+    /// The Cargo features whose hand-written code must build.
+    pub features: &'o [Feature],
+    pub replacements: Replacements,
 }
 
 #[derive(Default)]
 pub struct Output {
-    pub api: String,
-    /// How many operations have a method.
-    pub generated: usize,
-    pub left_out: Vec<LeftOut>,
+    /// The name of its module.
+    pub name: String,
+    /// Empty if the files could not be read.
+    pub api: Api,
     pub warnings: Vec<Problem>,
     pub errors: Vec<Problem>,
-    pub code: String,
-    pub listing: Listing,
-    /// Rows for the table of operations in the docs.
-    pub operations: String,
+    /// The features that it does not build with.
+    pub broken_features: BTreeSet<Feature>,
     /// The spec with its supplement and overlays applied, for other tools.
     pub spec: serde_json::Value,
 }
@@ -45,62 +56,26 @@ impl Output {
         let errors: Vec<_> = self.errors.iter().map(ToString::to_string).collect();
         (!errors.is_empty()).then(|| errors.join("\n"))
     }
-
-    /// One line, if anything was left out or loosened.
-    pub fn summary(&self) -> Option<String> {
-        let (api, left_out, warnings) = (&self.api, self.left_out.len(), self.warnings.len());
-        (left_out + warnings > 0).then(|| {
-            format!(
-                "{api}: {left_out} left out, {warnings} loosened or ignored; `fraudkit spec \
-                 check` and the client's rustdoc list them"
-            )
-        })
-    }
-
-    /// What goes in `OUT_DIR`.
-    pub fn files(&self) -> [(String, String); 4] {
-        [
-            ("rs", self.code.clone()),
-            ("api.txt", self.listing.to_string()),
-            ("operations.md", self.operations.clone()),
-            ("openapi.json", self.spec.to_string()),
-        ]
-        .map(|(extension, text)| (format!("{}.{extension}", self.api), text))
-    }
 }
 
 /// Each step goes on past a problem, so that one run reports them all.
-pub fn compile(sources: &Sources<'_>, build: &Build<'_>) -> Output {
+pub fn compile(sources: &Sources<'_>, options: &Options<'_>) -> Output {
     let mut report = Report::tolerating(sources.tolerated());
-    let mut output = Output { api: sources.name.clone(), ..Output::default() };
-    if let Some(document) = read::read(sources, &mut report) {
+    let mut output = Output { name: sources.name.clone(), ..Output::default() };
+    let lock = read::lock(sources, &mut report);
+    if let (Some(document), Some(lock)) = (read::read(sources, &mut report), lock) {
         let examples = check::check(&document, &mut report);
-        let api = lower::lower(&document, sources, &examples, &mut report);
-        match generate::generate(&api, &report.problems(false), build) {
-            Ok(generated) => {
-                check::contract::check(
-                    sources,
-                    &api,
-                    &generated.listing,
-                    build,
-                    &document,
-                    &mut report,
-                );
-                (output.code, output.listing, output.operations) =
-                    (generated.code, generated.listing, generated.operations);
-            }
-            // With other problems in the spec, this one is most likely their echo.
-            Err(_) if !report.problems(true).is_empty() => {}
-            Err(cause) => report.fatal(
-                document.root(),
-                format!("the generator failed: {cause}"),
-                "this is a fault in fraudkit; please report it with the spec",
-            ),
+        let api =
+            lower::lower(&document, sources, &lock, options.replacements, &examples, &mut report);
+        if sources.wrapper.is_some() {
+            let surface = Surface::of(&api);
+            output.broken_features =
+                needs::check(&surface, sources, &document, options.features, &mut report);
         }
-        (output.generated, output.left_out, output.spec) =
-            (api.operations.len(), api.left_out, document.value);
+        output.api = api;
+        output.spec = document.value;
     }
-    Output { warnings: report.problems(false), errors: report.problems(true), ..output }
+    Output { warnings: report.warnings(), errors: report.errors(), ..output }
 }
 
 /// Schemas are followed by recursion, to a depth that the usual stack does not hold.

@@ -8,13 +8,53 @@ const KEYWORDS: &str = "Self abstract as async await become box break const cont
     final fn for gen if impl in let loop macro match mod move mut override priv pub ref return self static struct super \
     trait true try type typeof unsafe unsized use virtual where while yield";
 
+/// Builder methods that keep their name: an input of the same name gets a trailing underscore.
+pub const CALL_METHODS: [&str; 9] = [
+    "send",
+    "send_blocking",
+    "stream",
+    "resume",
+    "timeout",
+    "connect_timeout",
+    "max_attempts",
+    "concurrency",
+    "clone",
+];
+/// The field of every struct that holds what the spec does not list.
+pub const EXTRA_FIELD: &str = "extra";
+/// The variant of every enum that holds what the spec does not list.
+pub const OTHER_VARIANT: &str = "Unrecognized";
+
+fn is_keyword(name: &str) -> bool {
+    name.len() <= 8 && KEYWORDS.split(' ').any(|keyword| keyword == name)
+}
+
+/// Whether it could be the name of a method or a field.
+pub fn is_snake(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_lowercase())
+        && name.chars().all(|c| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '_')
+        && !is_keyword(name)
+}
+
+/// Whether it could be the name of a type or a variant.
+pub fn is_pascal(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_uppercase())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        && !is_keyword(name)
+}
+
+/// The usual name of the method that sets a field.
+pub fn setter_of(field: &str) -> String {
+    format!("with_{}", field.trim_end_matches('_'))
+}
+
 fn identifier(cased: String, if_empty: &str, before_digit: &str) -> String {
     let mut name = match cased.chars().next() {
         None => if_empty.to_owned(),
         Some(first) if first.is_ascii_digit() => format!("{before_digit}{cased}"),
         Some(_) => cased,
     };
-    if name.len() <= 8 && KEYWORDS.split(' ').any(|keyword| keyword == name) {
+    if is_keyword(&name) {
         name.push('_');
     }
     name
@@ -42,7 +82,7 @@ pub fn printable(text: &str) -> String {
 }
 
 /// Hands out names that differ from each other and from reserved ones.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Namespace {
     taken: BTreeSet<String>,
     /// The last number that each stem was given.
@@ -82,6 +122,11 @@ pub fn route_of(path: &str) -> String {
         .map(|part| part.split_once('}').map_or(part, |(_, rest)| rest))
         .collect::<Vec<_>>()
         .join("{}")
+}
+
+/// The names in a path's braces.
+pub fn variables(path: &str) -> Vec<&str> {
+    path.split('{').skip(1).filter_map(|piece| Some(piece.split_once('}')?.0)).collect()
 }
 
 /// The candidate that `word` is most likely a misspelling of.

@@ -140,13 +140,13 @@ impl Report {
         }
     }
 
-    /// The errors, or the warnings, in the order of the files.
-    pub fn problems(&self, errors: bool) -> Vec<Problem> {
-        self.problems
-            .values()
-            .flatten()
-            .filter(|problem| problem.is_error == errors)
-            .cloned()
-            .collect()
+    /// In the order of the files.
+    pub fn errors(&self) -> Vec<Problem> {
+        self.problems.values().flatten().filter(|problem| problem.is_error).cloned().collect()
+    }
+
+    /// In the order of the files.
+    pub fn warnings(&self) -> Vec<Problem> {
+        self.problems.values().flatten().filter(|problem| !problem.is_error).cloned().collect()
     }
 }

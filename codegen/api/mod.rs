@@ -1,13 +1,18 @@
-//! A spec as the generator needs it: resolved, named and checked.
+//! A spec as the rest of the generator needs it: resolved, named and checked.
+//!
+//! `lower` makes an [`Api`], and every later step reads only that. `operation` and `schema` say what
+//! is on the wire, `rust_type` what that is in Rust, and `usage` which models callers see.
 
 mod operation;
+mod rust_type;
 mod schema;
+mod usage;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value;
 
-pub use self::{operation::*, schema::*};
+pub use self::{operation::*, rust_type::*, schema::*, usage::Usage};
 
 #[derive(Default)]
 pub struct Api {
@@ -18,7 +23,10 @@ pub struct Api {
     pub operations: Vec<Operation>,
     pub left_out: Vec<LeftOut>,
     /// Public although no operation uses them: webhooks and `x-fraudkit-export`.
-    pub exports: Vec<Schema>,
+    pub exports: Vec<Export>,
+    /// Operations that the lock left out. Their types stay public, so that a program which names
+    /// them gets as far as the reason.
+    pub withheld: Vec<Operation>,
     pub examples: Vec<Example>,
 }
 
@@ -61,11 +69,19 @@ pub struct ServerVariable {
     pub allowed: Vec<String>,
 }
 
-/// An operation that cannot be sent.
+pub struct Export {
+    /// The webhook or the component that it is.
+    pub key: String,
+    pub schema: Schema,
+}
+
+/// An operation that cannot be sent, or a constructor whose meaning would change.
 pub struct LeftOut {
     pub name: String,
-    /// Its method and path.
-    pub route: String,
+    /// The struct, if this is its `new`.
+    pub model: Option<String>,
+    /// An operation's method and path.
+    pub route: Option<String>,
     pub place: String,
     pub pointer: String,
     pub reason: String,
@@ -78,7 +94,30 @@ pub struct Example {
     pub value: Value,
 }
 
+impl LeftOut {
+    /// Its path and its route, for a message.
+    pub fn title(&self) -> String {
+        match &self.route {
+            Some(route) => format!("`{}` ({route})", self.path()),
+            None => format!("`{}`", self.path()),
+        }
+    }
+
+    /// As a caller writes it.
+    pub fn path(&self) -> String {
+        match &self.model {
+            Some(model) => format!("{model}::{}", self.name),
+            None => self.name.clone(),
+        }
+    }
+}
+
 impl Api {
+    /// Whether the struct's `new` is a compile error.
+    pub fn lacks_constructor(&self, model: &str) -> bool {
+        self.left_out.iter().any(|left_out| left_out.model.as_deref() == Some(model))
+    }
+
     pub fn fields(&self, schema: &Schema) -> Option<&[Field]> {
         match &self.models.get(schema.model_name()?)?.body {
             Body::Struct(fields) => Some(fields),

@@ -7,6 +7,13 @@ use super::{Field, Schema};
 #[derive(Default)]
 pub struct Operation {
     pub name: String,
+    /// The name that the spec alone would give it.
+    pub spec_name: String,
+    pub given_name: Option<String>,
+    /// Its name in the lock, if it is there.
+    pub locked_name: Option<String>,
+    /// Its method and its path, as the spec writes them.
+    pub route: String,
     /// The name of its builder.
     pub call: String,
     pub pointer: String,
@@ -35,6 +42,21 @@ pub struct Operation {
     pub paging: Option<Paging>,
     pub batch: Option<Batch>,
     pub once: Option<Once>,
+    /// The builder's methods that set no input, each with its name.
+    pub helpers: Vec<(Helper, String)>,
+}
+
+/// A method of ours on a call's builder. It gives way to an input of the same name.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Helper {
+    Concurrency,
+    PageSize,
+    MaxRecords,
+    /// Adds a tag to the filter that this input is.
+    AndTag(usize),
+    Once,
+    Header,
+    SendDetailed,
 }
 
 pub struct Evidence {
@@ -75,6 +97,7 @@ pub enum BodyKind {
 pub struct Input {
     pub wire: String,
     pub name: String,
+    pub given_name: Option<String>,
     pub pointer: String,
     pub place: Place,
     pub style: Style,
@@ -87,7 +110,7 @@ pub struct Input {
     pub pair: Option<String>,
 }
 
-#[derive(Clone, Copy, PartialEq, Debug)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Place {
     Path,
     Link,
@@ -99,7 +122,7 @@ pub enum Place {
     File,
 }
 
-#[derive(Clone, Copy, PartialEq, Debug)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Style {
     Simple,
     Label,
@@ -130,8 +153,6 @@ pub enum Output {
         optional: bool,
         /// The envelope's field to return in its place.
         unwrap: Option<Box<Field>>,
-        /// If `schema` is a union of the successes: the status of each alternative.
-        statuses: Vec<u16>,
     },
 }
 
@@ -185,6 +206,42 @@ impl Operation {
     pub fn credentials(&self) -> impl Iterator<Item = &Credential> {
         self.security.iter().flatten()
     }
+
+    /// Whether an extension that gives this name means this operation.
+    pub fn is_called(&self, name: &str) -> bool {
+        self.name == name || self.spec_name == name
+    }
+
+    /// Whether the input is an argument of the method by itself, outside any group.
+    pub fn takes_as_argument(&self, input: &Input) -> bool {
+        input.is_argument() && !(self.group.is_some() && input.is_grouped())
+    }
+
+    /// The name that a helper has unless an input has it.
+    pub fn usual_name(&self, helper: Helper) -> String {
+        match helper {
+            Helper::Concurrency => "concurrency".to_owned(),
+            Helper::PageSize => "page_size".to_owned(),
+            Helper::MaxRecords => "max_records".to_owned(),
+            Helper::AndTag(filter) => format!("and_{}", self.inputs[filter].name),
+            Helper::Once => "once".to_owned(),
+            Helper::Header => "header".to_owned(),
+            Helper::SendDetailed => "send_detailed".to_owned(),
+        }
+    }
+
+    /// Where an input goes, in OpenAPI's words. `whole` is the whole body.
+    pub fn location(&self, input: &Input) -> &'static str {
+        match input.place {
+            Place::Path | Place::Link => "path",
+            Place::Query => "query",
+            Place::Header => "header",
+            Place::Cookie => "cookie",
+            Place::WholeBody => "whole",
+            Place::File if matches!(self.body, BodyKind::Bytes(_)) => "whole",
+            Place::BodyField | Place::File => "body",
+        }
+    }
 }
 
 impl Input {
@@ -193,6 +250,7 @@ impl Input {
         Self {
             wire: wire.to_owned(),
             name,
+            given_name: None,
             pointer: pointer.to_owned(),
             place,
             style: Style::Natural,

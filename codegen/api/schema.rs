@@ -1,5 +1,7 @@
 //! Schemas, and the named types that they become.
 
+use std::mem::discriminant;
+
 use serde_json::Value;
 
 #[derive(Clone, Default)]
@@ -22,7 +24,7 @@ pub struct Schema {
     pub is_embedded: bool,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct File {
     pub max_bytes: Option<u64>,
     /// If any are listed, the only ones allowed, each with its own limit.
@@ -51,7 +53,7 @@ pub enum Ty {
     Union(String),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Clock {
     Rfc3339,
     Seconds,
@@ -60,18 +62,22 @@ pub enum Clock {
 }
 
 /// A bound, as JSON Schema 2020-12 spells it.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Rule {
     pub keyword: &'static str,
     pub value: Value,
 }
 
+#[derive(Clone)]
 pub struct Model {
+    /// The name that the user chose, which wins over the lock.
+    pub given_name: Option<String>,
     pub pointer: String,
     pub doc: Option<String>,
     pub body: Body,
 }
 
+#[derive(Clone)]
 pub enum Body {
     Struct(Vec<Field>),
     /// An operation's required inputs, gathered by `x-fraudkit-group`.
@@ -83,37 +89,58 @@ pub enum Body {
     },
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Field {
     pub wire: String,
     pub name: String,
+    pub given_name: Option<String>,
+    /// The name of its `with_` method, if it can have one.
+    pub setter: Option<String>,
     pub pointer: String,
     pub required: bool,
     pub read_only: bool,
     pub write_only: bool,
     pub schema: Schema,
+    pub boxing: Boxing,
 }
 
+/// Whether a member keeps the model that it holds in a `Box`.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Boxing {
+    /// Until the `boxing` step, for a member that no lock has.
+    #[default]
+    Undecided,
+    Direct,
+    Boxed,
+}
+
+#[derive(Clone)]
 pub struct Variant {
     pub wire: String,
     pub name: String,
     pub doc: Option<String>,
 }
 
+#[derive(Clone, Default)]
 pub struct Alternative {
     pub name: String,
     pub schema: Schema,
     /// The discriminator's values that choose it.
     pub tags: Vec<String>,
+    /// What the spec calls it: the key of its component, or its title.
+    pub source: Option<String>,
+    /// The HTTP status that chooses it, in a union of an operation's successes.
+    pub status: Option<u16>,
     /// Whether it can hold the union again.
     pub is_recursive: bool,
     /// Whether a placeholder is made of this one.
     pub is_simplest: bool,
+    pub boxing: Boxing,
 }
 
 impl Alternative {
     pub fn new(name: String, schema: Schema) -> Self {
-        Self { name, schema, tags: Vec::new(), is_recursive: false, is_simplest: false }
+        Self { name, schema, ..Self::default() }
     }
 }
 
@@ -124,6 +151,19 @@ impl Schema {
 
     pub fn rule(&self, keyword: &str) -> Option<&Value> {
         self.rules.iter().find(|rule| rule.keyword == keyword).map(|rule| &rule.value)
+    }
+
+    /// Whether the two have the same rules, in whatever order they and their lists are.
+    pub fn has_rules_of(&self, other: &Self) -> bool {
+        let is_same = |own: &Rule, other: &Rule| match (&own.value, &other.value) {
+            _ if own.keyword != other.keyword => false,
+            (Value::Array(own), Value::Array(other)) => {
+                own.len() == other.len() && own.iter().all(|value| other.contains(value))
+            }
+            (own, other) => own == other,
+        };
+        self.rules.len() == other.rules.len()
+            && self.rules.iter().all(|own| other.rules.iter().any(|other| is_same(own, other)))
     }
 
     /// What a list or a map holds.
@@ -154,6 +194,51 @@ impl Schema {
         }
     }
 
+    /// The models that it names, however deep in lists, maps and tuples.
+    pub fn model_names(&self) -> Vec<&String> {
+        self.nested().into_iter().filter_map(Self::model_name).collect()
+    }
+
+    /// Visits the same names as [`model_names`](Self::model_names), in the same order.
+    pub fn rename_models(&mut self, rename: &mut impl FnMut(&mut String)) {
+        match &mut self.ty {
+            Ty::Enum(name) | Ty::Struct(name) | Ty::Union(name) => rename(name),
+            Ty::List(inner) | Ty::KeyedList(inner, _) | Ty::Map(inner) => {
+                inner.rename_models(rename)
+            }
+            Ty::Tuple(elements) => {
+                for element in elements {
+                    element.rename_models(rename);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether the two have one Rust type, which is read and written in one way.
+    pub fn decodes_like(&self, other: &Self) -> bool {
+        self.matches_with(other, &mut |own, other| own.model_name() == other.model_name())
+    }
+
+    /// Whether the two are built alike, and each pair of their parts passes `agree`.
+    pub fn matches_with(&self, other: &Self, agree: &mut impl FnMut(&Self, &Self) -> bool) -> bool {
+        let is_same_type = match (&self.ty, &other.ty) {
+            (Ty::Time(own), Ty::Time(other)) => own == other,
+            (own, other) => discriminant(own) == discriminant(other),
+        };
+        let own_elements = self.elements();
+        let other_elements = other.elements();
+        is_same_type
+            && self.nullable == other.nullable
+            && self.is_loose == other.is_loose
+            && own_elements.len() == other_elements.len()
+            && agree(self, other)
+            && own_elements
+                .iter()
+                .zip(other_elements)
+                .all(|(own, other)| own.matches_with(other, agree))
+    }
+
     /// Whether `Debug` and errors must hide it.
     pub fn is_private(&self) -> bool {
         self.personal
@@ -180,9 +265,40 @@ impl Field {
     pub fn is_always_present(&self) -> bool {
         self.required && !self.read_only && !self.write_only
     }
+
+    pub fn has_presence_of(&self, other: &Self) -> bool {
+        self.required == other.required
+            && self.read_only == other.read_only
+            && self.write_only == other.write_only
+    }
+
+    /// What a struct holds for it: an optional field is an `Option`, or an empty list or map.
+    pub fn stored(&self) -> Schema {
+        let nullable = match self.is_always_present() {
+            true => self.schema.nullable,
+            false => self.schema.inner().is_none(),
+        };
+        Schema { nullable, ..self.schema.clone() }
+    }
 }
 
 impl Model {
+    pub fn new(pointer: &str, doc: Option<String>, body: Body) -> Self {
+        Self { given_name: None, pointer: pointer.to_owned(), doc, body }
+    }
+
+    pub fn schemas_mut(&mut self) -> Vec<&mut Schema> {
+        match &mut self.body {
+            Body::Struct(fields) | Body::Group(fields) => {
+                fields.iter_mut().map(|field| &mut field.schema).collect()
+            }
+            Body::Union { alternatives, .. } => {
+                alternatives.iter_mut().map(|alternative| &mut alternative.schema).collect()
+            }
+            Body::Enum(_) => Vec::new(),
+        }
+    }
+
     pub fn schemas(&self) -> Vec<&Schema> {
         match &self.body {
             Body::Struct(fields) | Body::Group(fields) => {

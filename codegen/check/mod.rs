@@ -1,6 +1,5 @@
 //! Walking a spec by its structure, so that an example is never taken for a schema.
 
-pub mod contract;
 pub mod grammar;
 
 use std::collections::HashSet;

@@ -3,32 +3,33 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::types::rust_type;
-use crate::codegen::api::{Schema, Ty};
+use super::{ident, types::tokens};
+use crate::codegen::api::{Argument, PlainType, RustType, Wrapper};
 
-/// The most convenient type to ask for, and the expression that makes the stored type of `value`.
-pub fn accept(schema: &Schema, value: TokenStream) -> (TokenStream, TokenStream) {
-    match &schema.ty {
-        // A bare `None` could not be inferred through `impl`.
-        _ if schema.nullable => (rust_type(schema), value),
-        Ty::Text => (
-            quote!(impl ::std::convert::AsRef<str>),
-            quote!(::std::string::String::from(#value.as_ref())),
-        ),
-        Ty::Secret | Ty::Time(_) => {
-            let ty = rust_type(schema);
-            (
-                quote!(impl ::std::convert::Into<#ty>),
-                quote!(::std::convert::Into::<#ty>::into(#value)),
-            )
+/// `name: Type, ...`
+pub fn parameters(arguments: &[Argument]) -> TokenStream {
+    let names = arguments.iter().map(|argument| ident(&argument.name));
+    let types = arguments.iter().map(|argument| tokens(&argument.ty));
+    quote!(#(#names: #types),*)
+}
+
+/// The expression that makes the stored type of an argument.
+pub fn stored(argument: &Argument) -> TokenStream {
+    let name = ident(&argument.name);
+    converted(&argument.ty, quote!(#name))
+}
+
+fn converted(ty: &RustType, value: TokenStream) -> TokenStream {
+    match ty {
+        RustType::Plain(PlainType::AnyText) => quote!(::std::string::String::from(#value.as_ref())),
+        RustType::Wrapped(Wrapper::Into, stored) => {
+            let stored = tokens(stored);
+            quote!(::std::convert::Into::<#stored>::into(#value))
         }
-        Ty::List(item) | Ty::KeyedList(item, _) => {
-            let (item, convert) = accept(item, quote!(item));
-            (
-                quote!(impl ::std::iter::IntoIterator<Item = #item>),
-                quote!(#value.into_iter().map(|item| #convert).collect::<::std::vec::Vec<_>>()),
-            )
+        RustType::Wrapped(Wrapper::Items, item) => {
+            let item = converted(item, quote!(item));
+            quote!(#value.into_iter().map(|item| #item).collect::<::std::vec::Vec<_>>())
         }
-        _ => (rust_type(schema), value),
+        _ => value,
     }
 }

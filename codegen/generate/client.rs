@@ -3,11 +3,11 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::{docs, ident, layout};
+use super::{docs, ident};
 use crate::codegen::{
     Problem, Sources,
     api::{Api, Client, Credential},
-    names::{Namespace, pascal, printable},
+    names::printable,
 };
 
 /// The client as rustdoc links name it.
@@ -48,7 +48,6 @@ pub fn emit(api: &Api, warnings: &[Problem]) -> TokenStream {
             Self::__builder().token_provider(provider)
         }
     });
-    let left_out = left_out(api);
     quote! {
         #doc
         #[derive(Clone, Debug)]
@@ -78,8 +77,6 @@ pub fn emit(api: &Api, warnings: &[Problem]) -> TokenStream {
                 crate::ClientBuilder::new(&spec::API, |transport| Self { transport })
             }
         }
-
-        #left_out
     }
 }
 
@@ -100,12 +97,7 @@ fn overview(api: &Api, warnings: &[Problem]) -> String {
     if !api.left_out.is_empty() {
         text += "\n# Left out\n\n";
         text.extend(api.left_out.iter().map(|left_out| {
-            format!(
-                "- `{}` (`{}`): {}.\n",
-                left_out.name,
-                printable(&left_out.route),
-                printable(&left_out.reason)
-            )
+            format!("- {}: {}.\n", printable(&left_out.title()), printable(&left_out.reason))
         }));
     }
     if !warnings.is_empty() {
@@ -152,35 +144,8 @@ fn variables(api: &Api) -> String {
     }
 }
 
-/// A method that no call satisfies, so that the compiler gives the reason.
-fn left_out(api: &Api) -> TokenStream {
-    let (mut traits, mut methods, mut names) = (Vec::new(), Vec::new(), Namespace::default());
-    for left_out in &api.left_out {
-        let (method, marker) = (ident(&left_out.name), ident(&names.claim(pascal(&left_out.name))));
-        let message = format!(
-            "`{}` ({}) was left out of this client: {}",
-            left_out.name, left_out.route, left_out.reason
-        );
-        let message = printable(&message).replace('{', "{{").replace('}', "}}");
-        traits.push(quote! {
-            #[diagnostic::on_unimplemented(message = #message, label = "left out", note = "an overlay can mend it; see `fraudkit spec check`")]
-            pub trait #marker {}
-        });
-        methods.push(quote! {
-            #[doc(hidden)]
-            pub fn #method(&self) where for<'a> &'a Self: left_out::#marker {}
-        });
-    }
-    let client = ident(&api.client.name);
-    quote! {
-        #[doc(hidden)]
-        pub mod left_out { #(#traits)* }
-        impl #client { #(#methods)* }
-    }
-}
-
 /// The body of the `apis` module.
-pub fn index(apis: &[Sources<'_>]) -> String {
+pub fn index(apis: &[Sources<'_>]) -> TokenStream {
     let modules = apis.iter().filter(|api| api.wrapper.is_none()).map(|api| {
         let (name, module) = (&api.name, ident(&api.name));
         let doc = format!(" The [`Client`]({name}::Client) for `{name}`, and its models.");
@@ -197,9 +162,9 @@ pub fn index(apis: &[Sources<'_>]) -> String {
         let module = ident(&api.name);
         if api.wrapper.is_some() { quote!(crate::vendors::#module) } else { quote!(self::#module) }
     });
-    layout::text_of(quote! {
+    quote! {
         #(#modules)*
         #[cfg(feature = "cli")]
         pub(crate) static ALL: &[&crate::dynamic::ApiCommands] = &[#(&#commands::generated::spec::COMMANDS),*];
-    })
+    }
 }

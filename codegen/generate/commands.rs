@@ -3,16 +3,19 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::{docs, ident, optional, shapes::shape, tables::table_name, types::rust_type};
+use super::{
+    docs, ident, long_text, optional, shapes::shape, tables::table_name, types::rust_type,
+};
 use crate::codegen::api::{Api, Operation, Output};
 
 pub fn emit(api: &Api) -> TokenStream {
     let commands = api.operations.iter().map(|operation| command(api, operation));
     let (name, summary) = (&api.client.module, api.client.summary.as_deref().unwrap_or_default());
-    let left_out = api.left_out.iter().map(|left_out| {
-        let (name, reason) = (&left_out.name, &left_out.reason);
-        quote!((#name, #reason))
-    });
+    let left_out =
+        api.left_out.iter().filter(|left_out| left_out.model.is_none()).map(|left_out| {
+            let (name, reason) = (&left_out.name, long_text(&left_out.reason));
+            quote!((#name, #reason))
+        });
     quote! {
         use crate::dynamic;
         pub static COMMANDS: dynamic::ApiCommands = dynamic::ApiCommands {
@@ -24,7 +27,7 @@ pub fn emit(api: &Api) -> TokenStream {
 fn command(api: &Api, operation: &Operation) -> TokenStream {
     let (table, call) = (table_name(&operation.name), ident(&operation.call));
     let inputs = operation.inputs.iter().map(|input| {
-        let (name, help, is_entry) = (&input.name, docs::member(&input.wire, &input.schema), input.schema.entry.is_some());
+        let (name, help, is_entry) = (&input.name, long_text(&docs::member(&input.wire, &input.schema)), input.schema.entry.is_some());
         let (pair, fixed) = (optional(input.pair.as_ref()), optional(input.fixed().map(ToString::to_string)));
         quote!(dynamic::Argument { name: #name, help: #help, pair: #pair, is_entry: #is_entry, fixed: #fixed })
     });
@@ -50,8 +53,10 @@ fn command(api: &Api, operation: &Operation) -> TokenStream {
             quote!(One(|answer| dynamic::json(calls::#call::__read(answer)))),
         ),
     };
-    let (help, record) =
-        (docs::purpose(operation, &api.client.title).join("\n\n"), optional(record.map(shape)));
+    let (help, record) = (
+        long_text(&docs::purpose(operation, &api.client.title).join("\n\n")),
+        optional(record.map(shape)),
+    );
     let group = optional(operation.group.as_ref());
     quote!(dynamic::Command { operation: &#table, help: #help, arguments: &[#(#inputs),*], group: #group, record: #record, run: dynamic::Run::#run })
 }

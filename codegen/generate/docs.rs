@@ -20,19 +20,37 @@ pub fn attribute(markdown: &str) -> TokenStream {
         let is_fence = (start.starts_with("```")
             && (in_fence || !start.trim_start_matches('`').contains('`')))
             || start.starts_with("~~~");
-        lines.push(match (is_fence, in_fence) {
-            (true, false) => " ```text".to_owned(),
-            (true, true) => " ```".to_owned(),
-            (false, true) => format!(" {line}"),
-            (false, false) => format!(" {}", inert(&flat)),
-        });
+        match (is_fence, in_fence) {
+            (true, false) => lines.push(" ```text".to_owned()),
+            (true, true) => lines.push(" ```".to_owned()),
+            (false, true) => lines.push(format!(" {line}")),
+            (false, false) => lines.extend(wrapped(&inert(&flat))),
+        }
         in_fence ^= is_fence;
     }
     if in_fence {
         lines.push(" ```".to_owned());
     }
-    let text = lines.join("\n");
-    quote!(#[doc = #text])
+    quote!(#(#[doc = #lines])*)
+}
+
+/// A line as several short ones. Each begins with a letter, so that none opens a block. A heading
+/// or a table's row must stay on one line.
+fn wrapped(line: &str) -> Vec<String> {
+    const WIDTH: usize = 84;
+    let can_wrap = !line.starts_with('#') && !line.contains('|');
+    let mut lines = Vec::new();
+    let mut current = String::new();
+    for word in line.split(' ') {
+        let is_full = !current.is_empty() && current.len() + word.len() > WIDTH;
+        if can_wrap && is_full && word.starts_with(char::is_alphabetic) {
+            lines.push(std::mem::take(&mut current));
+        }
+        current.push(' ');
+        current.push_str(word);
+    }
+    lines.push(current.trim_end().to_owned());
+    lines
 }
 
 /// A line with no fence in it, and no tag outside its code spans.
@@ -103,9 +121,8 @@ pub fn purpose(operation: &Operation, vendor: &str) -> Vec<String> {
 pub fn operation(operation: &Operation, vendor: &str) -> String {
     let (route, mut paragraphs) =
         (format!("`{} {}`", operation.method, operation.path), purpose(operation, vendor));
-    let arguments = operation.inputs.iter().enumerate().filter(|(_, input)| {
-        input.is_argument() && !(operation.group.is_some() && input.is_grouped())
-    });
+    let arguments =
+        operation.inputs.iter().enumerate().filter(|(_, input)| operation.takes_as_argument(input));
     let arguments: Vec<_> = arguments
         .map(|(index, input)| match &operation.batch {
             Some(batch) if batch.input == index => {

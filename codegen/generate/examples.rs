@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::{
-    ident,
+    ident, long_text,
     shapes::shape,
     types::{codec, rust_type},
 };
@@ -32,6 +32,7 @@ pub fn emit(api: &Api) -> TokenStream {
             .as_str()
             .filter(|_| schema.is_embedded)
             .map_or_else(|| example.value.to_string(), str::to_owned);
+        let json = long_text(&json);
         let is_model = schema.model_name().is_some();
         quote! {
             #[test]

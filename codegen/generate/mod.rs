@@ -1,4 +1,8 @@
-//! From an [`Api`] to Rust. `progenitor.rs` is a module of `build.rs`, so that the command does without it.
+//! From an [`Api`] to Rust.
+//!
+//! `client`, `calls` and `models` write what a caller sees, with their `docs`. `tables`, `shapes` and
+//! `commands` write what the runtime, the sandbox and the command read. `progenitor.rs` and
+//! `format.rs` are modules of `build.rs`, so that the generator's tests do without their crates.
 
 mod arguments;
 mod calls;
@@ -6,73 +10,23 @@ mod client;
 mod commands;
 mod docs;
 mod examples;
-mod layout;
-mod listing;
+mod left_out;
 mod models;
 mod paging;
 mod replies;
 mod shapes;
 mod tables;
-pub mod types;
-
-use std::collections::{BTreeMap, BTreeSet};
+mod types;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 
-pub use client::index;
-pub use listing::{Listing, item_of, owner_of};
-pub use types::signature;
-
-use super::{Build, Problem, api::Api};
-
-pub struct Generated {
-    pub code: String,
-    pub listing: Listing,
-    pub operations: String,
-}
-
-/// What progenitor writes.
-#[derive(Default)]
-pub struct Declared {
-    /// The types of each struct's fields, in the model's order.
-    pub fields: BTreeMap<String, Vec<TokenStream>>,
-    pub requests: TokenStream,
-}
-
-pub type Declare = fn(&Api, &Usage<'_>) -> Result<Declared, String>;
-
-/// Which models are needed, and by whom.
-pub struct Usage<'a> {
-    sent: BTreeSet<&'a str>,
-    /// Returned to the caller, or exported.
-    received: BTreeSet<&'a str>,
-    /// Needed at run time, envelopes included.
-    used: BTreeSet<&'a str>,
-    /// Needed at run time or by the examples' tests.
-    pub tested: BTreeSet<&'a str>,
-}
-
-impl<'a> Usage<'a> {
-    fn of(api: &'a Api) -> Self {
-        let operations = || api.operations.iter();
-        let mut sent = api.reachable(
-            operations().flat_map(|operation| &operation.inputs).map(|input| &input.schema),
-        );
-        sent.extend(operations().filter_map(|operation| operation.group.as_deref()));
-        let received = api.reachable(
-            operations().filter_map(|operation| operation.returned()).chain(&api.exports),
-        );
-        let replies = api.reachable(api.replies());
-        let used = &(&sent | &received) | &replies;
-        let tested = &used | &api.reachable(api.examples.iter().map(|example| &example.schema));
-        Self { sent, received, used, tested }
-    }
-
-    fn is_public(&self, name: &str) -> bool {
-        self.sent.contains(name) || self.received.contains(name)
-    }
-}
+pub use self::{client::index, docs::operations_table};
+use crate::codegen::{
+    Problem,
+    api::{Api, Usage},
+    lock::Feature,
+};
 
 /// Every name here has been through `names`, so it is a valid identifier.
 pub fn ident(name: &str) -> Ident {
@@ -86,20 +40,38 @@ fn optional(value: Option<impl ToTokens>) -> TokenStream {
     )
 }
 
-pub fn generate(api: &Api, warnings: &[Problem], build: &Build<'_>) -> Result<Generated, String> {
+/// A string constant, in pieces that fit on a line if it is long.
+fn long_text(text: &str) -> TokenStream {
+    const PIECE: usize = 80;
+    let characters: Vec<char> = text.chars().collect();
+    if characters.len() <= PIECE {
+        return quote!(#text);
+    }
+    let pieces = characters.chunks(PIECE).map(String::from_iter);
+    quote!(concat!(#(#pieces),*))
+}
+
+/// The module of one API. `requests` is progenitor's part of it.
+pub fn client(
+    api: &Api,
+    warnings: &[Problem],
+    requests: TokenStream,
+    features: &[Feature],
+) -> TokenStream {
     let usage = Usage::of(api);
-    let mut listing = Listing::default();
-    let Declared { fields, requests } =
-        build.declare.map(|declare| declare(api, &usage)).transpose()?.unwrap_or_default();
-    let models = models::emit(api, &usage, &fields, &mut listing);
+    let models = models::emit(api, &usage);
     let public = usage.used.iter().filter(|name| usage.is_public(name)).map(|name| ident(name));
-    let (client, calls) = (client::emit(api, warnings), calls::emit(api, &mut listing));
-    let (shapes, tables) = (shapes::emit(api, &usage), tables::emit(api, (build.is_on)("sandbox")));
-    let (commands, examples) =
-        ((build.is_on)("cli").then(|| commands::emit(api)), examples::emit(api));
-    let file = quote! {
+    let client = client::emit(api, warnings);
+    let left_out = left_out::emit(api);
+    let calls = calls::emit(api);
+    let shapes = shapes::emit(api, &usage);
+    let tables = tables::emit(api, features.contains(&Feature::Sandbox));
+    let commands = features.contains(&Feature::Cli).then(|| commands::emit(api));
+    let examples = examples::emit(api);
+    quote! {
         use crate::runtime::{spec as table, wire};
         #client
+        #left_out
         pub mod models {
             use super::{models, wire};
             #models
@@ -125,6 +97,5 @@ pub fn generate(api: &Api, warnings: &[Problem], build: &Build<'_>) -> Result<Ge
             use super::{models, shapes, table, wire};
             #examples
         }
-    };
-    Ok(Generated { code: layout::text_of(file), listing, operations: docs::operations_table(api) })
+    }
 }

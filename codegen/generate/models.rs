@@ -1,4 +1,4 @@
-//! The models: progenitor's structs with their names, docs, serde and constructors, and the enums.
+//! The models: structs with their serde and constructors, open enums and unions.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,39 +6,38 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
 use super::{
-    Listing, Usage,
-    arguments::accept,
+    arguments::{parameters, stored},
     docs, ident,
-    types::{codec, rust_type, short, slot, stored, wire_type},
+    types::{codec, slot, tokens, wire_type},
 };
-use crate::codegen::api::{Alternative, Api, Body, Field, Model, Schema, Ty, Variant};
+use crate::codegen::api::{
+    Alternative, Api, Body, Boxing, Field, Model, RustType, Schema, Ty, Usage, Variant,
+};
 
-pub fn emit(
-    api: &Api,
-    usage: &Usage<'_>,
-    declared: &BTreeMap<String, Vec<TokenStream>>,
-    listing: &mut Listing,
-) -> TokenStream {
-    let (mut code, keys) = (TokenStream::new(), keys(api));
+/// The rules that JSON Schema spells as we keep them, with one number.
+const NUMERIC_BOUNDS: [&str; 11] = [
+    "minimum",
+    "maximum",
+    "exclusiveMinimum",
+    "exclusiveMaximum",
+    "multipleOf",
+    "minLength",
+    "maxLength",
+    "minItems",
+    "maxItems",
+    "minProperties",
+    "maxProperties",
+];
+
+pub fn emit(api: &Api, usage: &Usage<'_>) -> TokenStream {
+    let keys = keys(api);
+    let mut code = TokenStream::new();
     for (name, model) in api.models.iter().filter(|(name, _)| usage.tested.contains(name.as_str()))
     {
-        let mut unlisted = Listing::default();
-        let listing = if usage.is_public(name) { &mut *listing } else { &mut unlisted };
-        let mut emitter = Emitter { key: keys.get(name).copied(), usage, name, model, listing };
-        // Progenitor has the last word, as it boxes what is recursive. It knows no tuples.
-        let field_types = |fields: &[Field]| {
-            let ty = |(index, field): (usize, &Field)| {
-                let has_tuple =
-                    field.schema.nested().iter().any(|schema| matches!(schema.ty, Ty::Tuple(_)));
-                let theirs =
-                    declared.get(name).and_then(|types| types.get(index)).filter(|_| !has_tuple);
-                theirs.cloned().unwrap_or_else(|| rust_type(&stored(field)))
-            };
-            fields.iter().enumerate().map(ty).collect::<Vec<_>>()
-        };
+        let emitter = Emitter { api, key: keys.get(name).copied(), usage, name, model };
         let items = match &model.body {
-            Body::Struct(fields) => emitter.structure(fields, &field_types(fields)),
-            Body::Group(fields) => emitter.group(fields, &field_types(fields)),
+            Body::Struct(fields) => emitter.structure(fields),
+            Body::Group(fields) => emitter.group(fields),
             Body::Enum(variants) => emitter.enumeration(variants),
             Body::Union { alternatives, .. } => emitter.union(alternatives),
         };
@@ -64,67 +63,70 @@ struct Emitter<'e> {
     usage: &'e Usage<'e>,
     name: &'e str,
     model: &'e Model,
-    listing: &'e mut Listing,
+    api: &'e Api,
 }
 
 /// Tells schemars the wire's view of a value, with its bounds.
 fn schemars(schema: &Schema, wire: Option<&str>) -> TokenStream {
-    let with = wire_type(schema).to_string();
+    let with = wire_type(schema).to_string().replace(' ', "");
     let rename = wire.map(|wire| quote!(rename = #wire,));
     let mut seen = BTreeSet::new();
-    let bounds = schema
-        .rules
-        .iter()
-        .filter(|rule| rule.keyword.starts_with("m") || rule.keyword.starts_with("exclusive"))
-        .filter_map(|rule| {
-            let (keyword, value) = (rule.keyword, rule.value.as_f64()?);
-            let value = if value.fract() == 0.0 {
-                (value as i64).to_token_stream()
-            } else {
-                value.to_token_stream()
-            };
-            seen.insert(keyword).then(|| quote!(extend(#keyword = #value),))
-        });
+    let bounds =
+        schema.rules.iter().filter(|rule| NUMERIC_BOUNDS.contains(&rule.keyword)).filter_map(
+            |rule| {
+                let (keyword, value) = (rule.keyword, rule.value.as_f64()?);
+                let value = if value.fract() == 0.0 {
+                    (value as i64).to_token_stream()
+                } else {
+                    value.to_token_stream()
+                };
+                seen.insert(keyword).then(|| quote!(extend(#keyword = #value),))
+            },
+        );
     quote!(#[cfg_attr(feature = "schemars", schemars(#rename #(#bounds)* with = #with))])
 }
 
+/// A field's value, made from its argument.
+fn field_value(field: &Field) -> TokenStream {
+    let mut value = stored(&field.argument());
+    let is_given_as_option = field.is_always_present() && field.schema.nullable;
+    if field.boxing == Boxing::Boxed {
+        value = match is_given_as_option {
+            true => quote!(#value.map(::std::boxed::Box::new)),
+            false => quote!(::std::boxed::Box::new(#value)),
+        };
+    }
+    match field.stored().nullable && !is_given_as_option {
+        true => quote!(::std::option::Option::Some(#value)),
+        false => value,
+    }
+}
+
+/// A struct's fields, each with any attributes that `extra` adds.
+fn members(fields: &[Field], extra: impl Fn(&Field) -> TokenStream) -> TokenStream {
+    let mut code = TokenStream::new();
+    for field in fields {
+        let name = ident(&field.name);
+        let ty = tokens(&field.rust_type());
+        let doc = docs::attribute(&docs::member(&field.wire, &field.schema));
+        let extra = extra(field);
+        let nullable = field.schema.nullable || !field.is_always_present();
+        let schemars = schemars(&Schema { nullable, ..field.schema.clone() }, Some(&field.wire));
+        code.extend(quote!(#doc #extra #schemars pub #name: #ty,));
+    }
+    code
+}
+
 impl Emitter<'_> {
-    fn header(&mut self, kind: &str) -> TokenStream {
-        self.listing.add(&self.model.pointer, format!("{} is {kind}", self.name));
-        docs::attribute(
-            &self.model.doc.clone().unwrap_or_else(|| format!("The vendor's `{}`.", self.name)),
-        )
+    fn doc(&self) -> TokenStream {
+        let usual = || format!("The vendor's `{}`.", self.name);
+        docs::attribute(&self.model.doc.clone().unwrap_or_else(usual))
     }
 
-    fn fields(
-        &mut self,
-        fields: &[Field],
-        types: &[TokenStream],
-        extra: impl Fn(&Field) -> TokenStream,
-    ) -> TokenStream {
-        let mut code = TokenStream::new();
-        for (field, ty) in fields.iter().zip(types) {
-            let masked = if field.schema.is_private() { "  // masked" } else { "" };
-            self.listing.add(
-                &field.pointer,
-                format!("{}.{}: {}{masked}", self.name, field.name, short(ty)),
-            );
-            let (name, doc, extra) = (
-                ident(&field.name),
-                docs::attribute(&docs::member(&field.wire, &field.schema)),
-                extra(field),
-            );
-            let nullable = field.schema.nullable || !field.is_always_present();
-            let schemars =
-                schemars(&Schema { nullable, ..field.schema.clone() }, Some(&field.wire));
-            code.extend(quote!(#doc #extra #schemars pub #name: #ty,));
-        }
-        code
-    }
-
-    fn structure(&mut self, fields: &[Field], types: &[TokenStream]) -> Vec<TokenStream> {
-        let (name, doc) = (ident(self.name), self.header("a struct"));
-        let members = self.fields(fields, types, |_| TokenStream::new());
+    fn structure(&self, fields: &[Field]) -> Vec<TokenStream> {
+        let name = ident(self.name);
+        let doc = self.doc();
+        let members = members(fields, |_| TokenStream::new());
         let rows = fields.iter().map(|field| {
             let (member, wire, slot, private) =
                 (ident(&field.name), &field.wire, slot(field), field.schema.is_private());
@@ -155,11 +157,10 @@ impl Emitter<'_> {
         items
     }
 
-    fn constructors(&mut self, fields: &[Field]) -> TokenStream {
+    fn constructors(&self, fields: &[Field]) -> TokenStream {
         let mut code = TokenStream::new();
         let empty = quote!(<Self as wire::Placeholder>::placeholder());
         if self.usage.received.contains(self.name) {
-            self.listing.add(&self.model.pointer, format!("{}::placeholder()", self.name));
             code.extend(quote! {
                 /// One with every field empty or zero, to fill in for your own tests.
                 #[inline] pub fn placeholder() -> Self { #empty }
@@ -168,42 +169,36 @@ impl Emitter<'_> {
         if !self.usage.sent.contains(self.name) {
             return code;
         }
-        let (mut parameters, mut listed, mut assignments) = (Vec::new(), Vec::new(), Vec::new());
-        for field in fields.iter().filter(|field| field.is_always_present()) {
-            let member = ident(&field.name);
-            let (ty, value) = accept(&field.schema, quote!(#member));
-            listed.push(format!("{member}: {}", short(&ty)));
-            parameters.push(quote!(#member: #ty));
-            assignments.push(quote!(#member: #value.into(),));
+        if !self.api.lacks_constructor(self.name) {
+            let required = || fields.iter().filter(|field| field.is_always_present());
+            let parameters = parameters(&required().map(Field::argument).collect::<Vec<_>>());
+            let names = required().map(|field| ident(&field.name));
+            let values = required().map(field_value);
+            code.extend(quote! {
+                /// Makes one from its required fields.
+                #[inline] pub fn new(#parameters) -> Self { Self { #(#names: #values,)* ..#empty } }
+            });
         }
-        self.listing.add(&self.model.pointer, format!("{}::new({})", self.name, listed.join(", ")));
-        code.extend(quote! {
-            /// Makes one from its required fields.
-            #[inline] pub fn new(#(#parameters),*) -> Self { Self { #(#assignments)* ..#empty } }
-        });
-        let mut setters = crate::codegen::names::Namespace::default();
-        for field in fields.iter().filter(|field| !field.is_always_present() && !field.read_only) {
-            let (member, setter) = (
-                ident(&field.name),
-                ident(&setters.claim(format!("with_{}", field.name.trim_end_matches('_')))),
-            );
-            let (ty, value) = accept(&field.schema.non_null(), quote!(value));
-            let value = if stored(field).nullable {
-                quote!(::std::option::Option::Some(#value.into()))
-            } else {
-                value
-            };
-            self.listing.add(&field.pointer, format!("{}::{setter}({})", self.name, short(&ty)));
+        for field in fields {
+            let Some(setter) = field.setter.as_deref().map(ident) else { continue };
+            let name = ident(&field.name);
+            let parameters = parameters(&[field.argument()]);
+            let value = field_value(field);
             let doc = docs::attribute(&docs::member(&field.wire, &field.schema));
-            code.extend(quote!(#doc #[must_use] #[inline] pub fn #setter(mut self, value: #ty) -> Self { self.#member = #value; self }));
+            code.extend(quote! {
+                #doc #[must_use] #[inline]
+                pub fn #setter(mut self, #parameters) -> Self { self.#name = #value; self }
+            });
         }
         code
     }
 
     /// Exhaustive, so that it can be written as a literal and a missing field does not compile.
-    fn group(&mut self, fields: &[Field], types: &[TokenStream]) -> Vec<TokenStream> {
-        let (name, label, doc) = (ident(self.name), self.name, self.header("an exhaustive struct"));
-        let members = self.fields(fields, types, |field| {
+    fn group(&self, fields: &[Field]) -> Vec<TokenStream> {
+        let label = self.name;
+        let name = ident(label);
+        let doc = self.doc();
+        let members = members(fields, |field| {
             let (wire, codec) = (&field.wire, codec(&field.schema));
             let write = quote!(<#codec as wire::codec::Codec<_>>::write).to_string();
             let read = quote!(wire::codec::deserialize::<_, #codec, _>).to_string();
@@ -234,11 +229,11 @@ impl Emitter<'_> {
         ]
     }
 
-    fn enumeration(&mut self, variants: &[Variant]) -> Vec<TokenStream> {
-        let (name, doc) = (ident(self.name), self.header("an open enum"));
+    fn enumeration(&self, variants: &[Variant]) -> Vec<TokenStream> {
+        let name = ident(self.name);
+        let doc = self.doc();
         let (mut members, mut rows) = (Vec::new(), Vec::new());
         for Variant { wire, name, doc } in variants {
-            self.listing.add(&self.model.pointer, format!("{}::{name} = {wire:?}", self.name));
             let (variant, doc) = (
                 ident(name),
                 docs::attribute(
@@ -264,30 +259,24 @@ impl Emitter<'_> {
         ]
     }
 
-    fn union(&mut self, alternatives: &[Alternative]) -> Vec<TokenStream> {
-        let (name, doc) = (ident(self.name), self.header("a union"));
-        let (mut members, mut rows, mut simplest) = (Vec::new(), Vec::new(), None);
+    fn union(&self, alternatives: &[Alternative]) -> Vec<TokenStream> {
+        let name = ident(self.name);
+        let doc = self.doc();
+        let mut members = Vec::new();
+        let mut rows = Vec::new();
         for alternative in alternatives {
-            let (variant, schema) = (ident(&alternative.name), &alternative.schema);
-            let ty = rust_type(schema);
-            let ty = if alternative.is_recursive { quote!(::std::boxed::Box<#ty>) } else { ty };
-            if alternative.is_simplest {
-                simplest.get_or_insert(variant.clone());
-            }
-            self.listing
-                .add(&self.model.pointer, format!("{}::{variant}({})", self.name, short(&ty)));
-            let doc = docs::attribute(
-                &schema
-                    .doc
-                    .clone()
-                    .unwrap_or_else(|| format!("Sent as `{}`.", short(&rust_type(schema)))),
-            );
+            let variant = ident(&alternative.name);
+            let schema = &alternative.schema;
+            let ty = tokens(&alternative.rust_type());
+            let usual = || format!("Sent as `{}`.", RustType::of(schema));
+            let doc = docs::attribute(&schema.doc.clone().unwrap_or_else(usual));
             let (schemars, codec, private) =
                 (schemars(schema, None), codec(schema), schema.is_private());
             members.push(quote!(#doc #variant(#schemars #ty),));
             rows.push(quote!(#variant #codec, #private;));
         }
-        let simplest = simplest.or(alternatives.first().map(|first| ident(&first.name)));
+        let simplest = alternatives.iter().find(|each| each.is_simplest).or(alternatives.first());
+        let simplest = simplest.map(|simplest| ident(&simplest.name));
         members.push(quote! {
             /// A value that is none of the others, as it was sent.
             Unrecognized(::serde_json::Value),

@@ -3,11 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::{
-    calls::Emitter,
-    ident, optional,
-    types::{rust_type, short},
-};
+use super::{ident, optional, types::rust_type};
 use crate::codegen::api::{Operation, Paging, RecordTags};
 
 /// What a setter's docs must add, as it is easily taken for something else.
@@ -26,8 +22,7 @@ pub fn warning(operation: &Operation, paging: &Paging, input: usize) -> String {
     }
 }
 
-pub fn emit(emitter: &mut Emitter<'_>, paging: &Paging) -> TokenStream {
-    let operation = emitter.operation;
+pub fn emit(operation: &Operation, paging: &Paging) -> TokenStream {
     let Paging { offset, limit, .. } = paging;
     let item = rust_type(&paging.item);
     let fields = [&paging.items, &paging.total, &paging.id];
@@ -50,36 +45,6 @@ pub fn emit(emitter: &mut Emitter<'_>, paging: &Paging) -> TokenStream {
         })
     }));
 
-    let mut options = vec![
-        emitter.option(
-            "page_size",
-            "How many records to ask for in each request. A stream takes the most allowed by \
-             default.",
-            &[("records", quote!(i64))],
-            quote!(self.0.set_page_size(#limit, records)),
-        ),
-        emitter.option(
-            "max_records",
-            "Ends a stream after this many records.",
-            &[("records", quote!(u64))],
-            quote!(self.0.listing.max_records = ::std::option::Option::Some(records)),
-        ),
-    ];
-    if let Some(RecordTags { filter, .. }) = &paging.tags {
-        let (input, text) = (&operation.inputs[*filter], quote!(impl ::std::convert::AsRef<str>));
-        let doc = "Keeps only records that carry this tag as well, matched exactly. The vendor \
-             filters by one tag and the stream by the rest, so with several `send` is refused.";
-        let separator = &input.pair;
-        let body = quote!(self.0.add_tag(#filter, name.as_ref(), #separator, value.as_ref()));
-        options.push(emitter.option(
-            &format!("and_{}", input.name),
-            doc,
-            &[("name", text.clone()), ("value", text)],
-            body,
-        ));
-    }
-    emitter.list(&operation.pointer, format!(".stream() -> Records<{}>", short(&item)));
-    emitter.list(&operation.pointer, format!(".resume(Checkpoint) -> Records<{}>", short(&item)));
     quote! {
         pub(super) const PAGING: &'static crate::runtime::paginate::Paging<#item> = &crate::runtime::paginate::Paging {
             offset: #offset,
@@ -94,8 +59,6 @@ pub fn emit(emitter: &mut Emitter<'_>, paging: &Paging) -> TokenStream {
             id: |record| record.#id.clone().into(),
             tags: #tags,
         };
-
-        #(#options)*
 
         /// Every matching record, fetched as you read.
         #[inline]

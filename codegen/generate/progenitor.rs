@@ -1,19 +1,19 @@
-//! Having progenitor declare the structs and write the request code.
+//! Having progenitor write the code that builds each request's URL and headers.
 //!
 //! It is given a plain OpenAPI 3.0 document with none of what it rejects, and with numbered names
 //! that cannot collide; the real names are put back afterwards. Of each method only the part that
 //! builds the URL and the headers is kept, as the transport adds the body and does the sending.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use proc_macro2::{Group, Literal, TokenStream, TokenTree};
 use progenitor_impl::{GenerationSettings, Generator, TypeImpl};
 use quote::{ToTokens, quote};
 use serde_json::{Map, Value, json};
 
-use crate::codegen::{
-    api::{Api, Body, Clock, Operation, Place, Schema, Ty},
-    generate::{Declared, Usage, ident, types},
+use crate::{
+    codegen::api::{Api, Operation, Place},
+    generate::ident,
 };
 
 fn numbered(prefix: &str, index: usize) -> String {
@@ -24,141 +24,51 @@ fn reference(name: &str) -> Value {
     json!({ "$ref": format!("#/components/schemas/{name}") })
 }
 
-pub fn run(api: &Api, usage: &Usage<'_>) -> Result<Declared, String> {
-    let aliases: BTreeMap<&str, String> = usage
-        .tested
-        .iter()
-        .enumerate()
-        .map(|(index, name)| (*name, numbered("Model", index)))
-        .collect();
+/// A function for each operation.
+pub fn requests(api: &Api) -> Result<TokenStream, String> {
+    write_requests(api).map_err(|cause| {
+        format!("error: the generator failed: {cause}; please report it with the spec")
+    })
+}
+
+fn write_requests(api: &Api) -> Result<TokenStream, String> {
     let mut settings = GenerationSettings::new();
-    settings.with_map_type("::std::collections::BTreeMap");
-    let mut schemas = Map::new();
-    let mut replace = |alias: &str, path: TokenStream| {
-        settings.with_replacement(alias, path, [TypeImpl::Display].into_iter());
-        (alias.to_owned(), json!({ "type": "string" }))
-    };
-    schemas.extend([replace("Argument", quote!(Argument))]);
-    for (alias, ty) in [
-        ("Json", Ty::Any),
-        ("Secret", Ty::Secret),
-        ("Date", Ty::Date),
-        ("Time", Ty::Time(Clock::Rfc3339)),
-    ] {
-        schemas.extend([replace(alias, types::rust_type(&Schema::of(ty)))]);
-    }
-    for (name, alias) in &aliases {
-        let schema = match api.models.get(*name).map(|model| &model.body) {
-            Some(Body::Struct(fields) | Body::Group(fields)) => {
-                let properties: Map<_, _> = fields
-                    .iter()
-                    .enumerate()
-                    .map(|(index, field)| {
-                        (numbered("field", index), plain(&types::stored(field), &aliases))
-                    })
-                    .collect();
-                json!({ "type": "object", "required": properties.keys().collect::<Vec<_>>(), "properties": properties })
-            }
-            // Its enums are closed, and its unions take the first alternative that decodes, which a
-            // tolerant model always does. So we declare both.
-            _ => replace(alias, ident(name).to_token_stream()).1,
-        };
-        schemas.insert(alias.clone(), schema);
-    }
-    let paths: Map<_, _> = api
-        .operations
-        .iter()
-        .enumerate()
+    settings.with_replacement("Argument", "Argument", [TypeImpl::Display].into_iter());
+    let paths: Map<_, _> = (api.operations.iter().enumerate())
         .map(|(index, operation)| path_item(index, operation))
         .collect();
-    let document = json!({ "openapi": "3.0.3", "info": { "title": "", "version": "" }, "paths": paths, "components": { "schemas": schemas } });
+    let document = json!({
+        "openapi": "3.0.3",
+        "info": { "title": "", "version": "" },
+        "paths": paths,
+        "components": { "schemas": { "Argument": { "type": "string" } } },
+    });
     let document: openapiv3::OpenAPI =
         serde_json::from_value(document).map_err(|error| error.to_string())?;
     let tokens =
         Generator::new(&settings).generate_tokens(&document).map_err(|error| error.to_string())?;
+    let file: syn::File = syn::parse2(tokens).map_err(|error| error.to_string())?;
 
-    let names =
-        aliases.iter().map(|(name, alias)| (alias.clone(), TokenTree::from(ident(name)))).collect();
-    let file: syn::File =
-        syn::parse2(substitute(tokens, &names)).map_err(|error| error.to_string())?;
-    let mut declared = Declared::default();
     let mut methods = HashMap::new();
     for item in file.items {
-        match item {
-            syn::Item::Mod(module) if module.ident == "types" => {
-                for item in module.content.into_iter().flat_map(|(_, items)| items) {
-                    if let syn::Item::Struct(item) = item {
-                        let types = item.fields.iter().map(|field| boxed_inside(&field.ty));
-                        declared.fields.insert(item.ident.to_string(), types.collect());
-                    }
-                }
+        let syn::Item::Impl(block) = item else { continue };
+        for item in block.items {
+            if let syn::ImplItem::Fn(method) = item {
+                methods.insert(method.sig.ident.to_string(), method.block.stmts);
             }
-            syn::Item::Impl(block) => {
-                methods.extend(block.items.into_iter().filter_map(|item| match item {
-                    syn::ImplItem::Fn(method) => {
-                        Some((method.sig.ident.to_string(), method.block.stmts))
-                    }
-                    _ => None,
-                }))
-            }
-            _ => {}
         }
     }
+    let mut functions = TokenStream::new();
     for (index, operation) in api.operations.iter().enumerate() {
         let statements = methods.remove(&numbered("operation", index)).unwrap_or_default();
-        declared.requests.extend(request_function(index, operation, statements)?);
+        functions.extend(request_function(index, operation, statements)?);
     }
-    Ok(declared)
+    Ok(functions)
 }
 
-/// Progenitor breaks a cycle with `Box<Option<T>>` or `Option<Box<T>>`, by where it meets it first.
-fn boxed_inside(ty: &syn::Type) -> TokenStream {
-    fn inside<'t>(ty: &'t syn::Type, wrapper: &str) -> Option<&'t syn::GenericArgument> {
-        let syn::Type::Path(ty) = ty else { return None };
-        match &ty.path.segments.last().filter(|segment| segment.ident == wrapper)?.arguments {
-            syn::PathArguments::AngleBracketed(arguments) => arguments.args.first(),
-            _ => None,
-        }
-    }
-    let held = match inside(ty, "Box") {
-        Some(syn::GenericArgument::Type(option)) => inside(option, "Option"),
-        _ => None,
-    };
-    held.map_or_else(
-        || ty.to_token_stream(),
-        |held| quote!(::std::option::Option<::std::boxed::Box<#held>>),
-    )
-}
-
-/// The schema without its rules, which progenitor would turn into types of their own.
-fn plain(schema: &Schema, aliases: &BTreeMap<&str, String>) -> Value {
-    let inner = schema.inner().map(|inner| plain(inner, aliases));
-    let plain = match &schema.ty {
-        Ty::Any if schema.nullable => reference("Json"),
-        Ty::Any | Ty::Tuple(_) => json!({}),
-        Ty::Boolean => json!({ "type": "boolean" }),
-        Ty::Integer => json!({ "type": "integer" }),
-        Ty::Number => json!({ "type": "number" }),
-        Ty::Text => json!({ "type": "string" }),
-        Ty::Secret => reference("Secret"),
-        Ty::Date => reference("Date"),
-        Ty::Time(_) => reference("Time"),
-        Ty::List(_) | Ty::KeyedList(..) => json!({ "type": "array", "items": inner }),
-        Ty::Map(_) => json!({ "type": "object", "additionalProperties": inner }),
-        Ty::Enum(name) | Ty::Struct(name) | Ty::Union(name) => {
-            aliases.get(name.as_str()).map_or(json!({}), |alias| reference(alias))
-        }
-    };
-    match (schema.nullable, plain) {
-        (false, plain) => plain,
-        (true, plain) if plain.get("$ref").is_some() => {
-            json!({ "allOf": [plain], "nullable": true })
-        }
-        (true, mut plain) => {
-            plain["nullable"] = true.into();
-            plain
-        }
-    }
+/// Progenitor calls reqwest's function of the method's name, and there is none for `OPTIONS`.
+fn has_shorthand(operation: &Operation) -> bool {
+    operation.method != "OPTIONS"
 }
 
 /// The inputs that progenitor places itself, with their index and OpenAPI location.
@@ -191,7 +101,8 @@ fn path_item(index: usize, operation: &Operation) -> (String, Value) {
         success["content"] = json;
     }
     let described = json!({ "operationId": numbered("operation", index), "parameters": listed, "responses": { "2XX": success } });
-    (path, json!({ operation.method.to_lowercase(): described }))
+    let method = if has_shorthand(operation) { &operation.method } else { "GET" };
+    (path, json!({ method.to_lowercase(): described }))
 }
 
 fn request_function(
@@ -231,11 +142,15 @@ fn request_function(
     let code = substitute(quote!(#(#kept)*), &replacements);
 
     let name = ident(&operation.name);
+    let method = ident(&operation.method);
+    let set_method = (!has_shorthand(operation))
+        .then(|| quote!(*request.method_mut() = ::reqwest::Method::#method;));
     Ok(quote! {
         pub fn #name(target: &crate::runtime::wire::Target<'_>, arguments: &[Option<crate::runtime::wire::Argument>]) -> Result<::reqwest::Request, crate::runtime::wire::RequestError> {
             use crate::runtime::wire::{QueryParam, encode_path, required};
             #bindings
             #code
+            #set_method
             Ok(request)
         }
     })

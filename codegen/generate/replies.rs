@@ -5,21 +5,9 @@ use quote::quote;
 
 use super::{
     ident,
-    types::{codec, rust_type},
+    types::{codec, rust_type, tokens},
 };
-use crate::codegen::api::{Api, Batch, Body, Operation, Output, Schema};
-
-pub fn output_type(operation: &Operation) -> TokenStream {
-    let returned = operation.returned().map(rust_type);
-    match operation.output {
-        _ if operation.batch.is_some() => quote!(::std::vec::Vec<crate::BatchItem<#returned>>),
-        Output::Nothing => quote!(()),
-        Output::Download => quote!(crate::Download),
-        Output::Redirect => quote!(crate::Redirect),
-        Output::Json { optional: true, .. } => quote!(::std::option::Option<#returned>),
-        Output::Json { .. } => quote!(#returned),
-    }
-}
+use crate::codegen::api::{Api, Batch, Body, Boxing, Field, Operation, Output, Schema};
 
 /// The builder's private item that reads a reply.
 pub fn reader(api: &Api, operation: &Operation) -> Option<TokenStream> {
@@ -33,8 +21,8 @@ pub fn reader(api: &Api, operation: &Operation) -> Option<TokenStream> {
         Output::Download => return None,
         Output::Nothing => quote!(::std::result::Result::Ok(())),
         Output::Redirect => quote!(answer.redirect()),
-        Output::Json { schema, optional, unwrap, statuses } => {
-            let mut read = by_status(api, schema, statuses);
+        Output::Json { schema, optional, unwrap } => {
+            let mut read = by_status(api, schema);
             if let Some(field) = unwrap {
                 let (name, nullable) = (ident(&field.name), field.schema.nullable);
                 let pattern = if nullable {
@@ -45,7 +33,8 @@ pub fn reader(api: &Api, operation: &Operation) -> Option<TokenStream> {
                 let moves = operation.carried.iter().map(|(from, to)| (ident(from), ident(to))).map(|(from, to)| {
                     quote!(if let (#pattern, carried @ ::std::option::Option::Some(_)) = (&mut envelope.#name, envelope.#from) { inner.#to = carried; })
                 });
-                read = quote!(#read.map(|mut envelope| { #(#moves)* envelope.#name }));
+                let inner = taken_from_envelope(api, schema, field);
+                read = quote!(#read.map(|mut envelope| { #(#moves)* #inner }));
             }
             let is_receipt = operation
                 .returned()
@@ -56,7 +45,7 @@ pub fn reader(api: &Api, operation: &Operation) -> Option<TokenStream> {
             if *optional { quote!(answer.has_body().then(|| #read).transpose()) } else { read }
         }
     };
-    let output = output_type(operation);
+    let output = tokens(&operation.rust_type());
     Some(quote! {
         #[inline]
         pub(super) fn __read(answer: &crate::runtime::transport::Answer) -> crate::Result<#output> { #body }
@@ -68,16 +57,37 @@ fn decode(schema: &Schema) -> TokenStream {
     quote!(answer.decode::<#ty, #codec>())
 }
 
-fn by_status(api: &Api, schema: &Schema, statuses: &[u16]) -> TokenStream {
-    let (ty, by_fit) = (rust_type(schema), decode(schema));
-    match schema.model_name().and_then(|name| api.models.get(name)).map(|model| &model.body) {
-        Some(Body::Union { alternatives, .. }) if !statuses.is_empty() => {
-            let arms = statuses.iter().zip(alternatives).map(|(status, alternative)| {
-                let (variant, decode) = (ident(&alternative.name), decode(&alternative.schema));
-                quote!(#status => #decode.map(#ty::#variant),)
-            });
-            quote!((match answer.status() { #(#arms)* _ => #by_fit }))
-        }
-        _ => by_fit,
+/// The expression for the envelope's field, out of its box if it has one.
+fn taken_from_envelope(api: &Api, envelope: &Schema, field: &Field) -> TokenStream {
+    let name = ident(&field.name);
+    let mut fields = api.fields(envelope).unwrap_or_default().iter();
+    let is_boxed = fields.any(|each| each.wire == field.wire && each.boxing == Boxing::Boxed);
+    match is_boxed {
+        false => quote!(envelope.#name),
+        true if field.schema.nullable => quote!(envelope.#name.map(|boxed| *boxed)),
+        true => quote!(*envelope.#name),
+    }
+}
+
+/// For a union of the successes, the status chooses. One that the spec does not list cannot.
+fn by_status(api: &Api, schema: &Schema) -> TokenStream {
+    let ty = rust_type(schema);
+    let by_fit = decode(schema);
+    let model = schema.model_name().and_then(|name| api.models.get(name));
+    let Some(Body::Union { alternatives, .. }) = model.map(|model| &model.body) else {
+        return by_fit;
+    };
+    let arms: Vec<_> = (alternatives.iter())
+        .filter_map(|alternative| {
+            let status = alternative.status?;
+            let variant = ident(&alternative.name);
+            let decode = decode(&alternative.schema);
+            Some(quote!(#status => #decode.map(#ty::#variant),))
+        })
+        .collect();
+    if arms.is_empty() {
+        by_fit
+    } else {
+        quote!((match answer.status() { #(#arms)* _ => #by_fit }))
     }
 }

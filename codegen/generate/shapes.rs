@@ -3,8 +3,8 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::{Usage, ident};
-use crate::codegen::api::{Alternative, Api, Body, Clock, Rule, Schema, Ty};
+use super::ident;
+use crate::codegen::api::{Alternative, Api, Body, Clock, Rule, Schema, Ty, Usage};
 
 fn rule(Rule { keyword, value }: &Rule) -> Option<TokenStream> {
     let number = |name| value.as_f64().map(|bound| (ident(name), quote!((#bound))));

@@ -3,11 +3,11 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use super::{ident, optional, shapes::shape};
+use super::{ident, long_text, optional, shapes::shape};
 use crate::codegen::{
     api::{
         Api, BodyKind, Client, Credential, Exchange, File, Input, Operation, Output, Place,
-        ServerVariable, Signed,
+        ServerVariable, Signed, Style,
     },
     names::pascal,
 };
@@ -49,10 +49,37 @@ pub fn emit(api: &Api, with_examples: bool) -> TokenStream {
     }
 }
 
+fn place_name(place: Place) -> TokenStream {
+    match place {
+        Place::Path => quote!(Path),
+        Place::Link => quote!(Link),
+        Place::Query => quote!(Query),
+        Place::Header => quote!(Header),
+        Place::Cookie => quote!(Cookie),
+        Place::BodyField => quote!(BodyField),
+        Place::WholeBody => quote!(WholeBody),
+        Place::File => quote!(File),
+    }
+}
+
+fn style_name(style: Style) -> TokenStream {
+    match style {
+        Style::Simple => quote!(Simple),
+        Style::Label => quote!(Label),
+        Style::Matrix => quote!(Matrix),
+        Style::Form => quote!(Form),
+        Style::SpaceDelimited => quote!(SpaceDelimited),
+        Style::PipeDelimited => quote!(PipeDelimited),
+        Style::DeepObject => quote!(DeepObject),
+        Style::Json => quote!(Json),
+        Style::Natural => quote!(Natural),
+    }
+}
+
 fn credential(credential: &Credential) -> TokenStream {
     let variant = match credential {
         Credential::Key { scheme, place, name } => {
-            let place = ident(&format!("{place:?}"));
+            let place = place_name(*place);
             quote!(Key { scheme: #scheme, place: table::KeyPlace::#place, name: #name })
         }
         Credential::Signature { header, reply_headers } => {
@@ -69,8 +96,8 @@ fn credential(credential: &Credential) -> TokenStream {
 
 fn input(input: &Input) -> TokenStream {
     let Input { wire, explode, required, schema, .. } = input;
-    let [place, style] =
-        [format!("{:?}", input.place), format!("{:?}", input.style)].map(|name| ident(&name));
+    let place = place_name(input.place);
+    let style = style_name(input.style);
     let limits = (input.place == Place::File).then(|| {
         let File { max_bytes, media_types, .. } =
             schema.inner().unwrap_or(schema).file.clone().unwrap_or_default();
@@ -99,8 +126,13 @@ fn operation(api: &Api, operation: &Operation, with_examples: bool) -> TokenStre
     };
     let successes = operation.successes.iter().map(|success| {
         let (status, shape) = (success.status, optional(success.schema.as_ref().map(shape)));
-        let example =
-            optional(success.example.as_ref().filter(|_| with_examples).map(ToString::to_string));
+        let example = optional(
+            success
+                .example
+                .as_ref()
+                .filter(|_| with_examples)
+                .map(|json| long_text(&json.to_string())),
+        );
         quote!(table::Success { status: #status, shape: #shape, example: #example })
     });
     let body = match &operation.body {

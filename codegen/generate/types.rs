@@ -4,58 +4,80 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::ident;
-use crate::codegen::api::{Clock, Field, Schema, Ty};
+use crate::codegen::api::{Clock, Field, PlainType, RustType, Schema, Ty, Wrapper};
+
+pub fn tokens(ty: &RustType) -> TokenStream {
+    match ty {
+        RustType::Model(name) => {
+            let name = ident(name);
+            quote!(models::#name)
+        }
+        RustType::Plain(plain) => match plain {
+            PlainType::Json => quote!(::serde_json::Value),
+            PlainType::JsonMap => {
+                quote!(::serde_json::Map<::std::string::String, ::serde_json::Value>)
+            }
+            PlainType::Bool => quote!(bool),
+            PlainType::I64 => quote!(i64),
+            PlainType::U64 => quote!(u64),
+            PlainType::Usize => quote!(usize),
+            PlainType::F64 => quote!(f64),
+            PlainType::String => quote!(::std::string::String),
+            PlainType::AnyText => quote!(impl ::std::convert::AsRef<str>),
+            PlainType::Secret => quote!(crate::Secret),
+            PlainType::Date => quote!(::chrono::NaiveDate),
+            PlainType::Time => quote!(::chrono::DateTime<::chrono::Utc>),
+            PlainType::Upload => quote!(crate::Upload),
+            PlainType::Download => quote!(crate::Download),
+            PlainType::Redirect => quote!(crate::Redirect),
+            PlainType::Once => quote!(crate::Once),
+            PlainType::Checkpoint => quote!(crate::Checkpoint),
+        },
+        RustType::Wrapped(wrapper, inner) => wrapped(*wrapper, tokens(inner)),
+        RustType::Tuple(elements) => {
+            let elements = elements.iter().map(tokens);
+            quote!((#(#elements,)*))
+        }
+    }
+}
+
+fn wrapped(wrapper: Wrapper, inner: TokenStream) -> TokenStream {
+    match wrapper {
+        Wrapper::Option => quote!(::std::option::Option<#inner>),
+        Wrapper::Box => quote!(::std::boxed::Box<#inner>),
+        Wrapper::Vec => quote!(::std::vec::Vec<#inner>),
+        Wrapper::Map => quote!(::std::collections::BTreeMap<::std::string::String, #inner>),
+        Wrapper::Into => quote!(impl ::std::convert::Into<#inner>),
+        Wrapper::Items => quote!(impl ::std::iter::IntoIterator<Item = #inner>),
+        Wrapper::BatchItem => quote!(crate::BatchItem<#inner>),
+        Wrapper::Records => quote!(crate::Records<#inner>),
+    }
+}
 
 pub fn rust_type(schema: &Schema) -> TokenStream {
-    type_with(schema, &|_| None)
+    tokens(&RustType::of(schema))
 }
 
 /// The type whose derived JSON Schema describes what is on the wire.
 pub fn wire_type(schema: &Schema) -> TokenStream {
-    type_with(schema, &|ty| match ty {
-        Ty::Secret => Some(quote!(::std::string::String)),
+    let ty = match &schema.ty {
+        Ty::Secret => tokens(&PlainType::String.into()),
         Ty::Time(Clock::Seconds | Clock::Milliseconds | Clock::SecondsOrMilliseconds) => {
-            Some(quote!(i64))
+            quote!(i64)
         }
         Ty::KeyedList(item, _) => {
             let item = wire_type(item);
-            Some(quote!(wire::codec::EitherForm<#item>))
+            quote!(wire::codec::EitherForm<#item>)
         }
-        _ => None,
-    })
-}
-
-fn type_with(schema: &Schema, exception: &dyn Fn(&Ty) -> Option<TokenStream>) -> TokenStream {
-    let inner = schema.inner().map(|inner| type_with(inner, exception));
-    let ty = exception(&schema.ty).unwrap_or_else(|| match &schema.ty {
-        Ty::Any => quote!(::serde_json::Value),
-        Ty::Boolean => quote!(bool),
-        Ty::Integer => quote!(i64),
-        Ty::Number => quote!(f64),
-        Ty::Text => quote!(::std::string::String),
-        Ty::Secret => quote!(crate::Secret),
-        Ty::Date => quote!(::chrono::NaiveDate),
-        Ty::Time(_) => quote!(::chrono::DateTime<::chrono::Utc>),
-        Ty::List(_) | Ty::KeyedList(..) => quote!(::std::vec::Vec<#inner>),
+        Ty::List(item) => wrapped(Wrapper::Vec, wire_type(item)),
+        Ty::Map(value) if !matches!(value.ty, Ty::Any) => wrapped(Wrapper::Map, wire_type(value)),
         Ty::Tuple(elements) => {
-            // Boxed, so that a model can hold itself through a tuple.
-            let elements =
-                elements.iter().map(|element| match (&element.ty, type_with(element, exception)) {
-                    (Ty::Struct(_) | Ty::Union(_), ty) => quote!(::std::boxed::Box<#ty>),
-                    (_, ty) => ty,
-                });
+            let elements = elements.iter().map(wire_type);
             quote!((#(#elements,)*))
         }
-        Ty::Map(value) if matches!(value.ty, Ty::Any) => {
-            quote!(::serde_json::Map<::std::string::String, #inner>)
-        }
-        Ty::Map(_) => quote!(::std::collections::BTreeMap<::std::string::String, #inner>),
-        Ty::Enum(name) | Ty::Struct(name) | Ty::Union(name) => {
-            let name = ident(name);
-            quote!(models::#name)
-        }
-    });
-    if schema.nullable { quote!(::std::option::Option<#ty>) } else { ty }
+        _ => rust_type(&schema.non_null()),
+    };
+    if schema.nullable { wrapped(Wrapper::Option, ty) } else { ty }
 }
 
 /// `None` where the type's own serde form is right.
@@ -92,16 +114,6 @@ pub fn codec(schema: &Schema) -> TokenStream {
     special_codec(schema).unwrap_or_else(|| quote!(wire::codec::Plain))
 }
 
-/// What a struct holds for a field: an optional one is an `Option`, or an empty list or map.
-pub fn stored(field: &Field) -> Schema {
-    let nullable = if field.is_always_present() {
-        field.schema.nullable
-    } else {
-        field.schema.inner().is_none()
-    };
-    Schema { nullable, ..field.schema.clone() }
-}
-
 pub fn slot(field: &Field) -> TokenStream {
     let (slot, codec) = match (field.is_always_present(), field.schema.inner()) {
         (true, _) => (quote!(Required), codec(&field.schema)),
@@ -109,33 +121,4 @@ pub fn slot(field: &Field) -> TokenStream {
         (false, None) => (quote!(Optional), codec(&field.schema.non_null())),
     };
     quote!(wire::model::#slot<#codec>)
-}
-
-/// Equal for two schemas that decode alike.
-pub fn signature(schema: &Schema) -> String {
-    format!("{} {}", rust_type(schema), codec(schema))
-}
-
-/// A type as people write it, without its modules.
-pub fn short(tokens: &TokenStream) -> String {
-    let mut spaced = String::new();
-    for character in tokens.to_string().chars() {
-        match character {
-            '<' | '>' | '(' | ')' | ',' | ':' => spaced.extend([' ', character, ' ']),
-            _ => spaced.push(character),
-        }
-    }
-    let words: Vec<&str> = spaced.split_whitespace().collect();
-    let is_kept = |(index, word): &(usize, &&str)| {
-        **word != ":"
-            && !(words.get(index + 1) == Some(&":")
-                && word.starts_with(char::is_alphabetic)
-                && **word != "impl")
-    };
-    let spell = |(_, word): (usize, &&str)| match *word {
-        "," | "impl" => format!("{word} "),
-        "=" => " = ".to_owned(),
-        _ => (*word).to_owned(),
-    };
-    words.iter().enumerate().filter(is_kept).map(spell).collect::<String>().replace(", )", ")")
 }

@@ -84,7 +84,7 @@ impl<'d> Lowerer<'d, '_> {
         if within.exists() && operation.within.is_none() {
             self.report.add(
                 within,
-                "the body is not JSON with an object under this one property",
+                "the body is not JSON with an object under this property, and no other that is required",
                 "name that property, or remove this",
             );
         }
@@ -107,11 +107,25 @@ impl<'d> Lowerer<'d, '_> {
         within: &Node<'d>,
         mut schema: Schema,
     ) {
-        if let Some([only]) = self.api.fields(&schema)
-            && within.text() == Some(&only.wire)
-            && self.api.fields(&only.schema).is_some()
+        let outer = self.api.fields(&schema).unwrap_or_default();
+        let (named, others): (Vec<_>, Vec<_>) =
+            outer.iter().partition(|field| within.text() == Some(&field.wire));
+        if let [holder] = named.as_slice()
+            && self.api.fields(&holder.schema).is_some()
+            && others.iter().all(|other| !other.required)
         {
-            (operation.within, schema) = (Some(only.wire.clone()), only.schema.clone());
+            for other in others {
+                self.report.warn(
+                    self.document.at(&other.pointer),
+                    format!(
+                        "this cannot be sent, as the inputs are those within `{}`",
+                        holder.wire
+                    ),
+                    "to send it, remove x-fraudkit-within in an overlay",
+                );
+            }
+            operation.within = Some(holder.wire.clone());
+            schema = holder.schema.clone();
         }
         let fields = self.api.fields(&schema);
         match fields.filter(|fields| {
@@ -262,6 +276,7 @@ fn inputs_of(fields: &[Field], body: &Schema, is_file: impl Fn(&Field) -> bool) 
             Schema { personal: field.schema.personal || body.personal, ..field.schema.clone() };
         Input {
             required: field.required,
+            given_name: field.given_name.clone(),
             ..Input::new(&field.wire, field.name.clone(), &field.pointer, place, schema)
         }
     };

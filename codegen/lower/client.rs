@@ -56,7 +56,7 @@ impl Lowerer<'_, '_> {
             let operation = api
                 .operations
                 .iter()
-                .find(|operation| operation.name == snake(text("operation")))?;
+                .find(|operation| operation.is_called(&snake(text("operation"))))?;
             let input = |key| operation.inputs.iter().position(|input| input.wire == text(key));
             let fields = api
                 .fields(operation.successes.iter().find_map(|success| success.schema.as_ref())?)?;

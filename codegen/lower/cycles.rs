@@ -1,11 +1,12 @@
-//! Models that hold themselves: which need a box, and which could never be finished.
+//! Models that hold themselves: which alternatives recur, and which could never be finished.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use super::Lowerer;
+use super::{
+    Lowerer,
+    graph::{Graph, groups},
+};
 use crate::codegen::api::{Body, Model, Schema, Ty};
-
-type Graph = BTreeMap<String, Vec<String>>;
 
 impl Lowerer<'_, '_> {
     pub(super) fn cycles(&mut self) {
@@ -142,35 +143,4 @@ fn settle(model: &mut Model, finite: &BTreeSet<String>) -> bool {
             found.map(|alternative| alternative.is_simplest = true).is_some()
         }
     }
-}
-
-/// A number for each model, shared by those that can all reach each other (Kosaraju's algorithm).
-fn groups(graph: &Graph) -> BTreeMap<String, usize> {
-    fn visit<'g>(
-        graph: &'g Graph,
-        name: &'g String,
-        seen: &mut BTreeSet<&'g String>,
-        finished: &mut Vec<&'g String>,
-    ) {
-        if seen.insert(name) {
-            graph
-                .get(name)
-                .into_iter()
-                .flatten()
-                .for_each(|next| visit(graph, next, seen, finished));
-            finished.push(name);
-        }
-    }
-    let (mut seen, mut finished, mut reversed) = (BTreeSet::new(), Vec::new(), Graph::new());
-    for (name, held) in graph {
-        visit(graph, name, &mut seen, &mut finished);
-        held.iter().for_each(|held| reversed.entry(held.clone()).or_default().push(name.clone()));
-    }
-    let (mut seen, mut groups) = (BTreeSet::new(), BTreeMap::new());
-    for (number, name) in finished.into_iter().rev().enumerate() {
-        let mut members = Vec::new();
-        visit(&reversed, name, &mut seen, &mut members);
-        groups.extend(members.into_iter().map(|member| (member.clone(), number)));
-    }
-    groups
 }

@@ -2,24 +2,10 @@
 
 use super::Lowerer;
 use crate::codegen::{
-    api::{Body, BodyKind, Field, Input, Model, Operation},
-    names::{Namespace, pascal, snake},
+    api::{BodyKind, Input, Operation},
+    names::{CALL_METHODS, Namespace, pascal, snake},
     read::document::Node,
 };
-
-/// Builder methods that keep their name: an input of the same name gets a trailing underscore.
-/// With any other method it is the input that keeps the name, so that adding one breaks nobody.
-const CALL_METHODS: [&str; 9] = [
-    "send",
-    "send_blocking",
-    "stream",
-    "resume",
-    "timeout",
-    "connect_timeout",
-    "max_attempts",
-    "concurrency",
-    "clone",
-];
 
 impl<'d> Lowerer<'d, '_> {
     pub(super) fn inputs(&mut self, operation: &mut Operation, node: &Node<'d>, item: &Node<'d>) {
@@ -27,8 +13,11 @@ impl<'d> Lowerer<'d, '_> {
         self.body(operation, node);
         let mut names = Namespace::reserving(&CALL_METHODS);
         for input in &mut operation.inputs {
-            let entry = input.schema.entry.as_deref().filter(|_| !input.required);
-            input.name = names.claim(entry.map_or(input.name.clone(), snake));
+            if let Some(entry) = input.schema.entry.as_deref().filter(|_| !input.required) {
+                input.name = snake(entry);
+                input.given_name = Some(input.name.clone());
+            }
+            input.name = names.claim(input.name.clone());
         }
         self.group(operation, &node.get("x-fraudkit-group"));
     }
@@ -36,18 +25,7 @@ impl<'d> Lowerer<'d, '_> {
     /// Many required strings in a row are easily swapped, so a spec can ask for a struct.
     fn group(&mut self, operation: &mut Operation, given: &Node<'d>) {
         let Some(name) = given.text().map(pascal) else { return };
-        let field = |input: &Input| Field {
-            wire: input.wire.clone(),
-            name: input.name.clone(),
-            pointer: input.pointer.clone(),
-            required: true,
-            read_only: false,
-            write_only: false,
-            schema: input.schema.clone(),
-        };
-        let fields: Vec<_> =
-            operation.inputs.iter().filter(|input| input.is_grouped()).map(field).collect();
-        if fields.is_empty()
+        if !operation.inputs.iter().any(Input::is_grouped)
             || operation.body == BodyKind::Multipart
             || !self.type_names.take(&name)
         {
@@ -57,11 +35,6 @@ impl<'d> Lowerer<'d, '_> {
                 "rename or remove it",
             );
         }
-        let doc = Some(format!("What `{}` requires.", operation.name));
-        self.api.models.insert(
-            name.clone(),
-            Model { pointer: given.pointer.clone(), doc, body: Body::Group(fields) },
-        );
         operation.group = Some(name);
     }
 }

@@ -1,13 +1,17 @@
 //! From a checked document to an [`Api`]. A part with a problem lowers to something looser, which
 //! is what a vendor's file gets, and which lets the rest of ours be examined.
 
+mod behaviour;
 mod body;
 mod bounds;
+mod boxing;
 mod client;
 mod cycles;
 mod examples;
+mod graph;
 mod inputs;
 mod lists;
+mod locking;
 mod models;
 mod once;
 mod operation;
@@ -22,10 +26,12 @@ mod unions;
 
 use std::collections::HashMap;
 
+pub use self::locking::Replacements;
 use self::schema::Lowering;
 use super::{
-    api::Api,
+    api::{Api, Export},
     check::{self, grammar::METHODS},
+    lock::Lock,
     names::{Namespace, pascal},
     read::{
         document::{Document, Node},
@@ -37,6 +43,7 @@ use super::{
 struct Lowerer<'d, 'r> {
     document: &'d Document,
     sources: &'r Sources<'r>,
+    lock: &'r Lock,
     report: &'r mut Report,
     api: Api,
     type_names: Namespace,
@@ -54,12 +61,15 @@ struct Lowerer<'d, 'r> {
 pub fn lower(
     document: &Document,
     sources: &Sources<'_>,
+    lock: &Lock,
+    replacements: Replacements,
     examples: &[check::Example<'_>],
     report: &mut Report,
 ) -> Api {
     let mut lowerer = Lowerer {
         document,
         sources,
+        lock,
         report,
         api: Api::default(),
         type_names: Namespace::default(),
@@ -73,11 +83,13 @@ pub fn lower(
     lowerer.server();
     lowerer.components();
     lowerer.operations();
-    lowerer.once();
-    lowerer.exchange();
     lowerer.webhooks();
     lowerer.examples(examples);
     lowerer.cycles();
+    // Names and order are final after this, so later steps can refer to fields and inputs.
+    lowerer.apply_lock(replacements);
+    lowerer.behaviour();
+    boxing::decide(&mut lowerer.api);
     lowerer.api
 }
 
@@ -134,7 +146,7 @@ impl<'d> Lowerer<'d, '_> {
         for (key, node) in components {
             let schema = self.schema(&node, key);
             if node.get("x-fraudkit-export").is_true() {
-                self.api.exports.push(schema);
+                self.api.exports.push(Export { key: key.to_owned(), schema });
             }
         }
     }
@@ -142,6 +154,12 @@ impl<'d> Lowerer<'d, '_> {
     /// Whether the node is from a vendor's file.
     fn is_vendors(&self, node: &Node<'_>) -> bool {
         self.report.is_vendors(&node.place())
+    }
+
+    /// Whether the node is from a supplement or an overlay of the consumer's, whose names are theirs
+    /// to change.
+    fn is_users_own(&self, node: &Node<'_>) -> bool {
+        self.sources.is_users_own(&node.place().file)
     }
 
     fn webhooks(&mut self) {
@@ -155,7 +173,7 @@ impl<'d> Lowerer<'d, '_> {
                     .filter(|(media_type, _)| check::is_json(media_type))
                 {
                     let schema = self.schema(&media.get("schema"), &format!("{name} webhook"));
-                    self.api.exports.push(schema);
+                    self.api.exports.push(Export { key: format!("webhook {name}"), schema });
                 }
             }
         }

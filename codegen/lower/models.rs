@@ -10,7 +10,7 @@ use super::{
 };
 use crate::codegen::{
     api::{Body, Field, Model, Schema, Ty, Variant},
-    names::{Namespace, did_you_mean, pascal, snake},
+    names::{EXTRA_FIELD, Namespace, OTHER_VARIANT, did_you_mean, pascal, setter_of, snake},
     read::document::Node,
 };
 
@@ -36,9 +36,19 @@ impl<'d> Lowerer<'d, '_> {
     ) {
         self.open_models -= 1;
         let doc = parts.find("description").as_ref().and_then(text_of);
-        self.api
-            .models
-            .insert(name.to_owned(), Model { pointer: site.node.pointer.clone(), doc, body });
+        let given_name = self.given_type_name(site.node);
+        let model = Model { given_name, ..Model::new(&site.node.pointer, doc, body) };
+        self.api.models.insert(name.to_owned(), model);
+    }
+
+    /// The name that the user chose for a schema: by `x-fraudkit-name`, or as the key of a
+    /// component in a file of their own.
+    fn given_type_name(&self, node: &Node<'d>) -> Option<String> {
+        let parent = node.pointer.rsplit_once('/').map_or("", |(parent, _)| parent);
+        // On a property the extension names the field.
+        let given = node.get("x-fraudkit-name").text().filter(|_| !parent.ends_with("/properties"));
+        let is_own_component = parent == "/components/schemas" && self.is_users_own(node);
+        given.map(pascal).or_else(|| is_own_component.then(|| pascal(&node.key())))
     }
 
     pub(super) fn structure(&mut self, parts: &Parts<'d>, site: &Site<'_, 'd>) -> Ty {
@@ -74,7 +84,7 @@ impl<'d> Lowerer<'d, '_> {
             properties.keys().copied().filter(|wire| !is_required.contains(wire)).collect();
         order.extend(optional);
 
-        let mut names = Namespace::reserving(&["extra"]);
+        let mut names = Namespace::reserving(&[EXTRA_FIELD]);
         let mut fields = Vec::new();
         for (position, (wire, nodes)) in
             order.into_iter().filter_map(|wire| properties.remove_entry(wire)).enumerate()
@@ -84,12 +94,20 @@ impl<'d> Lowerer<'d, '_> {
             fields.push(Field {
                 wire: wire.to_owned(),
                 name: names.claim(snake(given.unwrap_or(wire))),
+                given_name: given.map(snake),
                 pointer: nodes.first().unwrap_or(site.node).pointer.clone(),
                 required: position < required,
                 read_only: flag("readOnly"),
                 write_only: flag("writeOnly"),
                 schema: self.intersection(&nodes, &format!("{name} {}", given.unwrap_or(wire))),
+                ..Field::default()
             });
+        }
+        let mut setters = Namespace::default();
+        for field in
+            fields.iter_mut().filter(|field| !field.is_always_present() && !field.read_only)
+        {
+            field.setter = Some(setters.claim(setter_of(&field.name)));
         }
         // The struct can be printed by itself, not only as another's masked field.
         fields.iter_mut().for_each(|field| field.schema.personal |= parts.is_personal());
@@ -105,7 +123,7 @@ impl<'d> Lowerer<'d, '_> {
         site: &Site<'_, 'd>,
     ) -> Ty {
         let name = self.begin(site, Ty::Enum);
-        let mut names = Namespace::reserving(&["Unrecognized"]);
+        let mut names = Namespace::reserving(&[OTHER_VARIANT]);
         let (mut variants, mut seen) = (Vec::new(), BTreeSet::new());
         for source in sources {
             let described = source.find("x-fraudkit-values");

@@ -66,7 +66,7 @@ impl<'d> Lowerer<'d, '_> {
             .enumerate()
             .filter_map(|(index, list)| Some((index, list, list.paging.as_ref()?)));
         let (index, list, paging) = lists
-            .find(|(_, list, _)| list.name == snake(&text("lookup")))
+            .find(|(_, list, _)| list.is_called(&snake(&text("lookup"))))
             .ok_or(lacks("the API", "lookup", "a paged list"))?;
         if operation.returned().and_then(Schema::model_name) != paging.item.model_name()
             || list.inputs.iter().any(|input| input.is_argument())

@@ -1,10 +1,13 @@
 //! Paths and their operations.
 
+use std::collections::BTreeSet;
+
 use super::{Lowerer, text_of};
 use crate::codegen::{
     api::{Evidence, LeftOut, Operation},
     check::grammar::METHODS,
-    names::{Namespace, pascal, snake},
+    lock,
+    names::{Namespace, snake, variables},
     read::document::Node,
 };
 
@@ -16,7 +19,14 @@ struct Route<'d> {
     method: &'static str,
     item: Node<'d>,
     node: Node<'d>,
-    name: String,
+}
+
+impl<'d> Route<'d> {
+    /// The keyword that names the operation, if any does.
+    fn id(&self) -> Option<Node<'d>> {
+        let keywords = ["x-fraudkit-name", "operationId"].map(|keyword| self.node.get(keyword));
+        keywords.into_iter().find(|id| text_of(id).is_some())
+    }
 }
 
 impl<'d> Lowerer<'d, '_> {
@@ -30,78 +40,86 @@ impl<'d> Lowerer<'d, '_> {
                     method,
                     item: item.clone(),
                     node,
-                    name: String::new(),
                 }));
             }
         }
-        self.name_routes(&mut routes);
-        let mut calls = Namespace::default();
-        for route in routes {
+        for (route, mut operation) in routes.iter().zip(self.name_routes(&routes)) {
             self.refusal = None;
-            let operation = self.operation(&route, calls.claim(pascal(&route.name)));
+            self.operation(route, &mut operation);
             match self.refusal.take() {
                 None => self.api.operations.push(operation),
-                Some((pointer, reason)) => self.api.left_out.push(LeftOut {
-                    name: route.name,
-                    route: format!("{} {}", operation.method, route.path),
-                    place: self.document.at(&pointer).place().to_string(),
-                    pointer,
-                    reason,
-                }),
+                Some((pointer, reason)) => {
+                    let left_out = self.left_out(&operation.name, &pointer, reason);
+                    self.api.left_out.push(LeftOut { route: Some(operation.route), ..left_out });
+                }
             }
         }
         self.api.operations.sort_by(|first, second| first.name.cmp(&second.name));
     }
 
-    fn name_routes(&mut self, routes: &mut [Route<'d>]) {
-        let mut names = Namespace::reserving(&CLIENT_METHODS);
+    /// The names that the client has for methods of its own.
+    fn client_methods(&self) -> Namespace {
+        let mut names = CLIENT_METHODS.to_vec();
         let by_hand = self.sources.wrapper.iter().flat_map(|wrapper| &wrapper.methods);
-        by_hand
-            .filter(|(owner, _)| *owner == self.api.client.name)
-            .for_each(|(_, method)| _ = names.take(method));
+        names.extend(by_hand.map(String::as_str));
         if self.document.root().get("x-fraudkit-client").get("exchange").exists() {
-            TOKEN_CONSTRUCTORS.iter().for_each(|name| _ = names.take(name));
+            names.extend(TOKEN_CONSTRUCTORS);
         }
-        let given = |node: &Node<'d>| {
-            [node.get("x-fraudkit-name"), node.get("operationId")]
-                .into_iter()
-                .find(|id| text_of(id).is_some())
-        };
+        Namespace::reserving(&names)
+    }
+
+    /// An operation for each route, with nothing but its names.
+    fn name_routes(&mut self, routes: &[Route<'d>]) -> Vec<Operation> {
+        let mut operations: Vec<_> = routes.iter().map(|route| self.named(route)).collect();
         // Names given by hand go first, and then ours, so that a vendor's new route never takes one.
-        let mut in_order: Vec<_> = routes.iter_mut().collect();
-        in_order.sort_by_cached_key(|route| {
-            (
-                !route.node.get("x-fraudkit-name").exists(),
-                self.is_vendors(&route.node),
-                given(&route.node).is_none(),
-            )
+        let mut in_order: Vec<_> = (0..routes.len()).collect();
+        in_order.sort_by_cached_key(|index| {
+            let route = &routes[*index];
+            let is_named_by_hand = route.node.get("x-fraudkit-name").exists();
+            (!is_named_by_hand, self.is_vendors(&route.node), route.id().is_none())
         });
-        let mut renamed = Vec::new();
-        for route in in_order {
-            let id = given(&route.node).as_ref().and_then(text_of);
-            route.name =
-                snake(&id.unwrap_or_else(|| {
-                    format!("{} {}", route.method, route.path.replace('{', "by "))
-                }));
-            if !names.take(&route.name) {
-                renamed.push(route);
+        let mut names = self.client_methods();
+        let mut duplicates = Vec::new();
+        for index in in_order {
+            if !names.take(&operations[index].name) {
+                duplicates.push(index);
             }
         }
-        for route in renamed {
-            let name = names.claim(snake(&format!("{} {}", route.name, route.method)));
-            self.report.add(
-                given(&route.node).unwrap_or(route.node.clone()),
-                format!(
-                    "the client already has a method `{}`, so this one would be `{name}`",
-                    route.name
-                ),
-                "give this operation another x-fraudkit-name",
-            );
-            route.name = name;
+        let contested: BTreeSet<_> =
+            duplicates.iter().map(|index| operations[*index].spec_name.clone()).collect();
+        for index in duplicates {
+            let with_method = format!("{} {}", operations[index].name, routes[index].method);
+            operations[index].name = names.claim(snake(&with_method));
+        }
+        lock::name_operations(&mut operations, self.lock, self.client_methods());
+
+        for (route, Operation { name, spec_name, .. }) in routes.iter().zip(&operations) {
+            if name != spec_name && contested.contains(spec_name) {
+                self.report.add(
+                    route.id().unwrap_or(route.node.clone()),
+                    format!("the client already has a method `{spec_name}`, so this one would be `{name}`"),
+                    "give this operation another x-fraudkit-name",
+                );
+            }
+        }
+        operations
+    }
+
+    fn named(&self, route: &Route<'d>) -> Operation {
+        let id = route.id();
+        let by_route = || format!("{} {}", route.method, route.path.replace('{', "by "));
+        let name = snake(&id.as_ref().and_then(text_of).unwrap_or_else(by_route));
+        let is_given = id.is_some_and(|id| id.key() == "x-fraudkit-name" || self.is_users_own(&id));
+        Operation {
+            spec_name: name.clone(),
+            given_name: is_given.then(|| name.clone()),
+            name,
+            route: format!("{} {}", route.method.to_uppercase(), route.path),
+            ..Operation::default()
         }
     }
 
-    fn operation(&mut self, route: &Route<'d>, call: String) -> Operation {
+    fn operation(&mut self, route: &Route<'d>, operation: &mut Operation) {
         let (node, item) = (&route.node, route.item.resolved());
         let evidence = node.get("x-fraudkit-evidence");
         let kind = match evidence.get("kind").text() {
@@ -111,9 +129,7 @@ impl<'d> Lowerer<'d, '_> {
         };
         // PUT and DELETE should be safe to repeat too, but that is the vendor's to say.
         let is_safe = matches!(route.method, "get" | "head" | "options");
-        let mut operation = Operation {
-            name: route.name.clone(),
-            call,
+        *operation = Operation {
             pointer: node.pointer.clone(),
             method: route.method.to_uppercase(),
             server: self.own_server(node, &item),
@@ -127,11 +143,10 @@ impl<'d> Lowerer<'d, '_> {
             }),
             repeatable: node.get("x-fraudkit-repeatable").json().as_bool().unwrap_or(is_safe),
             security: self.security(node),
-            ..Operation::default()
+            ..std::mem::take(operation)
         };
         if route.method == "trace" {
             self.refuse(node.clone(), "TRACE would echo the credentials", "remove the operation");
-            operation.method = "GET".to_owned();
         }
         // A malformed path is reported already; a stand-in lets the rest be examined.
         operation.path = self.path(route.path, &route.item).unwrap_or_else(|| {
@@ -144,12 +159,9 @@ impl<'d> Lowerer<'d, '_> {
                 .filter_map(|parameter| Some(format!("/{{{}}}", parameter.get("name").text()?)))
                 .collect()
         });
-        self.inputs(&mut operation, node, &item);
-        self.outputs(&mut operation, node);
-        self.signed(&mut operation, node);
-        operation.method =
-            if self.refusal.is_some() { route.method.to_uppercase() } else { operation.method };
-        operation
+        self.inputs(operation, node, &item);
+        self.outputs(operation, node);
+        self.signed(operation, node);
     }
 
     /// The path to send, unless it is malformed.
@@ -207,9 +219,4 @@ impl<'d> Lowerer<'d, '_> {
         self.refuse(item.clone(), problem, mend);
         None
     }
-}
-
-/// The names in braces.
-pub(super) fn variables(path: &str) -> Vec<&str> {
-    path.split('{').skip(1).filter_map(|piece| Some(piece.split_once('}')?.0)).collect()
 }

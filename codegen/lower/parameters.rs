@@ -1,10 +1,10 @@
 //! Parameters in the path, the query, headers and cookies.
 
-use super::{Lowerer, operation::variables, text_of};
+use super::{Lowerer, text_of};
 use crate::codegen::{
     api::{Credential, Input, Operation, Place, Schema, Style, Ty},
     check::is_json,
-    names::{did_you_mean, snake},
+    names::{did_you_mean, snake, variables},
     read::document::Node,
 };
 
@@ -175,6 +175,7 @@ impl<'d> Lowerer<'d, '_> {
 
         let place = if place == Place::Link && link.is_none() { Place::Path } else { place };
         let mut input = Input::new(&wire, name, &node.pointer, place, schema.non_null());
+        input.given_name = node.get("x-fraudkit-name").text().map(snake);
         input.required = in_path || node.get("required").is_true();
         input.pair = pair.and_then(|pair| pair.text().map(str::to_owned));
         self.style(&mut input, node, styles);

@@ -160,6 +160,12 @@ impl<'d> Lowerer<'d, '_> {
                 );
             }
         }
+        // The user asked for this type by its name.
+        if let Some(name) = replacement.model_name()
+            && let Some(model) = self.api.models.get_mut(name)
+        {
+            model.given_name.get_or_insert_with(|| name.clone());
+        }
         if replacement.rule("enum").is_some() {
             schema.rules.retain(|rule| rule.keyword != "enum");
         }

@@ -6,7 +6,6 @@ use super::{
 };
 use crate::codegen::{
     api::{Schema, Ty},
-    generate::signature,
     read::document::Node,
 };
 
@@ -217,7 +216,7 @@ impl<'d> Lowerer<'d, '_> {
             return last;
         }
         let personal = last.personal || forms.iter().any(|form| form.personal);
-        if forms.iter().all(|form| signature(form) == signature(&last)) {
+        if forms.iter().all(|form| form.decodes_like(&last)) {
             return Schema { rules: Vec::new(), personal, ..last };
         }
         self.report.add(

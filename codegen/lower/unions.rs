@@ -3,7 +3,7 @@
 use super::{Lowerer, parts::Parts, schema::Site, text_of};
 use crate::codegen::{
     api::{Alternative, Body, Rule, Schema, Ty},
-    names::{Namespace, pascal},
+    names::{Namespace, OTHER_VARIANT, pascal},
     read::document::Node,
 };
 
@@ -39,7 +39,7 @@ impl<'d> Lowerer<'d, '_> {
 
         let name = self.begin(site, Ty::Union);
         let discriminator = parts.find("discriminator");
-        let mut names = Namespace::reserving(&["Unrecognized"]);
+        let mut names = Namespace::reserving(&[OTHER_VARIANT]);
         let (mut alternatives, mut nullable) = (Vec::new(), false);
         for (branch, branch_parts) in nodes.iter().zip(&branches) {
             let title = branch.get("title").text();
@@ -62,6 +62,7 @@ impl<'d> Lowerer<'d, '_> {
             nullable |= schema.nullable;
             alternatives.push(Alternative {
                 tags,
+                source: target.or(title.map(str::to_owned)),
                 ..Alternative::new(names.claim(label), schema.non_null())
             });
         }
@@ -177,7 +178,7 @@ impl<'d> Lowerer<'d, '_> {
         site: &Site<'_, 'd>,
     ) -> Schema {
         let name = self.begin(site, Ty::Union);
-        let mut names = Namespace::reserving(&["Unrecognized"]);
+        let mut names = Namespace::reserving(&[OTHER_VARIANT]);
         let mut alternatives = Vec::new();
         for type_name in types {
             let inner = Site {

@@ -11,7 +11,7 @@ use serde_json::Value;
 use super::{
     document::{Document, child_pointer},
     load::{MAX_BYTES, load},
-    sources::Sources,
+    sources::{Sources, SpecFile},
 };
 use crate::codegen::{names::Namespace, report::Report};
 
@@ -29,6 +29,14 @@ pub fn refusal(reference: &str) -> &'static str {
 fn is_url(reference: &str) -> bool {
     reference.starts_with("//")
         || reference.split(['/', '#']).next().is_some_and(|start| start.contains(':'))
+}
+
+/// Where one of the API's own files lies, and so what it may refer to.
+#[derive(Clone, Copy)]
+struct Folder<'f> {
+    path: &'f Path,
+    /// A user's folder can be called `specs` too, so its path does not tell.
+    is_shipped: bool,
 }
 
 pub struct Bundler<'s> {
@@ -55,8 +63,9 @@ impl<'s> Bundler<'s> {
     }
 
     /// One of the API's own files. What it refers to waits for [`attach`](Self::attach).
-    pub fn load(&mut self, path: &Path, report: &mut Report) -> Option<Document> {
-        let folder = path.parent().unwrap_or(path);
+    pub fn load(&mut self, file: &SpecFile, report: &mut Report) -> Option<Document> {
+        let path = &file.path;
+        let folder = Folder { path: path.parent().unwrap_or(path), is_shipped: file.is_shipped };
         let document = self.localised(path, "", folder, report);
         while let Some(other) = self.pending.pop() {
             report.inherit(&other.display().to_string(), &path.display().to_string());
@@ -75,11 +84,11 @@ impl<'s> Bundler<'s> {
         &mut self,
         path: &Path,
         root: &str,
-        folder: &Path,
+        folder: Folder<'_>,
         report: &mut Report,
     ) -> Option<Document> {
-        let mut document =
-            load(path, self.sources.library.text(path), &mut self.allowance, report)?;
+        let text = self.sources.library.text(path).filter(|_| folder.is_shipped);
+        let mut document = load(path, text, &mut self.allowance, report)?;
         let mut anchors = BTreeMap::new();
         find_anchors(&document.value, &mut Vec::new(), &mut anchors);
         each_reference(&mut document.value, &mut |reference| {
@@ -96,9 +105,10 @@ impl<'s> Bundler<'s> {
         Some(document)
     }
 
-    fn root_of(&mut self, file: &str, referrer: &Path, folder: &Path) -> Option<String> {
-        let file = percent_decode_str(file).decode_utf8().ok().filter(|file| !is_url(file))?;
-        let path = normal(&referrer.parent()?.join(&*file));
+    fn root_of(&mut self, file: &str, referrer: &Path, folder: Folder<'_>) -> Option<String> {
+        let path = referred_file(file, referrer)?;
+        let is_shipped = folder.is_shipped && self.sources.library.text(&path).is_some();
+        let folder = folder.path;
         // A supplement names its spec by file, which a consumer may have replaced with any format.
         if path.with_extension("") == normal(&folder.join(self.sources.spec.path.file_stem()?))
             || path.with_extension("") == normal(&folder.join(&self.sources.name))
@@ -111,7 +121,6 @@ impl<'s> Bundler<'s> {
                 (path.canonicalize().ok()?, Path::new(".").join(folder).canonicalize().ok()?);
             Some(real.starts_with(home) && real.is_file())
         };
-        let is_shipped = self.sources.library.text(&path).is_some() && path.starts_with(folder);
         if !self.roots.contains_key(&path) && (is_shipped || is_inside()?) {
             let stem = path.file_stem()?.to_string_lossy().replace('%', " ");
             let root = child_pointer(&child_pointer("", OTHER_FILES), &self.keys.claim(stem));
@@ -122,8 +131,14 @@ impl<'s> Bundler<'s> {
     }
 }
 
+/// The path that the part of a reference before its `#` names.
+pub fn referred_file(file: &str, referrer: &Path) -> Option<PathBuf> {
+    let file = percent_decode_str(file).decode_utf8().ok().filter(|file| !is_url(file))?;
+    Some(normal(&referrer.parent()?.join(&*file)))
+}
+
 /// Without `.` and `..`, so that one file has one name.
-fn normal(path: &Path) -> PathBuf {
+pub fn normal(path: &Path) -> PathBuf {
     let mut normal = PathBuf::new();
     for step in path.components() {
         match step {

@@ -32,8 +32,12 @@ fn read(path: &Path, most: u64) -> std::io::Result<Vec<u8>> {
 }
 
 /// A file's text, unparsed.
-pub fn peek(path: &Path) -> Option<String> {
-    decode(&read(path, MAX_BYTES).ok()?, &Place { file: "".into(), line: 1, column: 1 }).ok()
+pub fn text(path: &Path) -> Result<String, String> {
+    let bytes = read(path, MAX_BYTES).map_err(|error| format!("cannot read the file: {error}"))?;
+    if bytes.len() as u64 > MAX_BYTES {
+        return Err(format!("the file has more than {} MiB", MAX_BYTES >> 20));
+    }
+    decode(&bytes, &Place { file: "".into(), line: 1, column: 1 }).map_err(|stop| stop.problem)
 }
 
 /// Reads `path`, unless its `text` is given, and takes its size off `allowance`.

@@ -7,15 +7,16 @@ use std::{
 };
 
 use super::{
-    library::{Library, SPECS},
-    wrapper::Wrapper,
+    library::{LOCK_EXTENSION, Library, SPECS},
+    load, parts,
 };
 use crate::codegen::{
+    lock::{Wrapper, is_lock},
     names::{snake, suggestion},
     report::Tolerance,
 };
 
-pub const EXTENSIONS: [&str; 3] = ["yaml", "yml", "json"];
+const EXTENSIONS: [&str; 3] = ["yaml", "yml", "json"];
 const APIS: &str = "apis";
 
 #[derive(Clone)]
@@ -23,7 +24,7 @@ pub struct SpecFile {
     pub path: PathBuf,
     /// In lower case.
     stem: String,
-    is_shipped: bool,
+    pub is_shipped: bool,
 }
 
 /// The files of one API.
@@ -36,6 +37,8 @@ pub struct Sources<'l> {
     pub supplement: Option<SpecFile>,
     /// In the order that they apply.
     pub overlays: Vec<SpecFile>,
+    /// The consumer's lock, if there is one.
+    pub lock: Option<PathBuf>,
 }
 
 type ByStem = BTreeMap<String, SpecFile>;
@@ -63,6 +66,9 @@ impl<'l> Sources<'l> {
             }
             apis.push(api);
         }
+        if let Some(folder) = folder {
+            find_locks(&mut apis, folder)?;
+        }
         Ok(apis)
     }
 
@@ -70,7 +76,13 @@ impl<'l> Sources<'l> {
     pub fn of_file(library: &'l Library, path: &Path, stem: &str) -> Self {
         let file = SpecFile { path: path.to_owned(), stem: stem.to_lowercase(), is_shipped: false };
         let theirs = ByStem::from([(file.stem.clone(), file.clone())]);
-        Self::assemble(library, &file, &shipped(library), &theirs)
+        let mut sources = Self::assemble(library, &file, &shipped(library), &theirs);
+        let own_name =
+            snake(&path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase());
+        let beside = |name: &String| path.with_file_name(name).with_extension(LOCK_EXTENSION);
+        sources.lock =
+            [&own_name, &sources.name].map(beside).into_iter().find(|lock| lock.exists());
+        sources
     }
 
     fn assemble(library: &'l Library, base: &SpecFile, ours: &ByStem, theirs: &ByStem) -> Self {
@@ -88,7 +100,8 @@ impl<'l> Sources<'l> {
         let name = snake(&base.stem);
         Self {
             library,
-            wrapper: library.wrappers.get(&name),
+            wrapper: library.lock(&name).and_then(|lock| lock.wrapper.as_ref()),
+            lock: None,
             spec: file(&base.stem).unwrap_or_else(|| base.clone()),
             supplement: file(&format!("{}.supplement", base.stem)),
             overlays: overlays.into_iter().filter_map(|stem| file(stem)).collect(),
@@ -102,7 +115,20 @@ impl<'l> Sources<'l> {
 
     /// Whether the consumer has a file for it.
     pub fn is_customised(&self) -> bool {
-        self.files().any(|file| !file.is_shipped)
+        self.files().any(|file| !file.is_shipped) || self.lock.is_some()
+    }
+
+    /// Whether the file is a supplement or an overlay that the consumer wrote.
+    pub fn is_users_own(&self, file: &str) -> bool {
+        let mut additions = self.supplement.iter().chain(&self.overlays);
+        additions.any(|addition| !addition.is_shipped && addition.path == Path::new(file))
+    }
+
+    /// Where the API's lock belongs in a consumer's folder.
+    pub fn lock_path(&self, folder: &Path) -> PathBuf {
+        let is_ours = bases(&shipped(self.library)).any(|base| base.stem == self.spec.stem);
+        let folder = if is_ours { folder.to_owned() } else { folder.join(APIS) };
+        folder.join(&self.name).with_extension(LOCK_EXTENSION)
     }
 
     /// The files whose problems are warnings.
@@ -142,7 +168,7 @@ fn spec_file(path: &Path, is_shipped: bool) -> Option<SpecFile> {
 }
 
 fn shipped(library: &Library) -> ByStem {
-    let files = library.specs.keys().filter(|path| path.parent() == Some(SPECS.as_ref()));
+    let files = library.files.keys().filter(|path| path.parent() == Some(SPECS.as_ref()));
     files.filter_map(|path| spec_file(path, true)).map(|file| (file.stem.clone(), file)).collect()
 }
 
@@ -156,8 +182,15 @@ fn consumer_files(library: &Library, folder: &Path) -> Result<(ByStem, ByStem), 
     let replacements = select(files, &bases(&ours).map(|base| base.stem.clone()).collect(), false)?;
 
     let files = if folder.join(APIS).is_dir() { list(&folder.join(APIS))? } else { Vec::new() };
-    let new = files.iter().filter(|file| !is_addition(&file.stem) && !is_fragment(file, &files));
-    let added = select(files.clone(), &new.map(|file| file.stem.clone()).collect(), true)?;
+    let paths = |are_additions: bool| -> Vec<&Path> {
+        let wanted = files.iter().filter(|file| is_addition(&file.stem) == are_additions);
+        wanted.map(|file| file.path.as_path()).collect()
+    };
+    let parts = parts::find(&paths(false), &paths(true));
+    let files: Vec<_> = files.iter().filter(|file| !parts.contains(&file.path)).cloned().collect();
+    let new = files.iter().filter(|file| !is_addition(&file.stem));
+    let new = new.map(|file| file.stem.clone()).collect();
+    let added = select(files, &new, true)?;
     if replacements.is_empty() && added.is_empty() {
         return Err(format!(
             "{} holds no spec file\n  help: name each file for an API ({}), optionally with \
@@ -219,15 +252,24 @@ fn select(files: Vec<SpecFile>, apis: &BTreeSet<String>, are_new: bool) -> Resul
     Ok(found)
 }
 
-/// Whether a file under `apis/` only holds parts for the specs beside it.
-fn is_fragment(file: &SpecFile, files: &[SpecFile]) -> bool {
-    let text = |file: &SpecFile| super::load::peek(&file.path).unwrap_or_default();
-    let has_key = |text: &str, key: &str| {
-        [format!("\n{key}:"), format!("\"{key}\"")]
-            .iter()
-            .any(|spelt| format!("\n{text}").contains(spelt))
-    };
-    let (own, name) = (text(file), file.path.file_name().unwrap_or_default().to_string_lossy());
-    !(has_key(&own, "openapi") && has_key(&own, "paths"))
-        && files.iter().any(|other| other.path != file.path && text(other).contains(&*name))
+/// A lock that no API uses is an error, as the API that it was meant for would be unprotected.
+fn find_locks(apis: &mut [Sources<'_>], folder: &Path) -> Result<(), String> {
+    for api in apis.iter_mut() {
+        api.lock = Some(api.lock_path(folder)).filter(|path| path.symlink_metadata().is_ok());
+    }
+    let folders = [folder.to_owned(), folder.join(APIS)];
+    let entries = folders.iter().filter_map(|folder| fs::read_dir(folder).ok()).flatten();
+    for path in entries.flatten().map(|entry| entry.path()) {
+        let is_named_so =
+            path.extension().is_some_and(|end| end.eq_ignore_ascii_case(LOCK_EXTENSION));
+        let is_used = apis.iter().any(|api| api.lock.as_ref() == Some(&path));
+        if is_named_so && !is_used && load::text(&path).is_ok_and(|text| is_lock(&text)) {
+            return Err(format!(
+                "error: {} would not be used\n  help: a lock lies beside its spec and has the API's \
+                 name, in snake case; rename or move it, or delete it if the API is gone",
+                path.display(),
+            ));
+        }
+    }
+    Ok(())
 }

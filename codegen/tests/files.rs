@@ -70,3 +70,46 @@ fn a_folder_that_would_have_no_effect_is_an_error() {
             .contains("did you mean the stem `waldo.overlay`?")
     );
 }
+
+#[test]
+fn the_pieces_of_a_split_spec_are_no_clients() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir_all(folder.path().join("apis/more")).unwrap();
+    let reply = |schema: &str| {
+        format!(
+            "{{get: {{responses: {{200: {{content: {{application/json: {{schema: {{$ref: '{schema}'}}}}}}}}}}}}}}"
+        )
+    };
+    let shop = format!(
+        "openapi: 3.1.0\npaths:\n  /a: {}\n  /b: {}\n  /c: {{$ref: 'routes.yaml#/paths/~1c'}}\n",
+        reply("common.yaml#/components/schemas/Id"),
+        reply("more/nested.yaml"),
+    );
+    for (name, text) in [
+        ("shop.yaml", shop),
+        (
+            "common.yaml",
+            "openapi: 3.1.0\npaths: {}\ncomponents: {schemas: {Id: {type: string}}}".into(),
+        ),
+        ("routes.yaml", "openapi: 3.1.0\npaths: {/c: {get: {responses: {204: {}}}}}".into()),
+        ("more/nested.yaml", "$ref: '../a%20piece.yaml'".into()),
+        ("a piece.yaml", "type: integer".into()),
+        ("unused.yaml", "type: boolean".into()),
+        (
+            "depot.yaml",
+            format!(
+                "openapi: 3.1.0\npaths:\n  /d: {}",
+                reply("common.yaml#/components/schemas/Id")
+            ),
+        ),
+    ] {
+        fs::write(folder.path().join("apis").join(name), text).unwrap();
+    }
+    let mut apis = Sources::find(&LIBRARY, Some(folder.path())).unwrap();
+    apis.retain(|api| api.is_customised());
+    let outputs = apis.iter().map(|api| codegen::compile(api, &BUILD));
+    let found: Vec<_> = outputs
+        .map(|output| (output.failure(), output.api.operations.len(), output.name))
+        .collect();
+    assert_eq!(found, [(None, 1, "depot".to_owned()), (None, 3, "shop".to_owned())]);
+}

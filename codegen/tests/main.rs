@@ -4,23 +4,43 @@
 #[allow(dead_code, unused_imports, reason = "only build.rs writes files and talks to Cargo")]
 #[path = "../mod.rs"]
 mod codegen;
+mod diffs;
 mod files;
+#[allow(dead_code, unused_imports, reason = "only build.rs writes the index")]
+#[path = "../generate/mod.rs"]
+mod generate;
+mod locks;
+mod needs;
 mod problems;
+mod shuffled;
+#[path = "../../tests/common/snapshot.rs"]
+mod snapshot;
+mod snapshots;
 mod tolerance;
 mod updates;
 
 use std::{fs, path::Path, sync::LazyLock};
 
-use codegen::{Build, Library, Output, Sources};
+use codegen::{Library, Options, Output, Replacements, Sources, lock::Feature, surface::Surface};
 
-static LIBRARY: LazyLock<Library> = LazyLock::new(|| Library::read(true).unwrap());
-const BUILD: Build<'_> = Build { is_on: &|_| true, declare: None };
+static LIBRARY: LazyLock<Library> = LazyLock::new(|| Library::read().unwrap());
+const BUILD: Options<'_> =
+    Options { features: &[Feature::Sandbox, Feature::Cli], replacements: Replacements::LeaveOut };
 
 /// What a build that passes gives, as text.
 struct Built {
     listing: String,
     code: String,
     spec: String,
+}
+
+fn listing(output: &Output) -> String {
+    Surface::of(&output.api).to_string()
+}
+
+/// The tokens of the client, without progenitor's part.
+fn code(output: &Output) -> String {
+    generate::client(&output.api, &output.warnings, Default::default(), BUILD.features).to_string()
 }
 
 fn own(file: &str) -> String {
@@ -36,6 +56,14 @@ fn edited(text: &str, from: &str, to: &str) -> String {
 
 /// Compiles one API with these files in `FRAUDKIT_SPEC_DIR`, which places call `DIR`.
 fn compile(api: &str, files: &[(&str, impl AsRef<[u8]>)]) -> Result<Output, String> {
+    compile_with(&BUILD, api, files)
+}
+
+fn compile_with(
+    options: &Options<'_>,
+    api: &str,
+    files: &[(&str, impl AsRef<[u8]>)],
+) -> Result<Output, String> {
     let folder = tempfile::tempdir().unwrap();
     fs::create_dir(folder.path().join("apis")).unwrap();
     files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
@@ -43,7 +71,7 @@ fn compile(api: &str, files: &[(&str, impl AsRef<[u8]>)]) -> Result<Output, Stri
     let apis =
         Sources::find(&LIBRARY, Some(folder.path())).map_err(|problem| shortened(&problem))?;
     let mut output =
-        codegen::compile(apis.iter().find(|sources| sources.name == api).unwrap(), &BUILD);
+        codegen::compile(apis.iter().find(|sources| sources.name == api).unwrap(), options);
     for problem in output.errors.iter_mut().chain(&mut output.warnings) {
         (problem.place, problem.reason) = (shortened(&problem.place), shortened(&problem.reason));
     }
@@ -54,11 +82,7 @@ fn compile(api: &str, files: &[(&str, impl AsRef<[u8]>)]) -> Result<Output, Stri
 fn built(api: &str, files: &[(&str, impl AsRef<[u8]>)]) -> Built {
     let output = compile(api, files).unwrap();
     assert_eq!(output.failure(), None);
-    Built {
-        listing: output.listing.to_string(),
-        code: output.code,
-        spec: format!("{:#}", output.spec),
-    }
+    Built { listing: listing(&output), code: code(&output), spec: format!("{:#}", output.spec) }
 }
 
 #[track_caller]

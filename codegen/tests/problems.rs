@@ -124,7 +124,7 @@ fn all_the_problems_in_a_file_come_in_one_run_at_their_lines() {
     assert!(breaks.iter().any(|problem| is_for_the_route(&problem.reason)));
     let told = mistakes.iter().map(|problem| problem.place.as_str());
     let found = told
-        .chain(output.left_out.iter().map(|left_out| left_out.place.as_str()))
+        .chain(output.api.left_out.iter().map(|left_out| left_out.place.as_str()))
         .collect::<Vec<_>>()
         .join("\n");
     for (_, mistake) in edits {

@@ -28,8 +28,8 @@ fn a_slip_in_a_vendors_file_is_a_warning_and_in_ours_an_error() {
         let output = with(&returning(schema));
         assert!(output.errors.is_empty() && output.warnings[0].reason.contains(reason), "{schema}");
         assert!(
-            output.listing.has(&format!("Client::x() -> {returned}"))
-                && output.code.contains("Loosened or ignored"),
+            listing(&output).contains(&format!("Client::x() -> {returned}\n"))
+                && code(&output).contains("Loosened or ignored"),
             "{schema}"
         );
         assert!(
@@ -56,11 +56,11 @@ fn an_operation_that_cannot_be_sent_is_left_out_with_its_reason() {
         let output = with(item);
         assert!(
             output.errors.is_empty()
-                && output.generated == 1
-                && output.left_out[0].reason.contains(reason),
+                && output.api.operations.len() == 1
+                && output.api.left_out[0].reason.contains(reason),
             "{item}"
         );
-        assert!(output.code.contains("on_unimplemented") && output.code.contains("# Left out"));
+        assert!(code(&output).contains("on_unimplemented") && code(&output).contains("# Left out"));
     }
 }
 
@@ -116,7 +116,7 @@ fn a_consumers_overlays_stack_on_ours_in_order_of_name() {
     };
     let files =
         [("deepxl.b.overlay.yaml", overlay("second")), ("deepxl.a.overlay.yaml", overlay("first"))];
-    let listing = compile("deepxl", &files).unwrap().listing.to_string();
+    let listing = listing(&compile("deepxl", &files).unwrap());
     assert!(
         listing.contains("DeepXl::second()")
             && !listing.contains("DeepXl::first")
@@ -129,9 +129,20 @@ fn a_specs_words_open_no_doctest() {
     let description =
         r#""a\n\n    panic!()\n\n```rust\npanic!()\n```\n> ~~~\n- \tpanic!()\n<script>""#;
     let code =
-        with(&format!("{{get: {{description: {description}, responses: {{204: {{}}}}}}}}")).code;
-    let doc = code.lines().find(|line| line.contains("[doc") && line.contains("panic")).unwrap();
-    let expected =
-        r"\n a\n \n panic!()\n \n ```text\n panic!()\n ```\n ```text\n -  panic!()\n <script>\n";
-    assert!(doc.contains(expected), "{doc}");
+        code(&with(&format!("{{get: {{description: {description}, responses: {{204: {{}}}}}}}}")));
+    let lines = [
+        " a",
+        "",
+        " panic!()",
+        "",
+        " ```text",
+        " panic!()",
+        " ```",
+        " ```text",
+        " -  panic!()",
+        " <script>",
+        " ",
+    ];
+    let expected = lines.map(|line| format!("# [doc = {line:?}]")).join(" ");
+    assert!(code.contains(&expected), "{code}");
 }

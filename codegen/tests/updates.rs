@@ -73,7 +73,7 @@ fn an_overlay_updates_copies_and_removes_and_places_follow() {
         - {target: $.components.schemas.NewReport.required, update: [sessionId]}\n\
         - {target: $.components.schemas.CategoryInfo.properties.description, copy: $.components.schemas.NewReport.properties.comment}\n";
     let listing = built("veriff", &overlay(actions)).listing;
-    assert!(listing.contains("NewReport::new(categories: impl IntoIterator<Item = Category>, comment: Option<String>, session_id:"), "{listing}");
+    assert!(listing.contains("NewReport::new(session_id: impl AsRef<str>, categories: impl IntoIterator<Item = Category>, comment: Option<String>)"), "{listing}");
     assert!(listing.contains("CategoryInfo.description: Option<String>  // masked"), "{listing}");
 
     let found = problems("veriff", &overlay(&actions.replace("update: comment", "update: coment")));
@@ -124,7 +124,7 @@ fn every_example_of_ours_becomes_a_test() {
     let tests = |examples: &str| {
         let supplement =
             format!("components:\n  schemas:\n    Id: {{type: string, examples: {examples}}}\n");
-        built("veriff", &[("veriff.supplement.yaml", supplement)]).code.matches("# [test ]").count()
+        built("veriff", &[("veriff.supplement.yaml", supplement)]).code.matches("# [test]").count()
     };
     assert_eq!(tests("[a, b]"), tests("[]") + 2);
 }

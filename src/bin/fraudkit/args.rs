@@ -75,25 +75,9 @@ pub enum Command {
     Doctor(DoctorArgs),
     /// See what a spec would generate, with no build
     #[command(subcommand)]
-    Spec(SpecCommand),
+    Spec(crate::commands::spec::SpecCommand),
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
-}
-
-#[derive(Subcommand)]
-pub enum SpecCommand {
-    /// List what would be generated, left out and loosened; exits 0 if the build would pass
-    Check {
-        /// A spec folder, or one vendor's file, whose stem is the API's name
-        path: PathBuf,
-    },
-    /// List what changes in Rust; exits 1 if a change breaks a caller
-    Diff {
-        /// A spec folder, or one vendor's file
-        old: PathBuf,
-        /// The same, afterwards
-        new: PathBuf,
-    },
 }
 
 #[derive(Args)]

@@ -3,27 +3,14 @@
 //! This goes by names, not types: an item counts as used if its name is, and its owner can be reached.
 //! A need that is missed only leaves the error to rustc, while a false one breaks a sound build.
 
-use std::{collections::BTreeSet, path::Path};
+use std::{collections::BTreeSet, fs, path::Path};
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
-use serde::{Deserialize, Serialize};
 
-use crate::codegen::generate::item_of;
-
-#[derive(Serialize, Deserialize)]
-pub struct Wrapper {
-    /// The hand-written methods, by the type that has them.
-    pub methods: BTreeSet<(String, String)>,
-    pub needs: Vec<Need>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Need {
-    /// A line of the listing.
-    pub line: String,
-    /// The Cargo feature whose code needs it, unless it is always needed.
-    pub feature: Option<String>,
-}
+use crate::codegen::{
+    lock::{Feature, Need, Wrapper},
+    surface::{Item, ItemId, Signature, Surface},
+};
 
 /// The names in one Rust file.
 #[derive(Default)]
@@ -43,7 +30,7 @@ pub struct SourceFile {
 
 impl SourceFile {
     /// `None` for the runtime, which uses nothing that is generated.
-    pub fn scan(path: &Path, text: &str) -> Option<Self> {
+    fn scan(path: &Path, text: &str) -> Option<Self> {
         let path: Vec<_> = path
             .with_extension("")
             .iter()
@@ -99,10 +86,10 @@ impl SourceFile {
         }
     }
 
-    fn feature(&self) -> Option<&'static str> {
+    fn feature(&self) -> Option<Feature> {
         match self.path.first()?.as_str() {
-            "sandbox" => Some("sandbox"),
-            "bin" => Some("cli"),
+            "sandbox" => Some(Feature::Sandbox),
+            "bin" => Some(Feature::Cli),
             _ => None,
         }
     }
@@ -113,50 +100,64 @@ impl SourceFile {
     }
 
     /// `own` are the methods that the code of this file's feature defines itself.
-    fn uses(&self, line: &str, types: &BTreeSet<&str>, own: &BTreeSet<&str>) -> bool {
-        let item = item_of(line);
-        let (owner, member) = item.split_once("::").or(item.split_once('.')).unwrap_or((item, ""));
-        let is_named = match (item.contains("::"), line[item.len()..].starts_with('(')) {
-            (false, _) => self.members.contains(member),
-            (_, true) => {
-                member.split('.').all(|name| self.calls.contains(name)) && !own.contains(member)
+    fn uses(&self, item: &Item<'_>, types: &BTreeSet<String>, own: &BTreeSet<&String>) -> bool {
+        let is_function = matches!(item.signature, Signature::Function { .. });
+        match &item.id {
+            ItemId::Type(name) => self.words.contains(name),
+            ItemId::Field { owner, name } => types.contains(owner) && self.members.contains(name),
+            ItemId::Associated { owner, name } => {
+                // A variant is always written with its enum.
+                let is_called = is_function && self.calls.contains(name) && !own.contains(name);
+                (is_called && types.contains(owner)) || self.paths.contains(&item.id.to_string())
             }
-            // A variant is always written with its enum.
-            _ => false,
-        };
-        (is_named && types.contains(owner))
-            || self.paths.contains(item)
-            || self.words.contains(item)
+            ItemId::Option { client, operation, name } => {
+                types.contains(client)
+                    && self.calls.contains(operation)
+                    && self.calls.contains(name)
+            }
+        }
     }
 }
 
-impl Wrapper {
-    pub fn derive(api: &str, code: &[SourceFile], snapshot: &str) -> Self {
-        let heading = format!("# fraudkit::{api}");
-        let lines = snapshot.lines().skip_while(|line| *line != heading).skip(1);
-        let mut unused: Vec<&str> = lines.take_while(|line| !line.is_empty()).collect();
-        let files: Vec<_> = code.iter().filter(|file| file.concerns(api)).collect();
+pub fn source_files(folder: &Path) -> Vec<SourceFile> {
+    let mut files = Vec::new();
+    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_dir() {
+            files.extend(source_files(&path));
+        } else if path.extension().is_some_and(|extension| extension == "rs") {
+            files.extend(SourceFile::scan(&path, &fs::read_to_string(&path).unwrap()));
+        }
+    }
+    files
+}
 
-        let (mut needs, mut types) = (Vec::new(), BTreeSet::new());
-        for feature in [None, Some("sandbox"), Some("cli")] {
-            let files: Vec<_> = files.iter().filter(|file| file.feature() == feature).collect();
-            types.extend(files.iter().flat_map(|file| &file.words).map(String::as_str));
-            let own =
-                files.iter().flat_map(|file| &file.methods).map(|(_, name)| &**name).collect();
-            // A used item's type lets the code reach that type's members.
-            loop {
-                let is_used =
-                    |line: &mut &str| files.iter().any(|file| file.uses(line, &types, &own));
-                let used: Vec<_> = unused.extract_if(.., is_used).collect();
-                if used.is_empty() {
-                    break;
-                }
-                for line in used {
-                    types.extend(line.split(|c: char| !c.is_alphanumeric()));
-                    needs.push(Need { line: line.to_owned(), feature: feature.map(str::to_owned) });
-                }
+pub fn wrapper(surface: &Surface<'_>, code: &[SourceFile]) -> Wrapper {
+    let client = &surface.api.client;
+    let files: Vec<_> = code.iter().filter(|file| file.concerns(&client.module)).collect();
+    let methods = files.iter().flat_map(|file| &file.methods);
+    let methods = methods.filter(|(owner, _)| *owner == client.name).map(|(_, name)| name.clone());
+    let mut wrapper = Wrapper { methods: methods.collect(), ..Wrapper::default() };
+
+    let mut unused: Vec<_> = surface.items.iter().collect();
+    let mut types = BTreeSet::new();
+    for feature in [None, Some(Feature::Sandbox), Some(Feature::Cli)] {
+        let files: Vec<_> = files.iter().filter(|file| file.feature() == feature).collect();
+        types.extend(files.iter().flat_map(|file| file.words.clone()));
+        let own = files.iter().flat_map(|file| &file.methods).map(|(_, name)| name).collect();
+        // A used item's type lets the code reach that type's members.
+        loop {
+            let is_used =
+                |item: &mut &Item<'_>| files.iter().any(|file| file.uses(item, &types, &own));
+            let used: Vec<_> = unused.extract_if(.., is_used).collect();
+            if used.is_empty() {
+                break;
+            }
+            for item in used {
+                let rust = format!("{}{}", item.id, item.signature);
+                types.extend(rust.split(|c: char| !c.is_alphanumeric()).map(str::to_owned));
+                wrapper.needs.insert(item.id.to_string(), Need { rust, feature });
             }
         }
-        Self { methods: files.iter().flat_map(|file| file.methods.clone()).collect(), needs }
     }
+    wrapper
 }

@@ -1,0 +1,159 @@
+//! Giving a type's fields, values and alternatives the names and order that they have in the lock.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{
+    Entry, Lock, marks,
+    matching::{Matching, Wish, assign},
+};
+use crate::codegen::{
+    api::{Alternative, Body, Boxing, Field, Model},
+    names::{EXTRA_FIELD, Namespace, OTHER_VARIANT, setter_of},
+};
+
+pub fn pair<'l>(
+    model: &Model,
+    entry: Option<&'l Entry>,
+    models: &BTreeMap<String, Model>,
+    lock: &Lock,
+) -> Matching<'l> {
+    let among = |count| Matching::new(count, entry.iter().flat_map(|entry| &entry.members));
+    let mut matching;
+    match &model.body {
+        Body::Struct(fields) | Body::Group(fields) => {
+            matching = among(fields.len());
+            matching.by_wire(|index| &fields[index].wire);
+        }
+        Body::Enum(variants) => {
+            matching = among(variants.len());
+            matching.by_wire(|index| &variants[index].wire);
+        }
+        Body::Union { alternatives, .. } => {
+            matching = among(alternatives.len());
+            pair_alternatives(&mut matching, alternatives, models, lock);
+        }
+    }
+    matching
+}
+
+fn pair_alternatives(
+    matching: &mut Matching<'_>,
+    alternatives: &[Alternative],
+    models: &BTreeMap<String, Model>,
+    lock: &Lock,
+) {
+    let by_tag: BTreeMap<&String, usize> = (alternatives.iter().enumerate())
+        .flat_map(|(index, alternative)| alternative.tags.iter().map(move |tag| (tag, index)))
+        .collect();
+    matching.by(Some, |entry| entry.details.tags.iter().find_map(|tag| by_tag.get(tag).copied()));
+    matching.by(|index| alternatives[index].source.clone(), |entry| entry.details.source.clone());
+
+    // One with new tags and a new name is a new alternative, whatever it holds.
+    let mut unpaired = matching.unpaired();
+    unpaired.retain(|entry| entry.details.tags.is_empty());
+    if unpaired.is_empty() {
+        return;
+    }
+    let facts: Vec<_> = alternatives.iter().map(|each| marks::facts(models, each)).collect();
+    let marked = |matching: &Matching<'_>, entry: &Entry| {
+        let mut open = matching.open();
+        open.retain(|index| facts[*index].include(&entry.details.marks));
+        open
+    };
+    // The most particular go first, as a general one's marks are true of them too.
+    unpaired.sort_by_cached_key(|entry| (marked(matching, entry).len(), entry.details.position));
+    for entry in unpaired {
+        let distance = |index: &usize| field_distance(entry, &alternatives[*index], models, lock);
+        if let Some(index) = marked(matching, entry).into_iter().min_by_key(distance) {
+            matching.pair(index, entry);
+        }
+    }
+}
+
+/// How many fields only one of the two alternatives has.
+fn field_distance(
+    entry: &Entry,
+    alternative: &Alternative,
+    models: &BTreeMap<String, Model>,
+    lock: &Lock,
+) -> usize {
+    let locked = entry.details.holds.iter().filter_map(|name| lock.items.get(name));
+    let locked: BTreeSet<_> = locked
+        .flat_map(|held| &held.members)
+        .filter_map(|field| field.details.wire.as_ref())
+        .collect();
+    let mut current = BTreeSet::new();
+    for model in alternative.schema.model_names().into_iter().filter_map(|name| models.get(name)) {
+        if let Body::Struct(fields) = &model.body {
+            current.extend(fields.iter().map(|field| &field.wire));
+        }
+    }
+    locked.symmetric_difference(&current).count()
+}
+
+/// Returns what changed, if an argument of the struct's `new` was replaced.
+pub fn adopt(body: &mut Body, matching: &Matching<'_>) -> Option<String> {
+    let names = |current: Vec<(&String, Option<&String>)>, reserved: &str| {
+        let wishes: Vec<_> = (current.into_iter().enumerate())
+            .map(|(index, (name, given))| Wish::new(name, given, matching.entry(index)))
+            .collect();
+        let locked = matching.locked().iter().map(|entry| &entry.name);
+        assign(&wishes, Namespace::reserving(&[reserved]), locked)
+    };
+    match body {
+        Body::Struct(fields) | Body::Group(fields) => {
+            let current = fields.iter().map(|field| (&field.name, field.given_name.as_ref()));
+            for (index, name) in names(current.collect(), EXTRA_FIELD).into_iter().enumerate() {
+                fields[index].name = name;
+                fields[index].boxing = boxing(matching.entry(index));
+            }
+            name_setters(fields, matching);
+            let mut arguments: Vec<_> = (0..fields.len()).collect();
+            arguments.retain(|index| fields[*index].is_always_present());
+            let order = matching.order(&arguments);
+            let replacement = order.replacement(|index| &fields[index].wire);
+            order.arrange(fields);
+            return replacement;
+        }
+        Body::Enum(variants) => {
+            let current = variants.iter().map(|variant| (&variant.name, None));
+            for (index, name) in names(current.collect(), OTHER_VARIANT).into_iter().enumerate() {
+                variants[index].name = name;
+            }
+        }
+        Body::Union { alternatives, .. } => {
+            let current = alternatives.iter().map(|alternative| (&alternative.name, None));
+            for (index, name) in names(current.collect(), OTHER_VARIANT).into_iter().enumerate() {
+                alternatives[index].name = name;
+                alternatives[index].boxing = boxing(matching.entry(index));
+            }
+            matching.order(&Vec::from_iter(0..alternatives.len())).arrange(alternatives);
+        }
+    }
+    None
+}
+
+fn boxing(entry: Option<&Entry>) -> Boxing {
+    match entry {
+        None => Boxing::Undecided,
+        Some(entry) if entry.details.boxed => Boxing::Boxed,
+        Some(_) => Boxing::Direct,
+    }
+}
+
+fn name_setters(fields: &mut [Field], matching: &Matching<'_>) {
+    let locked_setter =
+        |entry: &Entry| entry.details.setter.clone().unwrap_or_else(|| setter_of(&entry.name));
+    let mut settable: Vec<_> = (0..fields.len()).collect();
+    settable.retain(|index| fields[*index].setter.is_some());
+    let wish = |index: &usize| {
+        let name = &fields[*index].name;
+        let entry = matching.entry(*index).filter(|entry| entry.name == *name);
+        Wish { unlocked: setter_of(name), locked: entry.map(locked_setter), given: None }
+    };
+    let wishes: Vec<_> = settable.iter().map(wish).collect();
+    let locked: Vec<_> = matching.locked().iter().map(|entry| locked_setter(entry)).collect();
+    for (index, name) in settable.into_iter().zip(assign(&wishes, Namespace::default(), &locked)) {
+        fields[index].setter = Some(name);
+    }
+}

@@ -1,0 +1,111 @@
+//! What differs between two versions of an API, for a program that was written against the older.
+
+use super::{Item, ItemId, Origin, Surface, wire};
+use crate::codegen::lock::Feature;
+
+pub struct Change {
+    /// `None` for something new.
+    pub old: Option<String>,
+    /// `None` for something that is gone.
+    pub new: Option<String>,
+    pub effect: Effect,
+    /// What the two sides do not say by themselves.
+    pub note: Option<String>,
+}
+
+/// What a change does to a program that is not edited.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Effect {
+    Harmless,
+    StopsCompiling,
+    /// It compiles, and a call that worked is refused or its reply cannot be read.
+    StopsCall,
+    /// It compiles, and sends or reads something else.
+    ChangesMeaning,
+}
+
+impl Change {
+    /// For a feature whose hand-written code needs something that is gone.
+    pub fn breaking_feature(feature: Feature) -> Self {
+        Self {
+            old: Some(format!("the `{}` feature", feature.name())),
+            new: None,
+            effect: Effect::StopsCompiling,
+            note: Some("it no longer builds; `fraudkit spec check` says why".to_owned()),
+        }
+    }
+
+    pub fn is_breaking(&self) -> bool {
+        self.effect != Effect::Harmless
+    }
+
+    /// Why it breaks a caller, or what else there is to know.
+    pub fn reason(&self) -> Option<&str> {
+        self.note.as_deref().or(match self.effect {
+            Effect::Harmless => None,
+            Effect::StopsCompiling => Some("code that uses it stops compiling"),
+            Effect::StopsCall => Some("a call that worked can now fail"),
+            Effect::ChangesMeaning => Some("the same code now sends or reads something else"),
+        })
+    }
+}
+
+pub fn changes(old: &Surface<'_>, new: &Surface<'_>) -> Vec<Change> {
+    let mut changes = Vec::new();
+    if !old.items.is_empty() && !new.items.is_empty() {
+        changes.extend(wire::of_client(old.api, new.api));
+    }
+    let names_schemes = wire::has_several_keys(old.api);
+    for before in &old.items {
+        match new.get(&before.id) {
+            Some(after) => {
+                changes.extend(in_rust(before, after));
+                changes.extend(wire::of_item(before, after, names_schemes));
+            }
+            None => changes.push(Change {
+                old: Some(before.to_string()),
+                new: None,
+                effect: Effect::StopsCompiling,
+                note: new
+                    .left_out(&before.id)
+                    .map(|left_out| format!("left out: {}", left_out.reason)),
+            }),
+        }
+    }
+    let added = new.items.iter().filter(|item| old.get(&item.id).is_none());
+    changes.extend(added.map(|item| addition(old, item)));
+    changes
+}
+
+fn in_rust(before: &Item<'_>, after: &Item<'_>) -> Option<Change> {
+    let effect = match before.signature.is_same(&after.signature) {
+        true => Effect::Harmless,
+        false => Effect::StopsCompiling,
+    };
+    // Of the rest of a line, only the arguments' names are not compared on the wire.
+    let names_arguments = matches!(after.origin, Origin::Operation(_) | Origin::Constructor(_));
+    let old = before.to_string();
+    let new = after.to_string();
+    (effect != Effect::Harmless || (names_arguments && old != new)).then_some(Change {
+        old: Some(old),
+        new: Some(new),
+        effect,
+        note: None,
+    })
+}
+
+fn addition(old: &Surface<'_>, item: &Item<'_>) -> Change {
+    let owner = item.id.owner().and_then(|owner| old.get(&owner));
+    let (effect, note) = match (&item.id, item.origin, owner.map(|owner| owner.origin)) {
+        (_, Origin::Field { field, .. }, Some(_)) if field.is_always_present() => {
+            (Effect::Harmless, Some("a reply or a stored value must have it"))
+        }
+        (ItemId::Option { name, .. }, Origin::InputSetter(..), Some(Origin::Operation(before)))
+            if before.helpers.iter().any(|(_, helper)| helper == name) =>
+        {
+            (Effect::ChangesMeaning, Some("it takes the name of one of the builder's own methods"))
+        }
+        _ => (Effect::Harmless, None),
+    };
+    Change { old: None, new: Some(item.to_string()), effect, note: note.map(str::to_owned) }
+}

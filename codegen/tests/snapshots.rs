@@ -1,0 +1,53 @@
+//! What the shipped specs generate is checked in, so that an edit to a spec or to the generator
+//! shows in review as the Rust that it adds or breaks.
+
+use std::{fs, path::Path};
+
+use crate::{
+    BUILD, LIBRARY,
+    codegen::{self, Output, Sources, lock, surface::Surface},
+    generate, needs,
+    snapshot::{REFRESH, assert_current},
+};
+
+const SHIPPED: [&str; 4] = ["deepxl", "waldo", "veriff", "veriff_sessions"];
+
+fn shipped() -> [Output; 4] {
+    let apis = Sources::find(&LIBRARY, None).unwrap();
+    SHIPPED.map(|name| codegen::compile(apis.iter().find(|api| api.name == name).unwrap(), &BUILD))
+}
+
+#[test]
+fn our_locks_are_current() {
+    let code = needs::source_files("src".as_ref());
+    for Output { name, api, .. } in shipped() {
+        let mut lock = lock::record(&api);
+        lock.wrapper = Some(needs::wrapper(&Surface::of(&api), &code));
+        assert_current(&format!("specs/{name}.lock"), &lock.to_string());
+    }
+}
+
+#[test]
+fn the_generated_api_is_current() {
+    let listings = shipped()
+        .map(|output| format!("# fraudkit::{}\n{}", output.name, Surface::of(&output.api)));
+    let heading = format!("# What the specs generate. Refresh with `{REFRESH}`.");
+    assert_current("docs/public-api.txt", &format!("{heading}\n\n{}", listings.join("\n")));
+}
+
+#[test]
+fn the_table_of_operations_is_current() {
+    let introduction = "Each rests on the vendor's OpenAPI file (spec), its pages (prose) or its own SDK. \"If not processed\"\nmeans that the call [creates something](calls.md#retries).";
+    let table = shipped().map(|output| generate::operations_table(&output.api)).join("\n");
+    assert!(!table.contains("not recorded"), "an operation has no x-fraudkit-evidence:\n{table}");
+    let heading =
+        format!("# Operations\n\n<!-- Generated from specs/. Refresh with `{REFRESH}`. -->");
+    assert_current("docs/operations.md", &format!("{heading}\n\n{introduction}\n\n{table}"));
+}
+
+/// This is the file that the build script wrote, with progenitor's part.
+#[test]
+fn the_code_for_veriffs_reports_is_current() {
+    let code = fs::read_to_string(Path::new(env!("OUT_DIR")).join("veriff.rs")).unwrap();
+    assert_current("tests/golden/veriff.rs.txt", &code);
+}

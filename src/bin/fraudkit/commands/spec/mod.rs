@@ -1,0 +1,61 @@
+//! `fraudkit spec`: the generator's own steps on a spec, short of writing code.
+
+mod check;
+mod compile;
+mod diff;
+mod lock;
+
+use std::path::PathBuf;
+
+use clap::{Subcommand, ValueEnum};
+
+use self::compile::Compiler;
+use crate::{
+    codegen::lock::Feature,
+    output::{Output, Stop},
+};
+
+#[derive(Subcommand)]
+pub enum SpecCommand {
+    /// List what would be generated, left out and loosened; exits 0 if the build would pass
+    Check {
+        /// A spec folder, or one vendor's file, whose stem is the API's name
+        path: PathBuf,
+        /// Fail unless the build would pass with these features too
+        #[arg(long, value_delimiter = ',')]
+        features: Vec<FeatureName>,
+    },
+    /// List what changes in Rust and on the wire; exits 1 if a change breaks a caller
+    Diff {
+        /// A spec folder, or one vendor's file
+        old: PathBuf,
+        /// The same, afterwards. A file with no lock beside it gets the old one's
+        new: PathBuf,
+    },
+    /// Record today's names and order of arguments, so that no update changes them
+    Lock {
+        /// A spec folder; each API's lock is written beside its spec
+        folder: PathBuf,
+    },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum FeatureName {
+    Sandbox,
+    Cli,
+}
+
+pub fn run(command: &SpecCommand, output: &Output) -> Result<(), Stop> {
+    let compiler = Compiler::new()?;
+    match command {
+        SpecCommand::Check { path, features } => {
+            let features = features.iter().flat_map(|name| match name {
+                FeatureName::Sandbox => &[Feature::Sandbox][..],
+                FeatureName::Cli => &[Feature::Sandbox, Feature::Cli],
+            });
+            check::run(&compiler, path, &features.copied().collect::<Vec<_>>(), output)
+        }
+        SpecCommand::Diff { old, new } => diff::run(&compiler, old, new, output),
+        SpecCommand::Lock { folder } => lock::run(&compiler, folder, output),
+    }
+}
