@@ -232,3 +232,44 @@ fn spec_check_and_diff_need_no_build() {
         0
     );
 }
+
+#[test]
+fn spec_lock_makes_a_reordering_harmless() {
+    let folder = tempfile::tempdir().unwrap();
+    let clinic = fs::read_to_string("codegen/tests/clinic.yaml").unwrap();
+    fs::create_dir_all(folder.path().join("specs/apis")).unwrap();
+    let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
+    write("specs/apis/clinic.yaml", &clinic);
+    write("new.yaml", &clinic.replace("[given, family]", "[family, given]"));
+    let spec = |arguments: &str| {
+        finish(command(None, &format!("spec {arguments}")).current_dir(&folder), b"")
+    };
+
+    assert_eq!(spec("diff specs/apis/clinic.yaml new.yaml").status, 1);
+    assert_eq!(spec("lock specs").column("path"), json!(["specs/apis/clinic.lock"]));
+    let harmless = spec("diff specs/apis/clinic.yaml new.yaml");
+    assert_eq!((harmless.status, harmless.lines.len()), (0, 0));
+
+    write("specs/apis/clinic.yaml", &clinic.replace("{name: from,", "{name: origin,"));
+    assert_eq!(spec("check specs").lines[0]["leftOut"][0]["operation"], "refer");
+    assert_eq!(spec("lock specs").column("accepted"), json!([["refer"]]));
+    assert_eq!(spec("check specs").column("leftOut"), json!([[]]));
+}
+
+#[test]
+fn spec_check_reads_a_folder_called_specs_and_names_the_features_that_break() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("specs")).unwrap();
+    let waldo = fs::read_to_string("specs/waldo.yaml").unwrap().replace("createdAt:", "madeAt:");
+    fs::write(folder.path().join("specs/waldo.yaml"), waldo).unwrap();
+    let spec = |arguments: &str| {
+        finish(command(None, &format!("spec {arguments}")).current_dir(&folder), b"")
+    };
+
+    let checked = spec("check specs");
+    assert_eq!(
+        (checked.status, checked.column("brokenFeatures")),
+        (0, json!([["sandbox", "cli"]]))
+    );
+    assert_eq!(spec("check specs --features sandbox").status, 1);
+}
