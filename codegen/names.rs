@@ -48,6 +48,33 @@ pub fn setter_of(field: &str) -> String {
     format!("with_{}", field.trim_end_matches('_'))
 }
 
+/// The usual name of the method that sets a field to null.
+pub fn null_setter_of(field: &str) -> String {
+    format!("{}_null", setter_of(field))
+}
+
+/// Whether a string of this name is a credential, whatever the spec says.
+pub fn is_credential(wire: &str) -> bool {
+    const ENDINGS: [&str; 14] = [
+        "password",
+        "passwd",
+        "passphrase",
+        "secret",
+        "secretkey",
+        "privatekey",
+        "apikey",
+        "accesstoken",
+        "refreshtoken",
+        "idtoken",
+        "authtoken",
+        "sessiontoken",
+        "bearertoken",
+        "apitoken",
+    ];
+    let letters = wire.to_ascii_lowercase().replace(|c: char| !c.is_ascii_alphabetic(), "");
+    ENDINGS.iter().any(|ending| letters.ends_with(ending))
+}
+
 fn identifier(cased: String, if_empty: &str, before_digit: &str) -> String {
     let mut name = match cased.chars().next() {
         None => if_empty.to_owned(),

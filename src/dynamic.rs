@@ -13,7 +13,7 @@ use crate::{
         batch::{self, Batching},
         call::Call,
         paginate::Paging,
-        spec::{Api, BodyKind, Operation, Place},
+        spec::{Api, BodyKind, Operation, Place, Unions},
         transport::{Answer, Exposure, Transport},
     },
 };
@@ -104,6 +104,8 @@ pub struct Parameter {
     pub shape: &'static Shape,
     pub is_required: bool,
     pub is_body_field: bool,
+    /// Whether it holds the body's fields that the spec does not name.
+    pub is_extra_fields: bool,
     pub role: Role,
 }
 
@@ -220,6 +222,7 @@ impl Command {
                     shape: input.shape,
                     is_required: input.required,
                     is_body_field,
+                    is_extra_fields: input.place == Place::ExtraFields,
                     role,
                 }
             },
@@ -261,7 +264,7 @@ impl Request {
     }
 
     pub fn set(&mut self, parameter: &Parameter, value: Value) {
-        self.call.set(parameter.index, value);
+        self.call.set_fitted(parameter.index, value, Unions::ByFit);
     }
 
     pub fn set_files(&mut self, parameter: &Parameter, uploads: Vec<Upload>) {

@@ -61,6 +61,7 @@ pub use self::runtime::{
     paginate::{Checkpoint, Records},
     transport::{ClientBuilder, Download},
     upload::{Progress, Upload},
+    wire::Decimal,
 };
 #[cfg(feature = "sandbox")]
 pub use self::sandbox::Sandbox;

@@ -131,10 +131,23 @@ impl Api {
         successes.filter_map(|success| success.schema.as_ref())
     }
 
-    /// The models that these schemas use, however indirectly.
+    /// The models that these schemas use, however indirectly, and the children of each.
     pub fn reachable<'a>(
         &'a self,
         roots: impl IntoIterator<Item = &'a Schema>,
+    ) -> BTreeSet<&'a str> {
+        self.reached(roots, |model| model.schemas().into_iter().chain(&model.children).collect())
+    }
+
+    /// The models that these schemas hold, however indirectly.
+    pub fn held<'a>(&'a self, roots: impl IntoIterator<Item = &'a Schema>) -> BTreeSet<&'a str> {
+        self.reached(roots, Model::schemas)
+    }
+
+    fn reached<'a>(
+        &'a self,
+        roots: impl IntoIterator<Item = &'a Schema>,
+        next: fn(&Model) -> Vec<&Schema>,
     ) -> BTreeSet<&'a str> {
         let mut found = BTreeSet::new();
         let mut pending: Vec<_> = roots.into_iter().collect();
@@ -144,9 +157,33 @@ impl Api {
                 schema.model_name().and_then(|name| self.models.get_key_value(name))
                 && found.insert(name.as_str())
             {
-                pending.extend(model.schemas());
+                pending.extend(next(model));
             }
         }
         found
+    }
+
+    /// The models that are as `is_wanted` asks, and those that hold one, however indirectly.
+    pub fn holders_of(&self, is_wanted: impl Fn(&Model) -> bool) -> BTreeSet<&str> {
+        let mut holders: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+        let mut pending = Vec::new();
+        for (name, model) in &self.models {
+            pending.extend(is_wanted(model).then_some(name.as_str()));
+            for held in model.schemas().into_iter().flat_map(Schema::model_names) {
+                holders.entry(held).or_default().push(name);
+            }
+        }
+        let mut found = BTreeSet::new();
+        while let Some(name) = pending.pop() {
+            if found.insert(name) {
+                pending.extend(holders.get(name).into_iter().flatten());
+            }
+        }
+        found
+    }
+
+    /// How many of the spec's operations have a method.
+    pub fn generated(&self) -> usize {
+        self.operations.iter().filter(|operation| operation.form.is_none()).count()
     }
 }

@@ -1,5 +1,7 @@
 //! Operations: what each sends and returns. A number is the index of an input.
 
+use std::collections::BTreeSet;
+
 use serde_json::Value;
 
 use super::{Field, Schema};
@@ -14,6 +16,8 @@ pub struct Operation {
     pub locked_name: Option<String>,
     /// Its method and its path, as the spec writes them.
     pub route: String,
+    /// Set on a second method for the same route, which sends another form of its body.
+    pub form: Option<BodyForm>,
     /// The name of its builder.
     pub call: String,
     pub pointer: String,
@@ -32,6 +36,10 @@ pub struct Operation {
     /// Required ones come in the order of the method's arguments.
     pub inputs: Vec<Input>,
     pub body: BodyKind,
+    /// The struct whose fields are the body's inputs, under its name before the lock.
+    pub body_struct: Option<String>,
+    /// Whether no body is sent when none of its inputs is set.
+    pub omits_empty_body: bool,
     /// The property of the body that holds its inputs.
     pub within: Option<String>,
     pub group: Option<String>,
@@ -46,6 +54,28 @@ pub struct Operation {
     pub helpers: Vec<(Helper, String)>,
 }
 
+/// A form of a body that the operation's own method cannot send.
+#[derive(Clone, Copy, PartialEq)]
+pub enum BodyForm {
+    /// The JSON that is offered beside a form with a file.
+    Json,
+    /// Any schema that extends the body's, which has a discriminator.
+    Variant,
+    /// No body, where the method usually has none and the spec does not require one.
+    Absent,
+}
+
+impl BodyForm {
+    /// What is added to the operation's name.
+    pub fn suffix(self) -> &'static str {
+        match self {
+            Self::Json => "json",
+            Self::Variant => "variant",
+            Self::Absent => "without_body",
+        }
+    }
+}
+
 /// A method of ours on a call's builder. It gives way to an input of the same name.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Helper {
@@ -54,6 +84,8 @@ pub enum Helper {
     MaxRecords,
     /// Adds a tag to the filter that this input is.
     AndTag(usize),
+    /// Sends this input as null.
+    Null(usize),
     Once,
     Header,
     SendDetailed,
@@ -102,7 +134,8 @@ pub struct Input {
     pub place: Place,
     pub style: Style,
     pub explode: bool,
-    /// The media type of its part in a form.
+    pub allows_reserved: bool,
+    /// The media type of its part in a form. A file can have a list of them.
     pub media_type: Option<String>,
     pub required: bool,
     pub schema: Schema,
@@ -118,6 +151,8 @@ pub enum Place {
     Header,
     Cookie,
     BodyField,
+    /// A map of the body's fields that the spec does not name.
+    ExtraFields,
     WholeBody,
     File,
 }
@@ -137,6 +172,8 @@ pub enum Style {
 
 pub struct Success {
     pub status: u16,
+    /// The media type that `schema` describes.
+    pub media_type: Option<String>,
     pub schema: Option<Schema>,
     pub example: Option<Value>,
 }
@@ -207,6 +244,13 @@ impl Operation {
         self.security.iter().flatten()
     }
 
+    /// The value of `Accept`, if a success is JSON.
+    pub fn accept(&self) -> Option<String> {
+        let listed = self.successes.iter().filter_map(|success| success.media_type.as_deref());
+        let listed = Vec::from_iter(BTreeSet::from_iter(listed));
+        (!listed.is_empty()).then(|| listed.join(", "))
+    }
+
     /// Whether an extension that gives this name means this operation.
     pub fn is_called(&self, name: &str) -> bool {
         self.name == name || self.spec_name == name
@@ -224,6 +268,9 @@ impl Operation {
             Helper::PageSize => "page_size".to_owned(),
             Helper::MaxRecords => "max_records".to_owned(),
             Helper::AndTag(filter) => format!("and_{}", self.inputs[filter].name),
+            Helper::Null(input) => {
+                format!("{}_null", self.inputs[input].name.trim_end_matches('_'))
+            }
             Helper::Once => "once".to_owned(),
             Helper::Header => "header".to_owned(),
             Helper::SendDetailed => "send_detailed".to_owned(),
@@ -237,6 +284,7 @@ impl Operation {
             Place::Query => "query",
             Place::Header => "header",
             Place::Cookie => "cookie",
+            Place::ExtraFields => "extra",
             Place::WholeBody => "whole",
             Place::File if matches!(self.body, BodyKind::Bytes(_)) => "whole",
             Place::BodyField | Place::File => "body",
@@ -255,6 +303,7 @@ impl Input {
             place,
             style: Style::Natural,
             explode: true,
+            allows_reserved: false,
             media_type: None,
             required: true,
             schema,

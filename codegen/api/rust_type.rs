@@ -23,6 +23,7 @@ pub enum PlainType {
     U64,
     Usize,
     F64,
+    Decimal,
     String,
     /// `impl AsRef<str>`.
     AnyText,
@@ -50,6 +51,7 @@ pub enum Wrapper {
     Items,
     BatchItem,
     Records,
+    Result,
 }
 
 /// A function's parameter.
@@ -86,6 +88,8 @@ impl RustType {
             Ty::Any => PlainType::Json.into(),
             Ty::Boolean => PlainType::Bool.into(),
             Ty::Integer => PlainType::I64.into(),
+            Ty::Unsigned => PlainType::U64.into(),
+            Ty::Decimal => PlainType::Decimal.into(),
             Ty::Number => PlainType::F64.into(),
             Ty::Text => PlainType::String.into(),
             Ty::Secret => PlainType::Secret.into(),
@@ -213,7 +217,7 @@ impl Helper {
             Self::Once => {
                 vec![Argument::new("key", RustType::from(PlainType::Once).inside(Wrapper::Into))]
             }
-            Self::SendDetailed => Vec::new(),
+            Self::Null(_) | Self::SendDetailed => Vec::new(),
         }
     }
 }
@@ -231,6 +235,7 @@ impl fmt::Display for RustType {
                 PlainType::U64 => "u64",
                 PlainType::Usize => "usize",
                 PlainType::F64 => "f64",
+                PlainType::Decimal => "Decimal",
                 PlainType::String => "String",
                 PlainType::AnyText => "impl AsRef<str>",
                 PlainType::Secret => "Secret",
@@ -250,6 +255,7 @@ impl fmt::Display for RustType {
                 Wrapper::Into => write!(f, "impl Into<{inner}>"),
                 Wrapper::Items => write!(f, "impl IntoIterator<Item = {inner}>"),
                 Wrapper::BatchItem => write!(f, "BatchItem<{inner}>"),
+                Wrapper::Result => write!(f, "Result<{inner}>"),
                 Wrapper::Records => write!(f, "Records<{inner}>"),
             },
             Self::Tuple(elements) => {

@@ -16,7 +16,7 @@ pub struct Schema {
     pub file: Option<File>,
     /// What the keys of this map must fit.
     pub keys: Option<Box<Schema>>,
-    /// A number or a boolean that may come as text, or an object for whose absence text can stand.
+    /// A number or a boolean that may come as text, text that may come as a number, or an object for whose absence text can stand.
     pub is_loose: bool,
     /// The name of the setter that adds one entry to this map.
     pub entry: Option<String>,
@@ -38,7 +38,9 @@ pub enum Ty {
     Any,
     Boolean,
     Integer,
+    Unsigned,
     Number,
+    Decimal,
     Text,
     Secret,
     Date,
@@ -75,6 +77,8 @@ pub struct Model {
     pub pointer: String,
     pub doc: Option<String>,
     pub body: Body,
+    /// For a struct with a discriminator, the union of the schemas that extend it.
+    pub children: Option<Schema>,
 }
 
 #[derive(Clone)]
@@ -96,10 +100,14 @@ pub struct Field {
     pub given_name: Option<String>,
     /// The name of its `with_` method, if it can have one.
     pub setter: Option<String>,
+    /// The name of the method that sets it to null, if it is optional and nullable.
+    pub null_setter: Option<String>,
     pub pointer: String,
     pub required: bool,
     pub read_only: bool,
     pub write_only: bool,
+    /// Whether `required` lists it and nothing describes it.
+    pub is_undeclared: bool,
     pub schema: Schema,
     pub boxing: Boxing,
 }
@@ -284,7 +292,7 @@ impl Field {
 
 impl Model {
     pub fn new(pointer: &str, doc: Option<String>, body: Body) -> Self {
-        Self { given_name: None, pointer: pointer.to_owned(), doc, body }
+        Self { given_name: None, pointer: pointer.to_owned(), doc, body, children: None }
     }
 
     pub fn schemas_mut(&mut self) -> Vec<&mut Schema> {

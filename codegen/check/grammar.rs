@@ -266,6 +266,7 @@ pub fn grammar(part: Part) -> Grammar {
                 ),
                 ("x-fraudkit-media-types", Counts),
                 ("x-fraudkit-values", Values),
+                ("x-fraudkit-exact", Word(&["u64", "decimal"])),
                 (
                     "x-fraudkit-time",
                     Word(&["unix-seconds", "unix-milliseconds", "unix-seconds-or-milliseconds"]),

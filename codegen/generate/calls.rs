@@ -5,16 +5,18 @@ use quote::quote;
 
 use super::{
     arguments::{parameters, stored},
-    client, docs, ident, long_text, paging, replies,
+    client, docs, ident, long_text,
+    outgoing::Outgoing,
+    paging, replies,
     tables::table_name,
     types::{codec, rust_type, tokens},
 };
 use crate::codegen::api::{Api, Argument, Helper, Input, Operation, Output, Place, Schema, Ty};
 
-pub fn emit(api: &Api) -> TokenStream {
+pub fn emit(api: &Api, outgoing: &Outgoing<'_>) -> TokenStream {
     let client = ident(&api.client.name);
-    let methods = api.operations.iter().map(|operation| method(api, operation));
-    let builders = api.operations.iter().map(|operation| builder(api, operation));
+    let methods = api.operations.iter().map(|operation| method(api, operation, outgoing));
+    let builders = api.operations.iter().map(|operation| builder(api, operation, outgoing));
     quote! {
         impl #client { #(#methods)* }
         /// The builders that the client's methods return. Set what is optional, then `send` or await.
@@ -25,39 +27,66 @@ pub fn emit(api: &Api) -> TokenStream {
     }
 }
 
-fn encode(schema: &Schema, value: TokenStream) -> TokenStream {
-    let codec = codec(schema);
-    let ty = rust_type(schema);
-    quote!(<#codec as wire::codec::Codec<#ty>>::encode(&#value))
+/// One input of the call that `call` names.
+struct Slot<'s> {
+    call: TokenStream,
+    index: usize,
+    outgoing: &'s Outgoing<'s>,
 }
 
-/// The statement that puts an input, given as the argument `name`, in `call`.
-fn store(call: TokenStream, index: usize, input: &Input, name: &str) -> TokenStream {
-    let value = ident(name);
-    match (input.place, &input.schema.ty) {
-        (Place::File, Ty::List(_)) => quote!(#call.set_files(#index, #value);),
-        (Place::File, _) => quote!(#call.set_files(#index, [#value]);),
-        _ => {
-            let value =
-                encode(&input.given_schema(), stored(&Argument::new(name, input.rust_type())));
-            quote!(#call.set(#index, #value);)
+impl Slot<'_> {
+    /// The statements that encode `value`, and pass the JSON to the call's `method` after `key`.
+    fn encode(
+        &self,
+        schema: &Schema,
+        value: TokenStream,
+        method: TokenStream,
+        key: TokenStream,
+    ) -> TokenStream {
+        let Self { call, index, outgoing } = self;
+        let codec = codec(schema);
+        let ty = rust_type(schema);
+        let encode = quote!(<#codec as wire::codec::Codec<#ty>>::encode);
+        match outgoing.prepare(schema) {
+            None => quote!(#call.#method(#index, #key #encode(&#value));),
+            Some(prepare) => quote!({
+                let value = &#value;
+                let json = &mut #encode(value);
+                #call.note(#index, #prepare);
+                #call.#method(#index, #key json.take());
+            }),
+        }
+    }
+
+    fn set(&self, schema: &Schema, value: TokenStream) -> TokenStream {
+        self.encode(schema, value, quote!(set), quote!())
+    }
+
+    /// The statements that store an input which is given as the argument `name`.
+    fn store(&self, input: &Input, name: &str) -> TokenStream {
+        let Self { call, index, .. } = self;
+        let value = ident(name);
+        match (input.place, &input.schema.ty) {
+            (Place::File, Ty::List(_)) => quote!(#call.set_files(#index, #value);),
+            (Place::File, _) => quote!(#call.set_files(#index, [#value]);),
+            _ => self.set(&input.given_schema(), stored(&Argument::new(name, input.rust_type()))),
         }
     }
 }
 
-fn method(api: &Api, operation: &Operation) -> TokenStream {
+fn method(api: &Api, operation: &Operation, outgoing: &Outgoing<'_>) -> TokenStream {
     let group = operation.group_argument().map(|argument| ident(&argument.name));
     let required = operation.inputs.iter().enumerate().filter(|(_, input)| input.required);
     let statements = required.map(|(index, input)| {
+        let slot = Slot { call: quote!(__call), index, outgoing };
         if let Some(fixed) = input.fixed() {
             let fixed = long_text(&fixed.to_string());
             quote!(__call.set(#index, ::serde_json::from_str(#fixed).unwrap_or_default());)
         } else if operation.takes_as_argument(input) {
-            store(quote!(__call), index, input, &input.name)
+            slot.store(input, &input.name)
         } else {
             let field = ident(&input.name);
-            let value = encode(&input.schema, quote!(#group.#field));
-            quote!(__call.set(#index, #value);)
+            slot.set(&input.schema, quote!(#group.#field))
         }
     });
     let parameters = parameters(&operation.arguments());
@@ -80,9 +109,9 @@ fn helper_name(operation: &Operation, wanted: Helper) -> Option<Ident> {
     operation.helpers.iter().find(|(helper, _)| *helper == wanted).map(|(_, name)| ident(name))
 }
 
-fn builder(api: &Api, operation: &Operation) -> TokenStream {
+fn builder(api: &Api, operation: &Operation, outgoing: &Outgoing<'_>) -> TokenStream {
     let optional = operation.inputs.iter().enumerate().filter(|(_, input)| !input.required);
-    let setters = optional.map(|(index, input)| setter(operation, index, input));
+    let setters = optional.map(|(index, input)| setter(operation, index, input, outgoing));
     let options =
         operation.helpers.iter().filter_map(|(helper, name)| option(operation, *helper, name));
     let walks = operation.paging.as_ref().map(|paging| paging::emit(operation, paging));
@@ -144,6 +173,15 @@ fn senders(operation: &Operation) -> TokenStream {
 fn option(operation: &Operation, helper: Helper, name: &str) -> Option<TokenStream> {
     let (doc, statement) = match helper {
         Helper::Header | Helper::SendDetailed => return None,
+        Helper::Null(index) => {
+            let doc = docs::null_setter(&operation.inputs[index].wire);
+            return Some(chained(
+                &doc,
+                name,
+                &[],
+                quote!(self.0.set(#index, ::serde_json::Value::Null);),
+            ));
+        }
         Helper::Concurrency => (
             match operation.paging {
                 Some(_) => "How many pages a stream may have in flight. The default is 1.",
@@ -180,17 +218,22 @@ fn option(operation: &Operation, helper: Helper, name: &str) -> Option<TokenStre
     Some(chained(doc, name, &helper.arguments(), quote!(#statement;)))
 }
 
-fn setter(operation: &Operation, index: usize, input: &Input) -> TokenStream {
+fn setter(
+    operation: &Operation,
+    index: usize,
+    input: &Input,
+    outgoing: &Outgoing<'_>,
+) -> TokenStream {
     let arguments = input.setter_arguments();
+    let slot = Slot { call: quote!(self.0), index, outgoing };
     let statement = match (&input.pair, input.entry_schema(), arguments.as_slice()) {
         (Some(separator), ..) => {
             quote!(self.0.set_pair(#index, name.as_ref(), #separator, value.as_ref());)
         }
         (_, Some(entry), [_, value]) => {
-            let value = encode(entry, stored(value));
-            quote!(self.0.set_entry(#index, name.as_ref(), #value);)
+            slot.encode(entry, stored(value), quote!(set_entry), quote!(name.as_ref(),))
         }
-        _ => store(quote!(self.0), index, input, "value"),
+        _ => slot.store(input, "value"),
     };
     let mut doc = docs::member(&input.wire, &input.schema);
     doc.extend(operation.paging.as_ref().map(|paging| paging::warning(operation, paging, index)));

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::codegen::{
-    api::{Api, Operation, Schema, Ty},
+    api::{Api, BodyForm, Operation, Schema, Ty},
     names::printable,
 };
 
@@ -106,11 +106,23 @@ pub fn member(wire: &str, schema: &Schema) -> String {
     }
 }
 
+pub fn null_setter(wire: &str) -> String {
+    format!("Sends `{wire}` as null. A field that is not set is left out.")
+}
+
 /// What the operation is for, in paragraphs.
 pub fn purpose(operation: &Operation, vendor: &str) -> Vec<String> {
     let route = format!("`{} {}`", operation.method, operation.path);
     let mut paragraphs =
         vec![operation.summary.clone().unwrap_or_else(|| format!("Calls {route}."))];
+    paragraphs.extend(operation.form.map(|form| {
+        match form {
+            BodyForm::Json => "This sends the body as JSON, rather than as a form.",
+            BodyForm::Variant => "This sends any of the types that extend the body's.",
+            BodyForm::Absent => "This sends no body.",
+        }
+        .to_owned()
+    }));
     paragraphs.extend(operation.description.clone());
     if operation.deprecated {
         paragraphs.push(format!("**{vendor} has deprecated this operation.**"));

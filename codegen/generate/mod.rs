@@ -12,6 +12,7 @@ mod docs;
 mod examples;
 mod left_out;
 mod models;
+mod outgoing;
 mod paging;
 mod replies;
 mod shapes;
@@ -59,11 +60,12 @@ pub fn client(
     features: &[Feature],
 ) -> TokenStream {
     let usage = Usage::of(api);
-    let models = models::emit(api, &usage);
+    let outgoing = outgoing::Outgoing::of(api);
+    let models = models::emit(api, &usage, &outgoing);
     let public = usage.used.iter().filter(|name| usage.is_public(name)).map(|name| ident(name));
     let client = client::emit(api, warnings);
     let left_out = left_out::emit(api);
-    let calls = calls::emit(api);
+    let calls = calls::emit(api, &outgoing);
     let shapes = shapes::emit(api, &usage);
     let tables = tables::emit(api, features.contains(&Feature::Sandbox));
     let commands = features.contains(&Feature::Cli).then(|| commands::emit(api));

@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
 
 use super::{
     arguments::{parameters, stored},
     docs, ident,
+    outgoing::Outgoing,
     types::{codec, slot, tokens, wire_type},
 };
 use crate::codegen::api::{
@@ -29,18 +30,19 @@ const NUMERIC_BOUNDS: [&str; 11] = [
     "maxProperties",
 ];
 
-pub fn emit(api: &Api, usage: &Usage<'_>) -> TokenStream {
+pub fn emit(api: &Api, usage: &Usage<'_>, outgoing: &Outgoing<'_>) -> TokenStream {
     let keys = keys(api);
     let mut code = TokenStream::new();
     for (name, model) in api.models.iter().filter(|(name, _)| usage.tested.contains(name.as_str()))
     {
         let emitter = Emitter { api, key: keys.get(name).copied(), usage, name, model };
-        let items = match &model.body {
+        let mut items = match &model.body {
             Body::Struct(fields) => emitter.structure(fields),
             Body::Group(fields) => emitter.group(fields),
             Body::Enum(variants) => emitter.enumeration(variants),
             Body::Union { alternatives, .. } => emitter.union(alternatives),
         };
+        items.extend(outgoing.method(name, model).filter(|_| usage.sent.contains(name.as_str())));
         let only_in_tests = (!usage.used.contains(name.as_str())).then(|| quote!(#[cfg(test)]));
         code.extend(items.iter().map(|item| quote!(#only_in_tests #item)));
     }
@@ -102,6 +104,34 @@ fn field_value(field: &Field) -> TokenStream {
     }
 }
 
+fn setters(field: &Field) -> TokenStream {
+    let name = ident(&field.name);
+    let wire = &field.wire;
+    let mut code = TokenStream::new();
+    if let Some(setter) = field.setter.as_deref().map(ident) {
+        let parameters = parameters(&[field.argument()]);
+        let value = field_value(field);
+        let doc = docs::attribute(&docs::member(wire, &field.schema));
+        let even_if_empty = field.schema.inner().map(|_| quote!(self._notes.set_given(#wire);));
+        code.extend(quote! {
+            #doc #[must_use] #[inline]
+            pub fn #setter(mut self, #parameters) -> Self { self.#name = #value; #even_if_empty self }
+        });
+    }
+    if let Some(setter) = field.null_setter.as_deref().map(ident) {
+        let doc = docs::attribute(&docs::null_setter(wire));
+        code.extend(quote! {
+            #doc #[must_use] #[inline]
+            pub fn #setter(mut self) -> Self {
+                self.#name = ::std::default::Default::default();
+                self._notes.set_null(#wire);
+                self
+            }
+        });
+    }
+    code
+}
+
 /// A struct's fields, each with any attributes that `extra` adds.
 fn members(fields: &[Field], extra: impl Fn(&Field) -> TokenStream) -> TokenStream {
     let mut code = TokenStream::new();
@@ -133,6 +163,8 @@ impl Emitter<'_> {
             quote!(#member #wire #slot, #private;)
         });
         let constructors = self.constructors(fields);
+        let variants =
+            self.model.children.as_ref().map(|children| self.variant_functions(children));
         let mut items = vec![
             quote! {
                 #doc
@@ -149,7 +181,7 @@ impl Emitter<'_> {
                 }
             },
             quote!(wire::model! { #name { #(#rows)* } }),
-            quote!(impl #name { #constructors }),
+            quote!(impl #name { #constructors #variants }),
         ];
         items.extend(self.key.map(
             |key| quote!(impl wire::codec::HasKey for #name { const KEY: &'static str = #key; }),
@@ -180,17 +212,30 @@ impl Emitter<'_> {
             });
         }
         for field in fields {
-            let Some(setter) = field.setter.as_deref().map(ident) else { continue };
-            let name = ident(&field.name);
-            let parameters = parameters(&[field.argument()]);
-            let value = field_value(field);
-            let doc = docs::attribute(&docs::member(&field.wire, &field.schema));
-            code.extend(quote! {
-                #doc #[must_use] #[inline]
-                pub fn #setter(mut self, #parameters) -> Self { self.#name = #value; self }
-            });
+            code.extend(setters(field));
         }
         code
+    }
+
+    /// Between a struct with a discriminator and the union of its children.
+    fn variant_functions(&self, children: &Schema) -> TokenStream {
+        let union = tokens(&RustType::of(children));
+        let from_variant = self.usage.sent.contains(self.name).then(|| {
+            quote! {
+                /// Makes one from any of the types that extend it, whose own fields go in `extra`. It
+                /// sets the discriminator, and refuses one that contradicts the variant.
+                pub fn from_variant(variant: #union) -> crate::Result<Self> {
+                    wire::convert(&variant, |json| variant.__prepare(json))
+                }
+            }
+        });
+        quote! {
+            /// The same value as the type that its discriminator names, with that type's fields.
+            pub fn to_variant(&self) -> crate::Result<#union> {
+                wire::convert(self, |_| ::std::result::Result::Ok(()))
+            }
+            #from_variant
+        }
     }
 
     /// Exhaustive, so that it can be written as a literal and a missing field does not compile.
@@ -264,7 +309,8 @@ impl Emitter<'_> {
         let doc = self.doc();
         let mut members = Vec::new();
         let mut rows = Vec::new();
-        for alternative in alternatives {
+        for (index, alternative) in alternatives.iter().enumerate() {
+            let index = Literal::usize_unsuffixed(index);
             let variant = ident(&alternative.name);
             let schema = &alternative.schema;
             let ty = tokens(&alternative.rust_type());
@@ -273,7 +319,7 @@ impl Emitter<'_> {
             let (schemars, codec, private) =
                 (schemars(schema, None), codec(schema), schema.is_private());
             members.push(quote!(#doc #variant(#schemars #ty),));
-            rows.push(quote!(#variant #codec, #private;));
+            rows.push(quote!(#index #variant #codec, #private;));
         }
         let simplest = alternatives.iter().find(|each| each.is_simplest).or(alternatives.first());
         let simplest = simplest.map(|simplest| ident(&simplest.name));

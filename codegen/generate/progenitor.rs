@@ -1,8 +1,9 @@
-//! Having progenitor write the code that builds each request's URL and headers.
+//! Having progenitor write the code that builds each request's path and headers.
 //!
 //! It is given a plain OpenAPI 3.0 document with none of what it rejects, and with numbered names
 //! that cannot collide; the real names are put back afterwards. Of each method only the part that
-//! builds the URL and the headers is kept, as the transport adds the body and does the sending.
+//! builds the request is kept. The runtime adds the query, whose separators progenitor would escape,
+//! and the body, and does the sending.
 
 use std::collections::HashMap;
 
@@ -76,7 +77,6 @@ fn parameters(operation: &Operation) -> impl Iterator<Item = (usize, &str, &'sta
     operation.inputs.iter().enumerate().filter_map(|(index, input)| {
         let location = match input.place {
             Place::Path | Place::Link => "path",
-            Place::Query => "query",
             Place::Header => "header",
             _ => return None,
         };
@@ -127,6 +127,10 @@ fn request_function(
     }
     replacements.insert(format!("\"{stand_in}\""), Literal::string(&path).into());
 
+    if let Some(accept) = operation.accept() {
+        replacements.insert("\"application/json\"".to_owned(), Literal::string(&accept).into());
+    }
+
     let text = |statement: &syn::Stmt| statement.to_token_stream().to_string();
     let end = statements.iter().position(|statement| text(statement).contains("let mut request"));
     let kept: Vec<_> = statements
@@ -147,7 +151,7 @@ fn request_function(
         .then(|| quote!(*request.method_mut() = ::reqwest::Method::#method;));
     Ok(quote! {
         pub fn #name(target: &crate::runtime::wire::Target<'_>, arguments: &[Option<crate::runtime::wire::Argument>]) -> Result<::reqwest::Request, crate::runtime::wire::RequestError> {
-            use crate::runtime::wire::{QueryParam, encode_path, required};
+            use crate::runtime::wire::{encode_path, required};
             #bindings
             #code
             #set_method

@@ -66,7 +66,8 @@ fn shape_with(schema: &Schema, extra_rule: Option<TokenStream>) -> TokenStream {
         _ if schema.is_loose => quote!(Any),
         Ty::Any => quote!(Any),
         Ty::Boolean => quote!(Boolean),
-        Ty::Integer => quote!(Integer),
+        Ty::Integer | Ty::Unsigned => quote!(Integer),
+        Ty::Decimal => quote!(Decimal),
         Ty::Number => quote!(Number),
         Ty::Text | Ty::Secret => quote!(Text),
         Ty::Date => quote!(Date),
@@ -98,6 +99,7 @@ pub fn emit(api: &Api, usage: &Usage<'_>) -> TokenStream {
             Body::Struct(fields) => {
                 let fields = fields.iter().map(|field| {
                     let presence = ident(match (field.read_only, field.write_only, field.required) {
+                        _ if field.is_undeclared => "Undeclared",
                         (true, ..) => "ReadOnly",
                         (_, true, true) => "InRequests",
                         (.., true) => "Always",

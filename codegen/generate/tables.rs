@@ -1,13 +1,15 @@
 //! The API and its operations as run-time tables, which the transport and the sandbox both read.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::{ident, long_text, optional, shapes::shape};
 use crate::codegen::{
     api::{
-        Api, BodyKind, Client, Credential, Exchange, File, Input, Operation, Output, Place,
-        ServerVariable, Signed, Style,
+        Api, BodyKind, Client, Credential, Exchange, File, Input, Operation, Output, Place, Schema,
+        ServerVariable, Signed, Style, Ty,
     },
     names::pascal,
 };
@@ -32,7 +34,9 @@ pub fn emit(api: &Api, with_examples: bool) -> TokenStream {
         quote!(table::TokenExchange { operation: &#operation, key: #key, secret: #secret, token: #token })
     }));
     let names = api.operations.iter().map(|operation| table_name(&operation.name));
-    let tables = api.operations.iter().map(|each| operation(api, each, with_examples));
+    let with_decimals = api.holders_of(|model| model.schemas().into_iter().any(is_decimal));
+    let tables =
+        api.operations.iter().map(|each| operation(api, each, with_examples, &with_decimals));
     quote! {
         pub static API: table::Api = table::Api {
             vendor: #title,
@@ -57,6 +61,7 @@ fn place_name(place: Place) -> TokenStream {
         Place::Header => quote!(Header),
         Place::Cookie => quote!(Cookie),
         Place::BodyField => quote!(BodyField),
+        Place::ExtraFields => quote!(ExtraFields),
         Place::WholeBody => quote!(WholeBody),
         Place::File => quote!(File),
     }
@@ -95,7 +100,7 @@ fn credential(credential: &Credential) -> TokenStream {
 }
 
 fn input(input: &Input) -> TokenStream {
-    let Input { wire, explode, required, schema, .. } = input;
+    let Input { wire, explode, allows_reserved, required, schema, .. } = input;
     let place = place_name(input.place);
     let style = style_name(input.style);
     let limits = (input.place == Place::File).then(|| {
@@ -109,12 +114,28 @@ fn input(input: &Input) -> TokenStream {
     let default = optional(schema.default.as_ref().map(ToString::to_string));
     quote!(table::Input {
         name: #wire, place: table::Place::#place #limits, style: table::Style::#style, explode: #explode,
-        media_type: #media_type, required: #required, shape: #shape, default: #default,
+        allows_reserved: #allows_reserved, media_type: #media_type, required: #required, shape: #shape, default: #default,
     })
 }
 
-fn operation(api: &Api, operation: &Operation, with_examples: bool) -> TokenStream {
-    let Operation { name, method, path, repeatable, .. } = operation;
+fn is_decimal(schema: &Schema) -> bool {
+    schema.nested().iter().any(|schema| matches!(schema.ty, Ty::Decimal))
+}
+
+/// `with_decimals` are the models that hold one.
+fn operation(
+    api: &Api,
+    operation: &Operation,
+    with_examples: bool,
+    with_decimals: &BTreeSet<&str>,
+) -> TokenStream {
+    let replies = operation.successes.iter().filter_map(|success| success.schema.as_ref());
+    let has_decimals =
+        operation.inputs.iter().map(|input| &input.schema).chain(replies).any(|schema| {
+            is_decimal(schema)
+                || schema.model_names().iter().any(|name| with_decimals.contains(name.as_str()))
+        });
+    let Operation { name, method, path, repeatable, omits_empty_body, .. } = operation;
     let security = operation.security.iter().map(|credentials| {
         let credentials = credentials.iter().map(credential);
         quote!(&[#(#credentials),*])
@@ -163,8 +184,8 @@ fn operation(api: &Api, operation: &Operation, with_examples: bool) -> TokenStre
         pub static #table: table::Operation = table::Operation {
             api: &API, name: #name, method: #method, path: #path, server: #server, repeatable: #repeatable,
             security: &[#(#security),*], signed: table::Signed::#signed,
-            inputs: &[#(#inputs),*], body: table::BodyKind::#body, within: #within,
-            successes: &[#(#successes),*], reply: table::ReplyKind::#reply, once: #once,
+            inputs: &[#(#inputs),*], body: table::BodyKind::#body, omits_empty_body: #omits_empty_body, within: #within,
+            successes: &[#(#successes),*], reply: table::ReplyKind::#reply, has_decimals: #has_decimals, once: #once,
             request: requests::#request,
         };
     }

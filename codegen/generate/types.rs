@@ -22,6 +22,7 @@ pub fn tokens(ty: &RustType) -> TokenStream {
             PlainType::U64 => quote!(u64),
             PlainType::Usize => quote!(usize),
             PlainType::F64 => quote!(f64),
+            PlainType::Decimal => quote!(crate::Decimal),
             PlainType::String => quote!(::std::string::String),
             PlainType::AnyText => quote!(impl ::std::convert::AsRef<str>),
             PlainType::Secret => quote!(crate::Secret),
@@ -50,6 +51,7 @@ fn wrapped(wrapper: Wrapper, inner: TokenStream) -> TokenStream {
         Wrapper::Into => quote!(impl ::std::convert::Into<#inner>),
         Wrapper::Items => quote!(impl ::std::iter::IntoIterator<Item = #inner>),
         Wrapper::BatchItem => quote!(crate::BatchItem<#inner>),
+        Wrapper::Result => quote!(crate::Result<#inner>),
         Wrapper::Records => quote!(crate::Records<#inner>),
     }
 }
@@ -61,7 +63,7 @@ pub fn rust_type(schema: &Schema) -> TokenStream {
 /// The type whose derived JSON Schema describes what is on the wire.
 pub fn wire_type(schema: &Schema) -> TokenStream {
     let ty = match &schema.ty {
-        Ty::Secret => tokens(&PlainType::String.into()),
+        Ty::Secret | Ty::Decimal => tokens(&PlainType::String.into()),
         Ty::Time(Clock::Seconds | Clock::Milliseconds | Clock::SecondsOrMilliseconds) => {
             quote!(i64)
         }
@@ -84,6 +86,8 @@ pub fn wire_type(schema: &Schema) -> TokenStream {
 fn special_codec(schema: &Schema) -> Option<TokenStream> {
     let codec = match &schema.ty {
         Ty::Integer if schema.is_loose => quote!(codec::Loose<wire::codec::Integer>),
+        Ty::Unsigned if schema.is_loose => quote!(codec::Loose<wire::codec::Unsigned>),
+        Ty::Text if schema.is_loose => quote!(codec::TextOrNumber),
         Ty::Number if schema.is_loose => quote!(codec::Loose<wire::codec::Number>),
         Ty::Boolean if schema.is_loose => quote!(codec::Loose<wire::codec::Plain>),
         Ty::Struct(_) if schema.is_loose => quote!(codec::OrRemark),
@@ -92,6 +96,7 @@ fn special_codec(schema: &Schema) -> Option<TokenStream> {
             quote!(codec::Tuple<(#(#codecs,)*)>)
         }
         Ty::Integer => quote!(codec::Integer),
+        Ty::Unsigned => quote!(codec::Unsigned),
         Ty::Number => quote!(codec::Number),
         Ty::Date => quote!(time::Date),
         Ty::Time(Clock::Rfc3339) => quote!(time::Rfc3339),
@@ -115,6 +120,9 @@ pub fn codec(schema: &Schema) -> TokenStream {
 }
 
 pub fn slot(field: &Field) -> TokenStream {
+    if field.is_undeclared {
+        return quote!(wire::model::Undeclared);
+    }
     let (slot, codec) = match (field.is_always_present(), field.schema.inner()) {
         (true, _) => (quote!(Required), codec(&field.schema)),
         (false, Some(_)) => (quote!(OrEmpty), codec(&field.schema.non_null())),

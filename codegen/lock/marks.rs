@@ -62,8 +62,8 @@ fn json_type(schema: &Schema) -> &'static str {
     match schema.ty {
         Ty::Any => "anything",
         Ty::Boolean => "a boolean",
-        Ty::Integer => "an integer",
-        Ty::Number => "a number",
+        Ty::Integer | Ty::Unsigned => "an integer",
+        Ty::Number | Ty::Decimal => "a number",
         Ty::Text | Ty::Secret | Ty::Enum(_) => "text",
         Ty::Date => "a date",
         Ty::Time(_) => "a time",

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::codegen::{
     api::{Alternative, Body, Boxing, Field, Model},
-    names::{EXTRA_FIELD, Namespace, OTHER_VARIANT, setter_of},
+    names::{EXTRA_FIELD, Namespace, OTHER_VARIANT, null_setter_of, setter_of},
 };
 
 pub fn pair<'l>(
@@ -144,16 +144,30 @@ fn boxing(entry: Option<&Entry>) -> Boxing {
 fn name_setters(fields: &mut [Field], matching: &Matching<'_>) {
     let locked_setter =
         |entry: &Entry| entry.details.setter.clone().unwrap_or_else(|| setter_of(&entry.name));
-    let mut settable: Vec<_> = (0..fields.len()).collect();
-    settable.retain(|index| fields[*index].setter.is_some());
-    let wish = |index: &usize| {
-        let name = &fields[*index].name;
-        let entry = matching.entry(*index).filter(|entry| entry.name == *name);
-        Wish { unlocked: setter_of(name), locked: entry.map(locked_setter), given: None }
-    };
-    let wishes: Vec<_> = settable.iter().map(wish).collect();
-    let locked: Vec<_> = matching.locked().iter().map(|entry| locked_setter(entry)).collect();
-    for (index, name) in settable.into_iter().zip(assign(&wishes, Namespace::default(), &locked)) {
-        fields[index].setter = Some(name);
+    let mut wishes = Vec::new();
+    let mut setters = Vec::new();
+    for (index, field) in fields.iter_mut().enumerate() {
+        let entry = matching.entry(index).filter(|entry| entry.name == field.name);
+        if let Some(setter) = &mut field.setter {
+            wishes.push(Wish {
+                unlocked: setter_of(&field.name),
+                locked: entry.map(locked_setter),
+                given: None,
+            });
+            setters.push(setter);
+        }
+        if let Some(setter) = &mut field.null_setter {
+            let locked = entry.and_then(|entry| entry.details.null.clone());
+            wishes.push(Wish { unlocked: null_setter_of(&field.name), locked, given: None });
+            setters.push(setter);
+        }
+    }
+    let locked = matching.locked().iter();
+    let locked: Vec<_> = locked
+        .flat_map(|entry| [Some(locked_setter(entry)), entry.details.null.clone()])
+        .flatten()
+        .collect();
+    for (setter, name) in setters.into_iter().zip(assign(&wishes, Namespace::default(), &locked)) {
+        *setter = name;
     }
 }

@@ -60,6 +60,9 @@ pub struct Details {
     /// An operation's method and path, or the name or value as it is sent.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wire: Option<String>,
+    /// For an operation's second method, which form of the body it sends.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub form: Option<String>,
     /// The discriminator's values that choose an alternative.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub tags: Vec<String>,
@@ -78,7 +81,7 @@ pub struct Details {
     /// Among the arguments, or among a union's alternatives, from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub position: Option<usize>,
-    /// The types that it holds or returns.
+    /// The types that it holds or returns. For a struct, the union of its children.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub holds: Vec<String>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -86,6 +89,9 @@ pub struct Details {
     /// A field's setter, if that has not the usual name.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub setter: Option<String>,
+    /// The method that sets a field to null.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub null: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub builder: Option<String>,
     /// The builder's methods that set no input and have their usual names.

@@ -26,9 +26,17 @@ pub enum Replacement {
     },
 }
 
-/// Sets the names of each operation and of its builder. `names` has those that none may take.
-pub fn name_operations(operations: &mut [Operation], lock: &Lock, names: Namespace) {
-    let locked = lock.items.values().filter(|entry| entry.kind == Kind::Operation);
+/// Sets the names of each operation and of its builder. The namespaces have those that none may take.
+pub fn name_operations(
+    operations: &mut [Operation],
+    lock: &Lock,
+    names: Namespace,
+    builder_names: Namespace,
+) {
+    let are_second_methods = operations.iter().any(|operation| operation.form.is_some());
+    let locked = lock.items.values().filter(|entry| {
+        entry.kind == Kind::Operation && entry.details.form.is_some() == are_second_methods
+    });
     let mut matching = Matching::new(operations.len(), locked);
     let route = |index: usize| &operations[index].route;
     matching.by(|index| Some(route(index).clone()), |entry| entry.details.wire.clone());
@@ -59,9 +67,7 @@ pub fn name_operations(operations: &mut [Operation], lock: &Lock, names: Namespa
         operations[index].locked_name = entry.map(|entry| entry.name.clone());
     }
     let locked = matching.locked().iter().filter_map(|entry| entry.details.builder.as_ref());
-    for (operation, name) in
-        operations.iter_mut().zip(assign(&builders, Namespace::default(), locked))
-    {
+    for (operation, name) in operations.iter_mut().zip(assign(&builders, builder_names, locked)) {
         operation.call = name;
     }
 }
@@ -151,13 +157,14 @@ fn pair_inputs<'l>(operation: &Operation, entry: Option<&'l Entry>) -> Matching<
             |input| Some((input.details.location.as_deref()?, spell(input.details.wire.as_ref()?))),
         );
     }
-    // One that moved, as from the query to a header, is still the same input. The whole body is
-    // called `body` only by us, so it is not a field of that name.
+    // One that moved, as from the query to a header, is still the same input. The whole body and
+    // the extra fields have their names only from us.
+    let is_named = |location: &str| !matches!(location, "whole" | "extra");
     matching.by(
-        |index| (location(index) != "whole").then(|| spelling(&inputs[index].wire)),
+        |index| is_named(location(index)).then(|| spelling(&inputs[index].wire)),
         |input| {
-            let is_named = input.details.location.as_deref() != Some("whole");
-            input.details.wire.as_deref().filter(|_| is_named).map(spelling)
+            let wire = input.details.wire.as_deref()?;
+            is_named(input.details.location.as_deref()?).then(|| spelling(wire))
         },
     );
     matching

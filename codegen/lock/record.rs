@@ -23,8 +23,11 @@ pub fn record(api: &Api) -> Lock {
             }
             Body::Union { alternatives: listed, .. } => (Kind::Union, alternatives(api, listed)),
         };
-        let details =
-            Details { given: unless_named(&model.given_name, name), ..Details::default() };
+        let details = Details {
+            given: unless_named(&model.given_name, name),
+            holds: model.children.iter().flat_map(holds).collect(),
+            ..Details::default()
+        };
         items.push(Entry { members, ..entry(kind, name, details) });
     }
     let mut lock = Lock::default();
@@ -56,6 +59,7 @@ fn operation(operation: &Operation) -> Entry {
         wire: Some(operation.route.clone()),
         source: unless_named(&Some(operation.spec_name.clone()), &operation.name),
         given: unless_named(&operation.given_name, &operation.name),
+        form: operation.form.map(|form| form.suffix().to_owned()),
         builder: Some(operation.call.clone()),
         ..Details::default()
     };
@@ -97,6 +101,7 @@ fn fields(fields: &[Field], has_constructor: bool) -> Vec<Entry> {
             holds: holds(&field.schema),
             boxed: field.boxing == Boxing::Boxed,
             setter: unless_named(&field.setter, &setter_of(&field.name)),
+            null: field.null_setter.clone(),
             ..Details::default()
         };
         members.push(entry(Kind::Field, &field.name, details));

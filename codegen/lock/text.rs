@@ -114,7 +114,7 @@ impl Lock {
 /// These names go into generated code, so each must be an identifier.
 fn checked_entry(kind: Kind, name: &str, details: Details) -> Result<Entry, String> {
     let mut methods: Vec<&str> = Vec::new();
-    methods.extend(details.setter.as_deref());
+    methods.extend(details.setter.iter().chain(&details.null).map(String::as_str));
     methods.extend(details.methods.iter().chain(details.renamed.values()).map(String::as_str));
     let mut types = Vec::from_iter(details.builder.as_deref());
     match kind {

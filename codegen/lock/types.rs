@@ -132,8 +132,10 @@ impl<'a> Walk<'a> {
         while let Some(instance) = self.instances.get(self.walked) {
             let schemas = models[instance.model].schemas();
             let entries: Vec<_> = (0..schemas.len()).map(|at| instance.members.entry(at)).collect();
+            let children =
+                models[instance.model].children.as_ref().map(|children| (children, instance.entry));
             self.walked += 1;
-            for (schema, entry) in schemas.into_iter().zip(entries) {
+            for (schema, entry) in schemas.into_iter().zip(entries).chain(children) {
                 self.meet(schema, holds(entry));
             }
         }
@@ -215,6 +217,9 @@ impl<'a> Walk<'a> {
             let mut model = self.models[instance.model].clone();
             for (index, schema) in model.schemas_mut().into_iter().enumerate() {
                 renaming.apply(schema, holds(instance.members.entry(index)));
+            }
+            if let Some(children) = &mut model.children {
+                renaming.apply(children, holds(instance.entry));
             }
             if instance.entry.is_some()
                 && let Some(change) = members::adopt(&mut model.body, &instance.members)

@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use crate::codegen::{
-    api::{Body, Field, Helper, Input, Model, Operation, Output, Schema, Ty},
+    api::{Body, BodyKind, Field, Helper, Input, Model, Operation, Output, Place, Schema, Ty},
     names::{Namespace, did_you_mean},
     read::document::Node,
 };
@@ -54,6 +54,14 @@ impl<'d> Lowerer<'d, '_> {
         helpers.extend(operation.once.as_ref().map(|_| Helper::Once));
         helpers.push(Helper::Header);
         helpers.extend(operation.batch.is_none().then_some(Helper::SendDetailed));
+
+        for (index, input) in operation.inputs.iter().enumerate() {
+            let is_in_json = matches!(operation.body, BodyKind::Json(_))
+                && matches!(input.place, Place::BodyField | Place::WholeBody);
+            if is_in_json && !input.required && input.schema.nullable {
+                helpers.push(Helper::Null(index));
+            }
+        }
 
         let setters = operation.inputs.iter().filter(|input| !input.required);
         let mut names =

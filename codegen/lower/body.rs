@@ -2,7 +2,7 @@
 
 use super::{Lowerer, text_of};
 use crate::codegen::{
-    api::{BodyKind, Field, Input, Operation, Place, Schema, Style, Ty},
+    api::{BodyForm, BodyKind, Field, Input, Operation, Place, Schema, Style, Ty},
     check::is_json,
     read::document::Node,
 };
@@ -11,10 +11,12 @@ fn essence(media_type: &str) -> String {
     media_type.split(';').next().unwrap_or_default().trim().to_ascii_lowercase()
 }
 
-fn is_sendable(media_type: &str) -> bool {
-    media_type.contains('/')
-        && !media_type.contains(['*', ','])
-        && media_type.bytes().all(|byte| (b' '..=b'~').contains(&byte))
+pub(super) fn is_sendable(media_type: &str) -> bool {
+    media_type.contains('/') && !media_type.contains(['*', ',']) && is_printable(media_type)
+}
+
+fn is_printable(text: &str) -> bool {
+    text.bytes().all(|byte| (b' '..=b'~').contains(&byte))
 }
 
 fn is_text(media_type: &str) -> bool {
@@ -40,7 +42,12 @@ impl<'d> Lowerer<'d, '_> {
     /// Of several media types JSON is sent, or a multipart form if there is a file to put in it.
     pub(super) fn body(&mut self, operation: &mut Operation, node: &Node<'d>) {
         let (body, within) = (node.get("requestBody").resolved(), node.get("x-fraudkit-within"));
-        let content = body.get("content").members();
+        let mut content = body.get("content").members();
+        match operation.form {
+            Some(BodyForm::Absent) => return,
+            Some(BodyForm::Json) => content.retain(|(media_type, _)| is_json(media_type)),
+            Some(BodyForm::Variant) | None => {}
+        }
         let hint = format!("{} body", operation.name);
         let find = |wanted: &str| {
             content
@@ -88,6 +95,8 @@ impl<'d> Lowerer<'d, '_> {
                 "name that property, or remove this",
             );
         }
+        let is_whole = operation.inputs.iter().any(|input| input.place == Place::WholeBody);
+        operation.omits_empty_body = is_whole || is_unusual(operation, &body);
         let is_form = matches!(operation.body, BodyKind::Multipart | BodyKind::UrlEncoded);
         for input in operation.inputs.iter().filter(|input| {
             input.schema.is_embedded && !(is_form && input.place == Place::BodyField)
@@ -107,6 +116,11 @@ impl<'d> Lowerer<'d, '_> {
         within: &Node<'d>,
         mut schema: Schema,
     ) {
+        if operation.form == Some(BodyForm::Variant)
+            && let Some(children) = self.children_of(&schema)
+        {
+            return operation.inputs.push(whole(body, Place::WholeBody, children));
+        }
         let outer = self.api.fields(&schema).unwrap_or_default();
         let (named, others): (Vec<_>, Vec<_>) =
             outer.iter().partition(|field| within.text() == Some(&field.wire));
@@ -137,6 +151,7 @@ impl<'d> Lowerer<'d, '_> {
                 let is_data_uri =
                     |field: &Field| field.schema.file.as_ref().is_some_and(|file| file.is_data_uri);
                 operation.inputs.extend(inputs_of(fields, &schema, is_data_uri));
+                self.note_body_struct(operation, &schema);
             }
             None => operation.inputs.push(whole(body, Place::WholeBody, schema)),
         }
@@ -188,21 +203,37 @@ impl<'d> Lowerer<'d, '_> {
                 // One of its forms is a file, and a list can hold one file or several.
                 (input.place, input.schema.ty) = (Place::File, Ty::List(Box::default()));
             }
-            input.media_type = media_type
-                .filter(|media_type| input.place != Place::File && is_sendable(media_type));
-            if input.style == Style::Natural
-                && input.media_type.as_deref().is_some_and(is_json)
-                && !matches!(input.schema.ty, Ty::Text)
-            {
+            input.media_type = media_type.filter(|media_type| match input.place {
+                Place::File => is_printable(media_type),
+                _ => is_sendable(media_type),
+            });
+            let is_json_part = input.media_type.as_deref().is_some_and(is_json)
+                && !matches!(input.schema.ty, Ty::Text);
+            // JSON inside a string is text to the server, so its part gets no type of ours.
+            if input.style == Style::Natural && (is_json_part || input.schema.is_embedded) {
                 input.style = Style::Json;
             }
             operation.inputs.push(input);
+        }
+        self.note_body_struct(operation, &schema);
+    }
+
+    /// For a body whose fields are the inputs.
+    fn note_body_struct(&mut self, operation: &mut Operation, schema: &Schema) {
+        operation.body_struct = schema.model_name().cloned();
+        let fields = self.api.fields(schema).unwrap_or_default();
+        for field in fields.iter().filter(|field| field.required && field.read_only) {
+            self.report.warn(
+                self.document.at(&field.pointer),
+                format!("`{}` is required but read-only, so no request has it", field.wire),
+                "if the server wants it, remove `readOnly` in an overlay",
+            );
         }
     }
 
     fn holds_file(&self, schema: &Schema) -> bool {
         let models =
-            self.api.reachable([schema]).into_iter().filter_map(|name| self.api.models.get(name));
+            self.api.held([schema]).into_iter().filter_map(|name| self.api.models.get(name));
         models
             .flat_map(|model| model.schemas())
             .chain([schema])
@@ -260,6 +291,13 @@ impl<'d> Lowerer<'d, '_> {
 /// Vendors often leave `required` off a body that they do require.
 fn is_required(body: &Node<'_>) -> bool {
     body.get("required").json() != false
+}
+
+/// Whether the body is optional, on a method that seldom has one.
+pub(super) fn is_unusual(operation: &Operation, body: &Node<'_>) -> bool {
+    let is_bodiless = matches!(operation.method.as_str(), "GET" | "HEAD" | "OPTIONS")
+        || (operation.method == "DELETE" && body.get("required").json() == false);
+    is_bodiless && !body.get("required").is_true()
 }
 
 fn whole(body: &Node<'_>, place: Place, schema: Schema) -> Input {

@@ -32,9 +32,9 @@ fn json_type(schema: &Schema) -> Option<&'static str> {
         Ty::Any | Ty::Union(_) | Ty::KeyedList(..) => None,
         _ if schema.is_embedded || schema.is_loose => None,
         Ty::Boolean => Some("boolean"),
-        Ty::Integer => Some("integer"),
+        Ty::Integer | Ty::Unsigned => Some("integer"),
         Ty::Text | Ty::Secret | Ty::Date | Ty::Enum(_) | Ty::Time(Clock::Rfc3339) => Some("string"),
-        Ty::Number | Ty::Time(_) => Some("number"),
+        Ty::Number | Ty::Decimal | Ty::Time(_) => Some("number"),
         Ty::List(_) | Ty::Tuple(_) => Some("array"),
         Ty::Map(_) | Ty::Struct(_) => Some("object"),
     }

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::graph::{Graph, groups};
-use crate::codegen::api::{Api, Body, Boxing, Field, Schema, Ty, Usage};
+use crate::codegen::api::{Api, Body, Boxing, Field, Place, Schema, Ty, Usage};
 
 /// A step of the search. All the optional fields of one struct type share one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,7 +79,17 @@ pub fn decide(api: &mut Api) {
 /// The model and the index of each undecided member that needs a box.
 fn found_by_search(api: &Api) -> Vec<(String, usize)> {
     let mut search = Search::default();
-    for name in Usage::of(api).tested {
+    // What only a second method or a child uses goes last, so that it moves no other box.
+    let own_methods = api.operations.iter().filter(|operation| operation.form.is_none());
+    let inputs = own_methods.flat_map(|operation| &operation.inputs);
+    let roots =
+        (inputs.filter(|input| input.place != Place::ExtraFields).map(|input| &input.schema))
+            .chain(api.replies())
+            .chain(api.exports.iter().map(|export| &export.schema))
+            .chain(api.examples.iter().map(|example| &example.schema));
+    let mut first = api.held(roots);
+    first.extend(api.operations.iter().filter_map(|operation| operation.group.as_deref()));
+    for name in first.into_iter().chain(Usage::of(api).tested) {
         search.visit(api, Step::Struct(name));
     }
     let mut found = Vec::new();

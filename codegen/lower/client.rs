@@ -64,11 +64,14 @@ impl Lowerer<'_, '_> {
                 field.wire == text("token") && matches!(field.schema.ty, Ty::Text | Ty::Secret)
             })?;
             let (key, secret) = (input("key")?, input("secret")?);
-            let is_all = operation
-                .inputs
-                .iter()
-                .enumerate()
-                .all(|(index, input)| !input.is_argument() || [key, secret].contains(&index));
+            let is_all = operation.inputs.iter().enumerate().all(|(index, input)| {
+                let is_constant = input
+                    .schema
+                    .rule("enum")
+                    .and_then(|listed| listed.as_array())
+                    .is_some_and(|listed| listed.len() == 1);
+                !input.required || is_constant || [key, secret].contains(&index)
+            });
             let needs_token = operation
                 .credentials()
                 .any(|credential| matches!(credential, Credential::Bearer { .. }));

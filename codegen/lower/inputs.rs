@@ -24,7 +24,9 @@ impl<'d> Lowerer<'d, '_> {
 
     /// Many required strings in a row are easily swapped, so a spec can ask for a struct.
     fn group(&mut self, operation: &mut Operation, given: &Node<'d>) {
-        let Some(name) = given.text().map(pascal) else { return };
+        let Some(name) = given.text().filter(|_| operation.form.is_none()).map(pascal) else {
+            return;
+        };
         if !operation.inputs.iter().any(Input::is_grouped)
             || operation.body == BodyKind::Multipart
             || !self.type_names.take(&name)

@@ -1,6 +1,7 @@
 //! From a checked document to an [`Api`]. A part with a problem lowers to something looser, which
 //! is what a vendor's file gets, and which lets the rest of ours be examined.
 
+mod additions;
 mod behaviour;
 mod body;
 mod bounds;
@@ -82,8 +83,10 @@ pub fn lower(
     lowerer.client();
     lowerer.server();
     lowerer.components();
-    lowerer.operations();
+    let routes = lowerer.operations();
     lowerer.webhooks();
+    lowerer.families();
+    lowerer.complete_operations(&routes);
     lowerer.examples(examples);
     lowerer.cycles();
     // Names and order are final after this, so later steps can refer to fields and inputs.

@@ -10,7 +10,10 @@ use super::{
 };
 use crate::codegen::{
     api::{Body, Field, Model, Schema, Ty, Variant},
-    names::{EXTRA_FIELD, Namespace, OTHER_VARIANT, did_you_mean, pascal, setter_of, snake},
+    names::{
+        EXTRA_FIELD, Namespace, OTHER_VARIANT, did_you_mean, is_credential, null_setter_of, pascal,
+        setter_of, snake,
+    },
     read::document::Node,
 };
 
@@ -99,6 +102,7 @@ impl<'d> Lowerer<'d, '_> {
                 required: position < required,
                 read_only: flag("readOnly"),
                 write_only: flag("writeOnly"),
+                is_undeclared: nodes.is_empty(),
                 schema: self.intersection(&nodes, &format!("{name} {}", given.unwrap_or(wire))),
                 ..Field::default()
             });
@@ -109,8 +113,15 @@ impl<'d> Lowerer<'d, '_> {
         {
             field.setter = Some(setters.claim(setter_of(&field.name)));
         }
-        // The struct can be printed by itself, not only as another's masked field.
-        fields.iter_mut().for_each(|field| field.schema.personal |= parts.is_personal());
+        for field in &mut fields {
+            if field.setter.is_some() && field.schema.nullable {
+                field.null_setter = Some(setters.claim(null_setter_of(&field.name)));
+            }
+            // The struct can be printed by itself, not only as another's masked field.
+            field.schema.personal |= parts.is_personal();
+            field.schema.personal |=
+                matches!(field.schema.ty, Ty::Text) && is_credential(&field.wire);
+        }
         self.define(&name, parts, site, Body::Struct(fields));
         Ty::Struct(name)
     }

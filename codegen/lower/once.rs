@@ -12,7 +12,10 @@ impl<'d> Lowerer<'d, '_> {
         for index in 0..self.api.operations.len() {
             let operation = &self.api.operations[index];
             let given = self.document.at(&operation.pointer).get("x-fraudkit-once");
-            match given.exists().then(|| self.once_of(operation, &given)) {
+            // A second method has other inputs, so `once` belongs to the first alone.
+            match (given.exists() && operation.form.is_none())
+                .then(|| self.once_of(operation, &given))
+            {
                 None => {}
                 Some(Err(problem)) => {
                     let reason = format!("`{}` cannot have `once`, as {problem}", operation.name);

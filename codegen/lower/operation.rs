@@ -1,6 +1,6 @@
 //! Paths and their operations.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Lowerer, text_of};
 use crate::codegen::{
@@ -14,7 +14,7 @@ use crate::codegen::{
 const CLIENT_METHODS: [&str; 4] = ["builder", "builder_from_env", "from_env", "clone"];
 const TOKEN_CONSTRUCTORS: [&str; 2] = ["builder_with_token", "builder_with_token_provider"];
 
-struct Route<'d> {
+pub(super) struct Route<'d> {
     path: &'d str,
     method: &'static str,
     item: Node<'d>,
@@ -22,6 +22,10 @@ struct Route<'d> {
 }
 
 impl<'d> Route<'d> {
+    fn text(&self) -> String {
+        format!("{} {}", self.method.to_uppercase(), self.path)
+    }
+
     /// The keyword that names the operation, if any does.
     fn id(&self) -> Option<Node<'d>> {
         let keywords = ["x-fraudkit-name", "operationId"].map(|keyword| self.node.get(keyword));
@@ -30,7 +34,7 @@ impl<'d> Route<'d> {
 }
 
 impl<'d> Lowerer<'d, '_> {
-    pub(super) fn operations(&mut self) {
+    pub(super) fn operations(&mut self) -> Vec<Route<'d>> {
         let mut routes = Vec::new();
         for (path, item) in self.document.root().get("paths").members() {
             for method in METHODS.into_iter().chain(["trace"]).filter(|_| !path.starts_with("x-")) {
@@ -43,18 +47,60 @@ impl<'d> Lowerer<'d, '_> {
                 }));
             }
         }
-        for (route, mut operation) in routes.iter().zip(self.name_routes(&routes)) {
-            self.refusal = None;
-            self.operation(route, &mut operation);
-            match self.refusal.take() {
-                None => self.api.operations.push(operation),
-                Some((pointer, reason)) => {
-                    let left_out = self.left_out(&operation.name, &pointer, reason);
-                    self.api.left_out.push(LeftOut { route: Some(operation.route), ..left_out });
-                }
+        for (route, operation) in routes.iter().zip(self.name_routes(&routes)) {
+            self.add_operation(route, operation);
+        }
+        routes
+    }
+
+    fn add_operation(&mut self, route: &Route<'d>, mut operation: Operation) {
+        self.refusal = None;
+        self.operation(route, &mut operation);
+        match self.refusal.take() {
+            None => self.api.operations.push(operation),
+            Some((pointer, reason)) => {
+                let left_out = self.left_out(&operation.name, &pointer, reason);
+                self.api.left_out.push(LeftOut { route: Some(operation.route), ..left_out });
             }
         }
-        self.api.operations.sort_by(|first, second| first.name.cmp(&second.name));
+    }
+
+    /// Adds a method for each other form of a body, and the inputs for keys that have no name.
+    pub(super) fn complete_operations(&mut self, routes: &[Route<'d>]) {
+        let by_route: BTreeMap<_, _> = routes.iter().map(|route| (route.text(), route)).collect();
+        let mut names = self.client_methods();
+        let mut builders = Namespace::default();
+        for left_out in &self.api.left_out {
+            names.take(&left_out.name);
+        }
+        let mut second_methods = Vec::new();
+        let mut their_routes = Vec::new();
+        for operation in &self.api.operations {
+            names.take(&operation.name);
+            builders.take(&operation.call);
+            for form in self.other_forms(operation) {
+                let name = format!("{}_{}", operation.name.trim_end_matches('_'), form.suffix());
+                their_routes.extend(by_route.get(&operation.route));
+                second_methods.push(Operation {
+                    spec_name: name.clone(),
+                    name,
+                    route: format!("{} ({})", operation.route, form.suffix()),
+                    form: Some(form),
+                    ..Operation::default()
+                });
+            }
+        }
+        lock::name_operations(&mut second_methods, self.lock, names, builders);
+        for (route, operation) in their_routes.into_iter().zip(second_methods) {
+            self.add_operation(route, operation);
+        }
+
+        let mut operations = std::mem::take(&mut self.api.operations);
+        for operation in &mut operations {
+            self.extra_fields(operation);
+        }
+        operations.sort_by(|first, second| first.name.cmp(&second.name));
+        self.api.operations = operations;
     }
 
     /// The names that the client has for methods of its own.
@@ -91,7 +137,12 @@ impl<'d> Lowerer<'d, '_> {
             let with_method = format!("{} {}", operations[index].name, routes[index].method);
             operations[index].name = names.claim(snake(&with_method));
         }
-        lock::name_operations(&mut operations, self.lock, self.client_methods());
+        lock::name_operations(
+            &mut operations,
+            self.lock,
+            self.client_methods(),
+            Namespace::default(),
+        );
 
         for (route, Operation { name, spec_name, .. }) in routes.iter().zip(&operations) {
             if name != spec_name && contested.contains(spec_name) {
@@ -114,7 +165,7 @@ impl<'d> Lowerer<'d, '_> {
             spec_name: name.clone(),
             given_name: is_given.then(|| name.clone()),
             name,
-            route: format!("{} {}", route.method.to_uppercase(), route.path),
+            route: route.text(),
             ..Operation::default()
         }
     }

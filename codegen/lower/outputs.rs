@@ -1,6 +1,9 @@
 //! What an operation returns.
 
-use super::{Lowerer, body::is_structured};
+use super::{
+    Lowerer,
+    body::{is_sendable, is_structured},
+};
 use crate::codegen::{
     api::{Alternative, Body, Model, Operation, Output, Schema, Success, Ty},
     check::is_json,
@@ -54,6 +57,7 @@ impl<'d> Lowerer<'d, '_> {
             let example = json.and_then(|(_, media)| example_of(media)).filter(fits);
             operation.successes.push(Success {
                 status: status.parse().unwrap_or(200),
+                media_type: json.map(|(media_type, _)| accepted_as(media_type)),
                 schema,
                 example,
             });
@@ -103,6 +107,14 @@ impl<'d> Lowerer<'d, '_> {
             }
         }
     }
+}
+
+/// How `Accept` names a reply's media type. A character set is no part of what is asked for.
+fn accepted_as(media_type: &str) -> String {
+    let parts = media_type.split(';').map(str::trim);
+    let parts: Vec<_> = parts.filter(|part| !part.to_lowercase().starts_with("charset")).collect();
+    let media_type = parts.join("; ");
+    if is_sendable(&media_type) { media_type } else { "application/json".to_owned() }
 }
 
 /// The first example of a media type, or else of its schema.

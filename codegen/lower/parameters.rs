@@ -4,7 +4,7 @@ use super::{Lowerer, text_of};
 use crate::codegen::{
     api::{Credential, Input, Operation, Place, Schema, Style, Ty},
     check::is_json,
-    names::{did_you_mean, snake, variables},
+    names::{did_you_mean, is_credential, snake, variables},
     read::document::Node,
 };
 
@@ -171,6 +171,7 @@ impl<'d> Lowerer<'d, '_> {
             schema.ty = Ty::Secret;
         }
         schema.personal |= node.get("x-fraudkit-personal").is_true() || place == Place::Cookie;
+        schema.personal |= is_text && is_credential(&wire);
         schema.doc = text_of(&node.get("description")).or(schema.doc);
 
         let place = if place == Place::Link && link.is_none() { Place::Path } else { place };
@@ -225,13 +226,17 @@ impl<'d> Lowerer<'d, '_> {
                 "mend or remove `style`",
             );
         }
+        input.allows_reserved = node.get("allowReserved").is_true();
         input.style = found.or(styles.first()).map_or(Style::Form, |(_, style)| *style);
         input.explode = node.get("explode").json().as_bool().unwrap_or(input.style == Style::Form);
     }
 
     /// A form's field is styled as a query's is, if its `encoding` says how.
     pub(super) fn field_style(&mut self, input: &mut Input, encoding: &Node<'d>) {
-        if encoding.get("style").exists() || encoding.get("explode").exists() {
+        if encoding.get("style").exists()
+            || encoding.get("explode").exists()
+            || encoding.get("allowReserved").is_true()
+        {
             self.style(input, encoding, QUERY_STYLES);
         }
     }

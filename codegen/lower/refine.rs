@@ -35,6 +35,7 @@ impl<'d> Lowerer<'d, '_> {
         }
         schema.doc = parts.find("description").as_ref().and_then(text_of).or(schema.doc.take());
         schema.personal |= parts.is_personal();
+        self.exactness(schema, parts);
 
         let mut misplaced = |node: Node<'_>, needed: &str| {
             self.report.add(
@@ -81,9 +82,13 @@ impl<'d> Lowerer<'d, '_> {
         }
         if let Some(loose) = parts.find("x-fraudkit-loose").filter(Node::is_true) {
             match schema.ty {
-                Ty::Integer | Ty::Number | Ty::Boolean => schema.is_loose = true,
+                Ty::Integer | Ty::Unsigned | Ty::Number | Ty::Boolean | Ty::Text => {
+                    schema.is_loose = true
+                }
+                // It is read from text in any case.
+                Ty::Decimal => {}
                 Ty::Struct(_) if schema.nullable => schema.is_loose = true,
-                _ => misplaced(loose, "an integer, a number, a boolean or a nullable object"),
+                _ => misplaced(loose, "a number, a boolean, a string or a nullable object"),
             }
         }
         if let Some(entry) = parts.find("x-fraudkit-entry") {
@@ -107,8 +112,51 @@ impl<'d> Lowerer<'d, '_> {
         }
     }
 
+    /// `x-fraudkit-exact`, or else a warning where a value may not fit an `i64` or an `f64`.
+    fn exactness(&mut self, schema: &mut Schema, parts: &Parts<'d>) {
+        if let Some(exact) = parts.find("x-fraudkit-exact") {
+            match (exact.text(), &schema.ty) {
+                (Some("u64"), Ty::Integer | Ty::Unsigned) => schema.ty = Ty::Unsigned,
+                (Some("decimal"), Ty::Integer | Ty::Number | Ty::Decimal) => {
+                    schema.ty = Ty::Decimal
+                }
+                _ => self.report.add(
+                    exact,
+                    "`u64` needs an integer, and `decimal` a number",
+                    "mend the schema's type, or remove the extension",
+                ),
+            }
+            return;
+        }
+        let format = parts.find("format");
+        let maximum = parts.find("maximum");
+        let is_bounded = maximum
+            .as_ref()
+            .is_some_and(|most| most.json().as_f64().is_some_and(|most| most <= i64::MAX as f64));
+        let too_large = "an integer above 9223372036854775807 would fail the reply";
+        let (node, loss, exact) = match (&schema.ty, format.as_ref().and_then(Node::text)) {
+            (Ty::Integer, _) if is_bounded => return,
+            (Ty::Integer, Some("uint64" | "uint" | "fixed64" | "ulong")) => {
+                (format, too_large, "u64")
+            }
+            (Ty::Integer, Some("int128" | "uint128" | "bigint")) => (format, too_large, "decimal"),
+            (Ty::Integer, _) => (maximum.filter(|most| most.json().is_number()), too_large, "u64"),
+            (Ty::Number, Some("decimal" | "decimal128" | "bigdecimal" | "uint64" | "int64")) => {
+                (format, "a number of more than 15 digits would be rounded", "decimal")
+            }
+            _ => return,
+        };
+        if let Some(node) = node {
+            self.report.warn(
+                node,
+                loss,
+                format!("add `x-fraudkit-exact: {exact}` here, in an overlay"),
+            );
+        }
+    }
+
     /// `propertyNames`, and the patterns of a map that allows no other key.
-    fn keys(&mut self, schema: &mut Schema, parts: &Parts<'d>) {
+    pub(super) fn keys(&mut self, schema: &mut Schema, parts: &Parts<'d>) {
         let mut keys = Schema::of(Ty::Text);
         if let Some(names) = parts.find("propertyNames") {
             bounds::collect(&mut keys, &Parts::of(&[names]).expanded(), self.report);

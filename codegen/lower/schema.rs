@@ -162,7 +162,7 @@ impl<'d> Lowerer<'d, '_> {
             "string" => Ty::Text,
             "array" => self.array(parts, site),
             "object" if parts.has_properties() => self.structure(parts, site),
-            "object" => self.map(parts, site),
+            "object" => self.map(parts, site.hint),
             _ => Ty::Any,
         }
     }
@@ -192,8 +192,8 @@ impl<'d> Lowerer<'d, '_> {
         Ty::List(Box::new(self.common(elements, listed)))
     }
 
-    fn map(&mut self, parts: &Parts<'d>, site: &Site<'_, 'd>) -> Ty {
-        let hint = format!("{} value", site.hint);
+    pub(super) fn map(&mut self, parts: &Parts<'d>, hint: &str) -> Ty {
+        let hint = format!("{hint} value");
         let rest = parts.schemas(&["additionalProperties", "unevaluatedProperties"]);
         let Some(patterns) =
             parts.find("patternProperties").filter(|patterns| !patterns.members().is_empty())

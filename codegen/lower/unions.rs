@@ -55,7 +55,15 @@ impl<'d> Lowerer<'d, '_> {
             };
             let tags = discriminator
                 .as_ref()
-                .map(|discriminator| self.tags(discriminator, branch, branch_parts, &schema))
+                .map(|discriminator| {
+                    self.tags(
+                        discriminator,
+                        branch,
+                        branch.get("$ref").target(),
+                        branch_parts,
+                        &schema,
+                    )
+                })
                 .unwrap_or_default();
             let label =
                 tags.first().map(String::as_str).or(title).map_or_else(|| label(&schema), pascal);
@@ -106,14 +114,14 @@ impl<'d> Lowerer<'d, '_> {
     }
 
     /// The discriminator's values for a branch: by `mapping`, by its own constant, or by its name.
-    fn tags(
+    pub(super) fn tags(
         &mut self,
         discriminator: &Node<'d>,
         branch: &Node<'d>,
+        target: Option<Node<'d>>,
         parts: &Parts<'d>,
         schema: &Schema,
     ) -> Vec<String> {
-        let target = branch.get("$ref").target();
         let names_target = |entry: &Node<'_>| {
             target.as_ref().is_some_and(|target| {
                 entry.target().map_or(entry.text() == Some(&target.key()), |named| {
@@ -132,9 +140,17 @@ impl<'d> Lowerer<'d, '_> {
             let property = discriminator.get("propertyName").text().unwrap_or_default();
             let definitions: Vec<_> =
                 parts.nodes.iter().map(|node| node.get("properties").get(property)).collect();
+            let definitions = Parts::of(&definitions).expanded();
+            let listed = definitions.allowed().unwrap_or_default();
             tags.extend(
-                Parts::of(&definitions).expanded().allowed().iter().flatten().filter_map(text_of),
+                listed.iter().filter(|tag| definitions.all_allow(tag.json())).filter_map(text_of),
             );
+            // A list that the alternatives share has each one's name in it.
+            if let Some(name) = target.as_ref().map(Node::key).filter(|name| tags.contains(name))
+                && self.are_components(&tags)
+            {
+                tags = vec![name];
+            }
         }
         if tags.is_empty() {
             tags.extend(target.map(|target| target.key()));
@@ -148,6 +164,11 @@ impl<'d> Lowerer<'d, '_> {
             );
         }
         tags
+    }
+
+    fn are_components(&self, names: &[String]) -> bool {
+        let components = self.document.root().get("components").get("schemas");
+        names.iter().all(|name| components.get(name).exists())
     }
 
     fn keyed_list(
@@ -200,8 +221,8 @@ fn label(schema: &Schema) -> String {
         Ty::Enum(name) | Ty::Struct(name) | Ty::Union(name) => name,
         Ty::Any => "Json",
         Ty::Boolean => "Boolean",
-        Ty::Integer => "Integer",
-        Ty::Number => "Number",
+        Ty::Integer | Ty::Unsigned => "Integer",
+        Ty::Number | Ty::Decimal => "Number",
         Ty::Text | Ty::Secret => "Text",
         Ty::Date => "Date",
         Ty::Time(_) => "Time",

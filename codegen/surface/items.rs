@@ -54,6 +54,9 @@ impl<'a> Lister<'a> {
             Body::Struct(fields) => {
                 self.fields(name, fields);
                 self.constructors(name, pointer, fields);
+                if let Some(children) = &model.children {
+                    self.variant_functions(name, pointer, RustType::of(children));
+                }
             }
             Body::Group(fields) => self.fields(name, fields),
             Body::Enum(variants) => {
@@ -104,6 +107,28 @@ impl<'a> Lister<'a> {
                     Origin::FieldSetter(field),
                 );
             }
+            if let Some(setter) = &field.null_setter {
+                self.add(
+                    associated(owner, setter),
+                    &field.pointer,
+                    taking(Vec::new()),
+                    Origin::FieldSetter(field),
+                );
+            }
+        }
+    }
+
+    fn variant_functions(&mut self, owner: &str, pointer: &'a str, children: RustType) {
+        let returns = Some(children.clone().inside(Wrapper::Result));
+        let signature = Signature::Function { arguments: Vec::new(), returns };
+        self.add(associated(owner, "to_variant"), pointer, signature, Origin::Helper);
+        if self.usage.sent.contains(owner) {
+            let returns = Some(RustType::Model(owner.to_owned()).inside(Wrapper::Result));
+            let signature = Signature::Function {
+                arguments: vec![Argument::new("variant", children)],
+                returns,
+            };
+            self.add(associated(owner, "from_variant"), pointer, signature, Origin::Helper);
         }
     }
 

@@ -128,6 +128,9 @@ impl Comparison<'_> {
         for describe in [describe::own_server, describe::body, describe::signed, describe::reply] {
             self.compare(old, new, describe, Effect::ChangesMeaning);
         }
+        if old.accept().is_some() && new.accept().is_some() {
+            self.compare(old, new, describe::accept, Effect::ChangesMeaning);
+        }
         // Repeating a call that used to be sent once could pay for it twice.
         self.compare(
             old,

@@ -24,6 +24,8 @@ pub struct SourceFile {
     calls: BTreeSet<String>,
     /// Each `Owner::item`.
     paths: BTreeSet<String>,
+    /// What stands before each `::`.
+    modules: BTreeSet<String>,
     macros: BTreeSet<String>,
     methods: BTreeSet<(String, String)>,
 }
@@ -48,6 +50,9 @@ impl SourceFile {
         let mut before: [String; 3] = Default::default();
         for token in tokens {
             let [last, second, third] = before.each_ref().map(String::as_str);
+            if (second, last) == (":", ":") {
+                self.modules.insert(third.to_owned());
+            }
             let text = if let TokenTree::Group(group) = &token {
                 let is_impl = second == "impl";
                 let is_struct = group.delimiter() == Delimiter::Brace
@@ -95,8 +100,7 @@ impl SourceFile {
     }
 
     fn concerns(&self, api: &str) -> bool {
-        self.path.iter().any(|step| step == api)
-            || self.paths.iter().any(|path| path.split("::").next() == Some(api))
+        self.path.iter().any(|step| step == api) || self.modules.contains(api)
     }
 
     /// `own` are the methods that the code of this file's feature defines itself.

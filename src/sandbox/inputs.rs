@@ -189,7 +189,7 @@ pub(super) async fn read(
         let is_object = matches!(input.shape.resolved(), Kind::Object(_) | Kind::Map(_));
         let value = match input.place {
             // No vendor here uses these, so they are passed over rather than guessed at.
-            Place::Cookie => continue,
+            Place::Cookie | Place::ExtraFields => continue,
             Place::WholeBody if is_form => continue,
             _ if !matches!(
                 input.style,

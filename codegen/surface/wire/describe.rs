@@ -69,6 +69,10 @@ pub fn body(operation: &Operation) -> String {
     format!("sends its body as {media_type}{}", within.unwrap_or_default())
 }
 
+pub fn accept(operation: &Operation) -> String {
+    format!("asks for {}", operation.accept().unwrap_or_default())
+}
+
 pub fn signed(operation: &Operation) -> String {
     match operation.signed {
         Signed::Route => "signs its route".to_owned(),
@@ -163,6 +167,7 @@ pub fn constants(operation: &Operation) -> String {
 pub fn destination(operation: &Operation, input: &Input) -> String {
     match operation.location(input) {
         "whole" => "is the whole body".to_owned(),
+        "extra" => "adds a field to the body".to_owned(),
         "path" => format!("is `{}` in {}", input.wire, operation.path),
         location => format!("is the {location}'s `{}`", input.wire),
     }
@@ -187,6 +192,9 @@ pub fn style(input: &Input) -> String {
     let mut text = format!("has the style {style}");
     if has_members && !matches!(input.style, Style::Natural | Style::Json | Style::DeepObject) {
         text += &format!(" with explode: {}", input.explode);
+    }
+    if input.allows_reserved {
+        text += ", with allowReserved";
     }
     text.extend(input.media_type.iter().map(|media_type| format!(", as {media_type}")));
     text.extend(input.pair.iter().map(|separator| format!(", joined by `{separator}`")));

@@ -49,7 +49,7 @@ fn futility(error: &Error) -> Option<&'static str> {
         ErrorKind::Forbidden if error.operation() == Some("authenticate") => {
             Some("the key was refused")
         }
-        ErrorKind::PaymentRequired => Some("the account is used up"),
+        ErrorKind::PaymentRequired => Some("the vendor asks for payment"),
         ErrorKind::Config => Some("a setting is missing or unusable"),
         ErrorKind::RateLimited if error.retry_after().is_some() => {
             Some("the vendor asks for too long a pause")

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use fraudkit::chrono::{DateTime, NaiveDate, NaiveDateTime, Utc};
+use fraudkit::chrono::{DateTime, FixedOffset, NaiveDate, NaiveDateTime, Utc};
 
 #[derive(Clone)]
 pub struct Tag {
@@ -24,18 +24,23 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub fn earliest(text: &str) -> Result<DateTime<Utc>, &'static str> {
-    time(text, (0, 0, 0))
+    time(text, (0, 0, 0)).map(|time| time.to_utc())
 }
 
 pub fn latest(text: &str) -> Result<DateTime<Utc>, &'static str> {
-    time(text, (23, 59, 59))
+    time(text, (23, 59, 59)).map(|time| time.to_utc())
+}
+
+/// The day as it is written, in the time's own zone.
+pub fn day(text: &str) -> Result<NaiveDate, &'static str> {
+    time(text, (0, 0, 0)).map(|time| time.date_naive())
 }
 
 /// A bare date stands for the given time of that day.
 fn time(
     text: &str,
     (hour, minute, second): (u32, u32, u32),
-) -> Result<DateTime<Utc>, &'static str> {
+) -> Result<DateTime<FixedOffset>, &'static str> {
     const HINT: &str =
         "write it like 2026-01-31, 2026-01-31T14:00:00Z or 1769868000, with the year first";
     let text = text.trim().replace('/', "-").to_uppercase().replacen('T', " ", 1);
@@ -44,23 +49,23 @@ fn time(
             // As seconds, 2026 and 20260131 would be in 1970, which nobody means.
             4..=8 => Err("this could be a date or Unix seconds; write a date like 2026-01-31"),
             12.. => Err("this looks like milliseconds; give Unix seconds"),
-            _ => DateTime::from_timestamp(seconds, 0).ok_or(HINT),
+            _ => DateTime::from_timestamp(seconds, 0).map(Into::into).ok_or(HINT),
         };
     }
     if text.find('-') != Some(4) {
         return Err(HINT);
     }
-    let zoned = |format| {
-        DateTime::parse_from_str(&text, &format!("{format}%#z")).ok().map(|time| time.to_utc())
+    let zoned = |format| DateTime::parse_from_str(&text, &format!("{format}%#z")).ok();
+    let zoneless = |format| {
+        NaiveDateTime::parse_from_str(&text, format).ok().map(|time| time.and_utc().into())
     };
-    let zoneless =
-        |format| NaiveDateTime::parse_from_str(&text, format).ok().map(|time| time.and_utc());
     let date = || {
         Some(
             NaiveDate::parse_from_str(&text, "%Y-%m-%d")
                 .ok()?
                 .and_hms_opt(hour, minute, second)?
-                .and_utc(),
+                .and_utc()
+                .into(),
         )
     };
     ["%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%d %H:%M"]
@@ -87,6 +92,7 @@ mod tests {
         }
         assert_eq!(earliest("2026-01-31").map(|time| time.timestamp()), Ok(1_769_817_600));
         assert_eq!(latest("2026-01-31").map(|time| time.timestamp()), Ok(1_769_903_999));
+        assert_eq!(day("2026-01-31T00:30:00+02:00").unwrap().to_string(), "2026-01-31");
         for ambiguous in
             ["01/02/2026", "01-02-03", "20260131", "2026", "1769868000000", "2026-02-30", "soon"]
         {

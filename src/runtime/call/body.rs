@@ -1,9 +1,11 @@
 //! A request's body, in each of its media types.
 
-use reqwest::header::{CONTENT_LENGTH, CONTENT_TYPE, HeaderMap, HeaderValue};
-use serde_json::{Map, Value, json};
+use std::collections::BTreeMap;
 
-use super::style;
+use reqwest::header::{CONTENT_LENGTH, CONTENT_TYPE, HeaderMap, HeaderValue};
+use serde_json::Value;
+
+use super::style::{Medium, Pair, Writer, query_of};
 use crate::runtime::{
     error::{Error, Result},
     spec::{BodyKind, Input, Operation, Place},
@@ -23,8 +25,8 @@ pub(super) fn encode(
     headers: &mut HeaderMap,
 ) -> Result<Payload> {
     let mut payload = Payload::default();
-    let is_left_out =
-        values.is_empty() && operation.inputs.iter().any(|input| input.place == Place::WholeBody);
+    let is_left_out = values.is_empty() && files.is_empty() && operation.omits_empty_body;
+    refuse_named_extras(operation, &values)?;
     let media_type = match operation.body {
         _ if is_left_out => None,
         BodyKind::None => None,
@@ -32,11 +34,10 @@ pub(super) fn encode(
             json(operation, values, files, &mut payload);
             Some(media_type.to_owned())
         }
-        BodyKind::Multipart => Some(multipart(operation, &values, files, &mut payload)),
+        BodyKind::Multipart => Some(multipart(operation, &values, files, &mut payload)?),
         BodyKind::UrlEncoded => {
-            let pairs = fields(&values).map(|(_, name, text)| (name, text));
-            payload
-                .add(form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish());
+            let pairs = fields(&values, Medium::Query)?.into_iter().map(|(_, pair)| pair);
+            payload.add(query_of(&pairs.collect::<Vec<_>>()));
             Some("application/x-www-form-urlencoded".to_owned())
         }
         BodyKind::Text(media_type) => {
@@ -59,6 +60,20 @@ pub(super) fn encode(
     Ok(payload)
 }
 
+/// An extra field with a listed one's name would get past that one's checks.
+fn refuse_named_extras(operation: &Operation, values: &Values) -> Result<()> {
+    let extras = values.iter().filter(|(input, _)| input.place == Place::ExtraFields);
+    let mut named =
+        operation.inputs.iter().filter(|input| input.place == Place::BodyField || input.is_file());
+    match named.find(|input| extras.clone().any(|(_, extras)| extras.get(input.name).is_some())) {
+        Some(input) => Err(Error::invalid_input(format!(
+            "`{}` is a field that the spec lists, so it cannot be given as an extra one",
+            input.name
+        ))),
+        None => Ok(()),
+    }
+}
+
 /// The type of the file's bytes if the spec allows it, or else the spec's most general one.
 fn declared_type(listed: &[&'static str], found: &'static str) -> &'static str {
     let allows = |listed: &&str| {
@@ -73,56 +88,66 @@ fn declared_type(listed: &[&'static str], found: &'static str) -> &'static str {
     general.filter(|_| !listed.iter().any(allows)).unwrap_or(found)
 }
 
-fn json(operation: &Operation, values: Values, files: Files, payload: &mut Payload) {
-    let (mut fields, mut whole) = (Map::new(), None);
-    for (input, value) in values {
-        match input.place {
-            Place::WholeBody => whole = Some(value),
-            _ => _ = fields.insert(input.name.to_owned(), value),
-        }
-    }
-    // Each file has a stand-in until the text is written, which no input can guess.
-    let mark = if files.is_empty() { String::new() } else { boundary() };
-    for (place, (input, _)) in files.iter().enumerate() {
-        fields.insert(
-            operation.inputs[*input].name.to_owned(),
-            format!("{mark}{place}{mark}").into(),
-        );
-    }
-    let mut body = whole.unwrap_or(fields.into());
-    body.sort_all_objects();
-    let text =
-        operation.within.map_or_else(|| body.to_string(), |key| json!({ key: body }).to_string());
-    if files.is_empty() {
-        return payload.add(text);
-    }
-    for (index, piece) in text.split(&mark).enumerate() {
-        match piece
-            .parse()
-            .ok()
-            .filter(|_| index % 2 == 1)
-            .and_then(|place: usize| files.get(place))
-        {
-            Some((_, file)) => {
-                payload.add(format!("data:{};base64,", file.media_type));
-                payload.add_file(file.clone(), true);
-            }
-            None => payload.add(piece.to_owned()),
-        }
-    }
+/// A field of a JSON body.
+enum Member {
+    Json(String),
+    DataUri(Opened),
 }
 
-/// A form's fields, each with its input, its name and its text.
-fn fields(values: &Values) -> impl Iterator<Item = (&Input, String, String)> {
-    values.iter().flat_map(|(input, value)| {
-        let pairs = match value.as_object().filter(|_| input.place == Place::WholeBody) {
-            Some(entries) => {
-                entries.iter().flat_map(|(name, entry)| style::pairs(input, name, entry)).collect()
+fn json(operation: &Operation, values: Values, files: Files, payload: &mut Payload) {
+    let text = |input: &Input, value: &Value| match operation.has_decimals {
+        true => input.shape.to_json(value),
+        false => value.to_string(),
+    };
+    let mut members = BTreeMap::new();
+    for (input, value) in &values {
+        match (input.place, value) {
+            (Place::WholeBody, _) => return payload.add(text(input, value)),
+            (Place::ExtraFields, Value::Object(extras)) => {
+                for (key, extra) in extras {
+                    members.insert(key.as_str(), Member::Json(input.shape.entry_to_json(extra)));
+                }
             }
-            None => style::pairs(input, input.name, value),
+            _ => _ = members.insert(input.name, Member::Json(text(input, value))),
+        }
+    }
+    for (input, file) in files {
+        members.insert(operation.inputs[input].name, Member::DataUri(file));
+    }
+
+    let mut pending =
+        operation.within.map(|key| format!("{{{}:", Value::from(key))).unwrap_or_default();
+    pending.push('{');
+    for (index, (key, member)) in members.into_iter().enumerate() {
+        pending += &format!("{}{}:", if index == 0 { "" } else { "," }, Value::from(key));
+        match member {
+            Member::Json(json) => pending += &json,
+            Member::DataUri(file) => {
+                payload.add(format!("{pending}\"data:{};base64,", file.media_type));
+                payload.add_file(file, true);
+                pending = "\"".to_owned();
+            }
+        }
+    }
+    payload.add(pending + if operation.within.is_some() { "}}" } else { "}" });
+}
+
+/// A form's fields, each with its input.
+fn fields(values: &Values, medium: Medium) -> Result<Vec<(&Input, Pair)>> {
+    let mut fields = Vec::new();
+    for &(input, ref value) in values {
+        let named = match (input.place, value) {
+            (Place::WholeBody | Place::ExtraFields, Value::Object(entries)) => {
+                entries.iter().map(|(name, entry)| (name.as_str(), entry)).collect()
+            }
+            _ => vec![(input.name, value)],
         };
-        pairs.into_iter().map(|(name, text)| (*input, name, text))
-    })
+        for (name, value) in named {
+            let pairs = Writer { input, medium }.pairs(name, value)?;
+            fields.extend(pairs.into_iter().map(|pair| (input, pair)));
+        }
+    }
+    Ok(fields)
 }
 
 fn boundary() -> String {
@@ -138,7 +163,7 @@ fn multipart(
     values: &Values,
     files: Files,
     payload: &mut Payload,
-) -> String {
+) -> Result<String> {
     let boundary = boundary();
     let quoted =
         |text: &str| text.replace('\\', "\\\\").replace('"', "\\\"").replace(char::is_control, "_");
@@ -152,16 +177,20 @@ fn multipart(
             quoted(name)
         )
     };
-    let mut text: String = fields(values)
-        .map(|(input, name, text)| head(&name, None, input.media_type) + &text + "\r\n")
-        .collect();
+    let mut text = String::new();
+    for (input, pair) in fields(values, Medium::Plain)? {
+        let media_type = input.media_type.or(pair.is_json.then_some("application/json"));
+        text += &format!("{}{}\r\n", head(&pair.name, None, media_type), pair.text);
+    }
     for (input, file) in files {
-        payload.add(
-            text + &head(operation.inputs[input].name, Some(file.name()), Some(file.media_type)),
-        );
+        let input = &operation.inputs[input];
+        let listed: Vec<_> =
+            input.media_type.iter().flat_map(|list| list.split(',')).map(str::trim).collect();
+        let media_type = declared_type(&listed, file.media_type);
+        payload.add(text + &head(input.name, Some(file.name()), Some(media_type)));
         payload.add_file(file, false);
         text = "\r\n".to_owned();
     }
     payload.add(format!("{text}--{boundary}--\r\n"));
-    format!("multipart/form-data; boundary={boundary}")
+    Ok(format!("multipart/form-data; boundary={boundary}"))
 }

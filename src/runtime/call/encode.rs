@@ -3,7 +3,10 @@
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
-use super::{Call, body, style};
+use super::{
+    Call, body,
+    style::{Medium, Pair, Writer, query_of},
+};
 use crate::runtime::{
     error::{Error, Result},
     spec::{Input, Place, Signed, Style},
@@ -11,6 +14,41 @@ use crate::runtime::{
     transport::{Request, headers},
     wire::{Argument, Target, text_of},
 };
+
+/// A call's inputs, sorted by where they go.
+#[derive(Default)]
+struct Placed {
+    /// For each input, its text in the path or in a header.
+    arguments: Vec<Option<Argument>>,
+    query: Vec<Pair>,
+    /// The query of a link that was given for a path parameter.
+    link_query: Option<String>,
+    /// Whether a space separates some input's items, so that no space may be written as `+`.
+    spells_spaces: bool,
+    cookies: Vec<Pair>,
+    body: Vec<(&'static Input, Value)>,
+    signed_input: String,
+    /// The optional inputs that are not personal, of a call that creates something.
+    options: Vec<(&'static str, Value)>,
+}
+
+impl Placed {
+    fn add_query_to(&self, url: &mut reqwest::Url) {
+        if !self.query.is_empty() {
+            let fixed =
+                url.query().filter(|fixed| !fixed.is_empty()).map(|fixed| format!("{fixed}&"));
+            let query = fixed.unwrap_or_default() + &query_of(&self.query);
+            url.set_query(Some(&if self.spells_spaces {
+                query.replace('+', "%20")
+            } else {
+                query
+            }));
+        }
+        if let Some(query) = &self.link_query {
+            url.query_pairs_mut().extend_pairs(form_urlencoded::parse(query.as_bytes()));
+        }
+    }
+}
 
 impl Call {
     /// Refuses inputs that break the spec's rules.
@@ -65,86 +103,83 @@ impl Call {
         self.encode()
     }
 
-    fn encode(&mut self) -> Result<Request> {
-        let (operation, shared) = (self.operation, &*self.transport.0);
-        let credentials = shared.credentials.choose(operation)?;
-        let mut arguments = Vec::with_capacity(operation.inputs.len());
-        let (mut in_body, mut cookies, mut options) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut link_query, mut signed_input, mut spells_spaces) = (None, String::new(), false);
-        for (index, (input, value)) in
-            operation.inputs.iter().zip(std::mem::take(&mut self.values)).enumerate()
-        {
-            let Some(mut value) = value else {
-                arguments.push(None);
-                continue;
-            };
-            input
-                .shape
-                .fit_for_request(&mut value)
-                .map_err(|violation| Error::invalid_input(violation.describe(input.name)))?;
+    fn place_inputs(&mut self) -> Result<Placed> {
+        let operation = self.operation;
+        let mut placed =
+            Placed { arguments: vec![None; operation.inputs.len()], ..Placed::default() };
+        for (index, value) in std::mem::take(&mut self.values).into_iter().enumerate() {
+            let Some(mut value) = value else { continue };
+            let input = &operation.inputs[index];
             value.sort_all_objects();
             let private_before = self.private.len();
             input.shape.private_values(&value, &mut self.private);
             if !operation.repeatable && !input.required && self.private.len() == private_before {
-                options.push((input.name, value.clone()));
+                placed.options.push((input.name, value.clone()));
             }
             if operation.signed == Signed::Input(index) {
-                signed_input = text_of(&value);
+                placed.signed_input = text_of(&value);
             }
-            spells_spaces |= input.style == Style::SpaceDelimited;
-            let mut argument = None;
+            placed.spells_spaces |= input.style == Style::SpaceDelimited;
+            let writer = |medium| Writer { input, medium };
             match input.place {
-                Place::BodyField | Place::WholeBody | Place::File(_) => {
-                    in_body.push((input, value))
+                Place::BodyField | Place::ExtraFields | Place::WholeBody | Place::File(_) => {
+                    placed.body.push((input, value));
                 }
-                Place::Path => argument = Some(path_segment(input, &value)?),
+                Place::Path => placed.arguments[index] = Some(path_segment(input, &value)?),
                 Place::Link => {
                     let (name, query) = self.linked_name(input, &text_of(&value))?;
-                    (argument, link_query) = (Some(path_segment(input, &name.into())?), query);
+                    placed.arguments[index] = Some(path_segment(input, &name.into())?);
+                    placed.link_query = query;
                 }
                 // Outside JSON, null can only be said by silence.
                 _ if value.is_null() => {}
                 Place::Query => {
-                    argument = Some(Argument::Pairs(style::pairs(input, input.name, &value)))
+                    placed.query.extend(writer(Medium::Query).pairs(input.name, &value)?)
                 }
                 Place::Header => {
-                    argument = Some(Argument::Text(style::joined(input, &value, str::to_owned)))
+                    placed.arguments[index] = Some(writer(Medium::Plain).joined(&value)?)
                 }
-                Place::Cookie => cookies.extend(style::pairs(input, input.name, &value)),
+                Place::Cookie => {
+                    placed.cookies.extend(writer(Medium::Cookie).pairs(input.name, &value)?)
+                }
             }
-            arguments.push(argument);
         }
+        Ok(placed)
+    }
 
+    fn encode(&mut self) -> Result<Request> {
+        let operation = self.operation;
+        let credentials = self.transport.0.credentials.choose(operation)?;
+        let placed = self.place_inputs()?;
+        let shared = &*self.transport.0;
         let target = Target { baseurl: &shared.server.base_for(operation)?, client: &shared.http };
-        let mut http = (operation.request)(&target, &arguments).map_err(|error| error.0)?;
-        if let Some(query) = link_query {
-            http.url_mut().query_pairs_mut().extend_pairs(form_urlencoded::parse(query.as_bytes()));
-        }
-        if let Some(query) =
-            http.url().query().filter(|_| spells_spaces).map(|query| query.replace('+', "%20"))
-        {
-            http.url_mut().set_query(Some(&query));
+        let mut http = (operation.request)(&target, &placed.arguments).map_err(|error| error.0)?;
+        match self.url.take() {
+            Some(url) => *http.url_mut() = url,
+            None => placed.add_query_to(http.url_mut()),
         }
         for (name, value) in self.headers.drain(..) {
             http.headers_mut().insert(name, value);
         }
-        cookies
-            .iter()
-            .try_for_each(|(name, value)| headers::add_cookie(http.headers_mut(), name, value))?;
-        let body =
-            body::encode(operation, in_body, std::mem::take(&mut self.files), http.headers_mut())?;
+        for cookie in &placed.cookies {
+            headers::add_cookie(http.headers_mut(), &cookie.name, &cookie.text)?;
+        }
+        let body = body::encode(
+            operation,
+            placed.body,
+            std::mem::take(&mut self.files),
+            http.headers_mut(),
+        )?;
         let goes_alone = !operation.repeatable || body.whole().is_none();
-        let exposure = goes_alone.then(|| self.exposure.clone().unwrap_or_default());
-        let private = std::mem::take(&mut self.private);
         Ok(Request {
             operation,
             http,
             body,
             credentials,
-            signed_input,
-            exposure,
-            private,
-            options,
+            signed_input: placed.signed_input,
+            exposure: goes_alone.then(|| self.exposure.clone().unwrap_or_default()),
+            private: std::mem::take(&mut self.private),
+            options: placed.options,
             limits: self.limits,
         })
     }
@@ -182,12 +217,13 @@ impl Call {
 /// Refuses what escaping cannot make safe. A gateway may unescape `%2F` before it routes, so dot
 /// segments inside the value are refused too.
 fn path_segment(input: &Input, value: &Value) -> Result<Argument> {
-    let text = style::joined(input, value, str::to_owned);
+    let segment = Writer { input, medium: Medium::Path }.joined(value)?;
+    let text = percent_decode_str(&segment).decode_utf8_lossy();
     if text.trim().is_empty() || text.split(['/', '\\']).any(|part| matches!(part, "." | "..")) {
         return Err(Error::invalid_input(format!(
             "`{}` must not be empty, `.` or `..`",
             input.name
         )));
     }
-    Ok(Argument::Text(style::joined(input, value, crate::runtime::wire::escape)))
+    Ok(segment)
 }

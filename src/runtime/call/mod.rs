@@ -18,7 +18,7 @@ pub use outcome::{Detailed, Redirect};
 use crate::runtime::{
     error::{Error, Result},
     once::{self, Once},
-    spec::Operation,
+    spec::{Operation, Unions, Violation},
     transport::{Answer, Download, Exchange, Exposure, Limits, Transport, headers},
     upload::{Opened, Upload},
 };
@@ -37,6 +37,8 @@ pub(crate) struct Call {
     private: Vec<String>,
     /// Why an input cannot be sent. Setters cannot fail, so `send` reports it.
     refusal: Option<String>,
+    /// On the configured origin. It stands in for the path and the query.
+    pub url: Option<reqwest::Url>,
     pub limits: Limits,
     pub concurrency: Option<usize>,
     pub once: Option<Once>,
@@ -67,6 +69,7 @@ impl Call {
             headers: Vec::new(),
             private: Vec::new(),
             refusal: None,
+            url: None,
             limits: Limits::default(),
             concurrency: None,
             once: None,
@@ -89,7 +92,20 @@ impl Call {
     }
 
     pub fn set(&mut self, input: usize, value: Value) {
+        self.set_fitted(input, value, Unions::Prepared);
+    }
+
+    pub fn set_fitted(&mut self, input: usize, mut value: Value, unions: Unions) {
+        let fitted = self.operation.inputs[input].shape.fit_for_request(&mut value, unions);
+        self.note(input, fitted);
         self.values[input] = Some(value);
+    }
+
+    /// Keeps what is wrong with an input, for `send` to report.
+    pub fn note(&mut self, input: usize, outcome: Result<(), Violation>) {
+        if let Err(violation) = outcome {
+            self.refusal = Some(violation.describe(self.operation.inputs[input].name));
+        }
     }
 
     pub fn take(&mut self, input: usize) -> Option<Value> {
@@ -106,6 +122,9 @@ impl Call {
         let entries = self.values[input].get_or_insert_default();
         if entries.is_object() || entries.is_null() {
             entries[key] = value;
+        }
+        if let Some(entries) = self.take(input) {
+            self.set(input, entries);
         }
     }
 

@@ -35,7 +35,7 @@ pub enum ErrorKind {
     /// The reply is well formed but unusable: a redirect that is not followed, pages that do not
     /// advance, or no result for an id.
     UnexpectedReply,
-    /// The account is empty, or does not include this service (402).
+    /// The vendor asks for payment (402). Its own words say why.
     PaymentRequired,
     /// A reply or a webhook has the wrong signature, or lacks one that is required.
     BadSignature,

@@ -5,8 +5,8 @@ use std::{collections::HashSet, sync::OnceLock};
 use regex_lite::Regex;
 use serde_json::Value;
 
-use super::{Kind, Presence, Rule, Shape};
-use crate::runtime::wire::{codec::Codec, time};
+use super::{Kind, Rule, Shape};
+use crate::runtime::wire::{codec::Codec, is_number, time};
 
 /// Compiled at its first use.
 pub struct Pattern {
@@ -53,7 +53,22 @@ impl Shape {
             return Ok(());
         }
         self.check_kind(value)?;
-        match self.rules.iter().find_map(|rule| self.broken(rule, value)) {
+        if let Some((property, tags)) = self.discriminator()
+            && value.get(property).is_some_and(|given| !tags.iter().any(|tag| given == tag))
+        {
+            let problem = format!("must be {} in this alternative", tags.join(" or "));
+            return Err(Violation::new(problem).inside(format!(".{property}")));
+        }
+        // The nearest number is enough to check a decimal's bounds.
+        let rounded = match (&self.kind, value) {
+            (Kind::Decimal, Value::String(digits)) => digits.parse::<f64>().ok().map(Value::from),
+            _ => None,
+        };
+        match self
+            .rules
+            .iter()
+            .find_map(|rule| self.broken(rule, rounded.as_ref().unwrap_or(value)))
+        {
             Some(problem) => Err(Violation::new(problem)),
             None => Ok(()),
         }
@@ -70,6 +85,9 @@ impl Shape {
             (Kind::Boolean, _) => expect(value.is_boolean(), "true or false"),
             (Kind::Integer, _) => {
                 expect(value.as_f64().is_some_and(|n| n.fract() == 0.0), "an integer")
+            }
+            (Kind::Decimal, _) => {
+                expect(value.is_number() || value.as_str().is_some_and(is_number), "a number")
             }
             (Kind::Date, _) => expect(time::Date::decode(value).is_ok(), "a date like 2026-01-31"),
             (Kind::DateTime, _) => expect(time::Rfc3339::decode(value).is_ok(), "an RFC 3339 time"),
@@ -104,7 +122,7 @@ impl Shape {
                                 Ok(())
                             }
                             Some(entry) => field.shape.check(entry),
-                            None => expect(field.presence != Presence::Always, "present"),
+                            None => expect(!field.presence.is_required(), "present"),
                         };
                         checked.map_err(|found| found.inside(format!(".{}", field.name)))
                     })
@@ -123,7 +141,7 @@ impl Shape {
             Rule::Above(bound) if value.as_f64()? <= bound => format!("be above {bound}"),
             Rule::Maximum(most) if value.as_f64()? > most => format!("be at most {most}"),
             Rule::Below(bound) if value.as_f64()? >= bound => format!("be below {bound}"),
-            Rule::MultipleOf(step) if has_fraction(value.as_f64()? / step) => {
+            Rule::MultipleOf(step) if !is_multiple(value, step)? => {
                 format!("be a multiple of {step}")
             }
             Rule::MinLength(least) if length()? < least => {
@@ -174,8 +192,16 @@ impl Shape {
     }
 }
 
-fn has_fraction(number: f64) -> bool {
-    (number - number.round()).abs() > 1e-9
+/// `None` for anything but a number.
+fn is_multiple(value: &Value, step: f64) -> Option<bool> {
+    let whole = value.as_i64().map(i128::from).or(value.as_u64().map(i128::from));
+    if let Some(whole) = whole.filter(|_| step.fract() == 0.0) {
+        return Some(whole.checked_rem(step as i128) == Some(0));
+    }
+    // Neither number is exact in binary, and the error grows with their quotient.
+    let quotient = value.as_f64()? / step;
+    let error = (4.0 * f64::EPSILON * quotient.abs()).max(1e-9);
+    Some((quotient - quotient.round()).abs() <= error)
 }
 
 fn has_repeats(items: &[Value]) -> bool {
@@ -202,19 +228,21 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::runtime::spec::Field;
+    use crate::runtime::spec::{Field, Presence};
 
     #[test]
     fn each_rule_passes_its_edge_and_refuses_the_next_value() {
         static CODE: Pattern = Pattern::new("^[A-Z]{2}$");
         static IS_CODE: Shape = Shape { rules: &[Rule::Pattern(&CODE)], ..Shape::of(Kind::Text) };
         static HAS_CODES: [Rule; 1] = [Rule::Keys(&IS_CODE)];
-        let cases: [(&'static [Rule], Value, Value); 15] = [
+        let cases: [(&'static [Rule], Value, Value); 17] = [
             (&[Rule::Minimum(1.0)], json!(1), json!(0.99)),
             (&[Rule::Above(0.0)], json!(0.01), json!(0)),
             (&[Rule::Maximum(100.0)], json!(100), json!(101)),
             (&[Rule::Below(1.0)], json!(0.99), json!(1)),
             (&[Rule::MultipleOf(0.1)], json!(0.3), json!(0.35)),
+            (&[Rule::MultipleOf(0.01)], json!(111848.18), json!(111848.185)),
+            (&[Rule::MultipleOf(2.0)], json!(9007199254740994u64), json!(9007199254740993u64)),
             (&[Rule::MinLength(2)], json!("çç"), json!("ç")),
             (&[Rule::MaxLength(2)], json!("çç"), json!("abc")),
             (&[Rule::MinItems(1), Rule::UniqueItems], json!([1, 2]), json!([1, 1])),

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use serde_json::{Map, Value};
 
-use super::{Field, Kind, Presence, Rule, Shape, check::is_spelt};
+use super::{Field, Kind, Rule, Shape, check::is_spelt};
 
 /// Looking all the way down would take exponential time in a union that holds itself.
 const LEVELS: u32 = 4;
@@ -119,9 +119,9 @@ fn allowed_by(shape: &Shape) -> Option<Allowed<'_>> {
 fn tag_of(field: &Field) -> Option<Tag<'_>> {
     let allowed = allowed_by(field.shape)?;
     let (Allowed::Words(listed) | Allowed::Values(listed)) = allowed;
-    let strength = match (field.presence, listed) {
-        (Presence::Always, [_]) => Strength::RequiredConstant,
-        (Presence::Always, _) => Strength::RequiredEnum,
+    let strength = match (field.presence.is_required(), listed) {
+        (true, [_]) => Strength::RequiredConstant,
+        (true, _) => Strength::RequiredEnum,
         (_, [_]) => Strength::OptionalConstant,
         _ => Strength::OptionalEnum,
     };
@@ -208,7 +208,7 @@ fn most_telling<'o>(
 /// For anything but an object: the type decides, and the narrowest type wins.
 fn choose_plain(mut candidates: Vec<Candidate<'_>>, value: &Value) -> Choice {
     candidates.retain(|each| match each.shape.resolved() {
-        Kind::Date | Kind::DateTime => each.shape.check_kind(value).is_ok(),
+        Kind::Date | Kind::DateTime | Kind::Decimal => each.shape.check_kind(value).is_ok(),
         _ => true,
     });
     keep_most_alike(&mut candidates, value);
@@ -226,7 +226,7 @@ fn choose_plain(mut candidates: Vec<Candidate<'_>>, value: &Value) -> Choice {
 
 fn choose_object(mut candidates: Vec<Candidate<'_>>, value: &Value) -> Choice {
     candidates.retain(|each| likeness(each.shape, value, LEVELS).is_some());
-    let is_required = |field: &Field| field.presence == Presence::Always;
+    let is_required = |field: &Field| field.presence.is_required();
     keep_widest(&mut candidates, value, is_required);
     let explained = keep_widest(&mut candidates, value, |_| true);
     // Where each explains a field that another does not, counting them would be a guess.
@@ -301,8 +301,8 @@ fn likeness(shape: &Shape, value: &Value, levels: u32) -> Option<i64> {
         }
         (Kind::Object(fields), Value::Object(entries)) => {
             let of_field = |field: &Field| match entries.get(field.name) {
-                None => (field.presence != Presence::Always).then_some(0),
-                Some(Value::Null) if field.presence == Presence::Always => {
+                None => (!field.presence.is_required()).then_some(0),
+                Some(Value::Null) if field.presence.is_required() => {
                     Some(point(field.shape.nullable))
                 }
                 Some(entry) => Some(1 + likeness(field.shape, entry, below)?.max(-1)),

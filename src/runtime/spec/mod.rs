@@ -4,15 +4,17 @@
 
 mod check;
 mod choice;
+mod exact;
+mod request;
 mod shape;
 
 use std::time::Duration;
 
-pub(crate) use self::choice::Choice;
 pub use self::{
     check::Pattern,
     shape::{Field, Kind, Presence, Rule, Shape},
 };
+pub(crate) use self::{check::Violation, choice::Choice, request::Unions};
 use crate::runtime::{error::Error, paginate::Listed};
 
 pub(crate) struct Api {
@@ -85,11 +87,15 @@ pub(crate) struct Operation {
     pub signed: Signed,
     pub inputs: &'static [Input],
     pub body: BodyKind,
+    /// Whether no body is sent when none of its fields is set.
+    pub omits_empty_body: bool,
     /// The property of the body that holds its fields.
     pub within: Option<&'static str>,
     /// Each documented success.
     pub successes: &'static [Success],
     pub reply: ReplyKind,
+    /// Whether an input or a reply holds a decimal.
+    pub has_decimals: bool,
     pub once: Option<OnceRule>,
     /// The request code that progenitor wrote.
     pub request: crate::runtime::wire::RequestFn,
@@ -201,7 +207,9 @@ pub(crate) struct Input {
     pub place: Place,
     pub style: Style,
     pub explode: bool,
-    /// The media type of its part in a form.
+    /// Whether the characters that URLs reserve are sent unescaped.
+    pub allows_reserved: bool,
+    /// The media type of its part in a form. A file can have a list of them.
     pub media_type: Option<&'static str>,
     pub required: bool,
     pub shape: &'static Shape,
@@ -224,6 +232,8 @@ pub(crate) enum Place {
     Header,
     Cookie,
     BodyField,
+    /// A map of the body's fields that the spec does not name.
+    ExtraFields,
     WholeBody,
     /// A form's part, a data URI in JSON, or the whole body.
     File(FileLimits),

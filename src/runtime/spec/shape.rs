@@ -6,7 +6,6 @@ use serde_json::Value;
 
 use super::{
     Pattern,
-    check::Violation,
     choice::{Choice, choose},
 };
 
@@ -24,6 +23,8 @@ pub enum Kind {
     Boolean,
     Integer,
     Number,
+    /// A number, which is text inside the client.
+    Decimal,
     Text,
     Date,
     DateTime,
@@ -53,6 +54,14 @@ pub enum Presence {
     ReadOnly,
     /// Required and write-only.
     InRequests,
+    /// Required, and described nowhere. A reply may lack it, as the name may be a typo.
+    Undeclared,
+}
+
+impl Presence {
+    pub fn is_required(self) -> bool {
+        matches!(self, Self::Always | Self::Undeclared)
+    }
 }
 
 pub enum Rule {
@@ -98,7 +107,7 @@ impl Shape {
     }
 
     /// The shape that says what is inside `value`: the one behind any names and unions.
-    fn concrete(&self, value: &Value) -> &Kind {
+    pub(super) fn concrete(&self, value: &Value) -> &Kind {
         match self.resolved() {
             kind @ Kind::AnyOf(choices) => {
                 // A reply can break a rule and still plainly be the one form that is an object.
@@ -144,39 +153,6 @@ impl Shape {
         }
     }
 
-    /// Takes out what only replies hold, and asks for what only requests do.
-    pub fn fit_for_request(&self, value: &mut Value) -> Result<(), Violation> {
-        let each = |items: &mut dyn Iterator<Item = (&mut Value, &Shape)>| {
-            items.enumerate().try_for_each(|(index, (item, shape))| {
-                shape.fit_for_request(item).map_err(|found| found.inside(format!("[{index}]")))
-            })
-        };
-        match (self.concrete(value), value) {
-            (Kind::List(shape), Value::Array(items)) => {
-                each(&mut items.iter_mut().map(|item| (item, *shape)))
-            }
-            (Kind::Tuple(shapes), Value::Array(items)) => {
-                each(&mut items.iter_mut().zip(shapes.iter().copied()))
-            }
-            (Kind::Map(shape), Value::Object(entries)) => {
-                each(&mut entries.values_mut().map(|entry| (entry, *shape)))
-            }
-            (Kind::Object(fields), Value::Object(entries)) => fields.iter().try_for_each(|field| {
-                let fitted = match (field.presence, entries.get_mut(field.name)) {
-                    (Presence::ReadOnly, _) => {
-                        entries.remove(field.name);
-                        Ok(())
-                    }
-                    (_, Some(entry)) => field.shape.fit_for_request(entry),
-                    (Presence::InRequests, None) => Err(Violation::new("must be present")),
-                    _ => Ok(()),
-                };
-                fitted.map_err(|found| found.inside(format!(".{}", field.name)))
-            }),
-            _ => Ok(()),
-        }
-    }
-
     /// The paths of the fields in `value` that the spec lacks.
     pub fn unknown_fields(&self, value: &Value) -> BTreeSet<String> {
         let mut found = BTreeSet::new();
@@ -204,10 +180,31 @@ impl Shape {
 
     /// Which of a union's alternatives `value` is.
     pub(crate) fn alternative(&self, value: &Value) -> Choice {
+        choose(self.alternatives(), value)
+    }
+
+    /// Empty unless this is a union.
+    pub(crate) fn alternatives(&self) -> &[&Shape] {
         match self.resolved() {
-            Kind::AnyOf(choices) => choose(choices, value),
-            _ => Choice::Unrecognized,
+            Kind::AnyOf(choices) => choices,
+            _ => &[],
         }
+    }
+
+    /// Empty unless this is an object.
+    pub(crate) fn fields(&self) -> &[Field] {
+        match self.resolved() {
+            Kind::Object(fields) => fields,
+            _ => &[],
+        }
+    }
+
+    /// The one value that it allows, if so.
+    pub(crate) fn only_value(&self) -> Option<Value> {
+        self.rules.iter().find_map(|rule| match rule {
+            Rule::OneOf([only]) => serde_json::from_str(only).ok(),
+            _ => None,
+        })
     }
 
     /// For an alternative of a discriminated union: the property, and the values that choose it.

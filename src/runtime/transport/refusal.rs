@@ -13,7 +13,7 @@ pub(super) fn error_for(reply: Reply, private: &[String]) -> Error {
     let kind = ErrorKind::of_status(reply.status);
     let cause = match kind {
         ErrorKind::Unauthorized => "the credentials were not accepted",
-        ErrorKind::PaymentRequired => "the account is used up, or does not include this service",
+        ErrorKind::PaymentRequired => "the vendor asks for payment",
         ErrorKind::Forbidden => "access was denied",
         ErrorKind::NotFound => "nothing was found",
         ErrorKind::Timeout => "the server gave up waiting for the request",
@@ -29,13 +29,39 @@ pub(super) fn error_for(reply: Reply, private: &[String]) -> Error {
 pub(super) fn quoting_vendor(error: Error, reply: Reply, private: &[String]) -> Error {
     let body: Value =
         serde_json::from_slice(&reply.body).unwrap_or_else(|_| plain_text(&reply).into());
-    let places = [&body, &body["error"], &body["errors"][0]];
-    let code =
-        places.iter().map(|place| &place["code"]).find(|code| code.is_string() || code.is_number());
+    let code = code_in(&body, reply.status);
     // The text of a success is data, which can be personal.
     let message = message_in(&body).filter(|_| body.is_object() || reply.status >= 300);
     let masked = |text: String| mask(bounded(text), private);
     error.with_vendor_words(code.map(text_of).map(masked), message.map(masked)).with_reply(reply)
+}
+
+/// The member with this name, in any letter case and with or without marks between its words.
+fn member<'j>(json: &'j Value, name: &str) -> &'j Value {
+    let is_named = |key: &String| key.replace(['_', '-'], "").eq_ignore_ascii_case(name);
+    let mut members = json.as_object().into_iter().flatten();
+    json.get(name)
+        .or_else(|| Some(members.find(|(key, _)| is_named(key))?.1))
+        .unwrap_or(&Value::Null)
+}
+
+fn code_in(body: &Value, status: u16) -> Option<&Value> {
+    let inner = [member(body, "error"), &member(body, "errors")[0]];
+    let everywhere = [body, inner[0], inner[1]];
+    let named = ["code", "errorcode"]
+        .into_iter()
+        .flat_map(|name| everywhere.map(|place| member(place, name)));
+    let code = named.into_iter().find(|code| code.is_string() || code.is_number());
+
+    // These names hold other things too, so they count only in a failure, and only as one word.
+    let types = inner.map(|place| member(place, "type"));
+    let names = everywhere.map(|place| member(place, "name"));
+    let oauth = Some(inner[0]).filter(|_| !member(body, "errordescription").is_null());
+    let mut others = types.into_iter().chain([member(body, "errortype")]).chain(names).chain(oauth);
+    let is_word = |code: &&Value| {
+        code.as_str().is_some_and(|code| !code.is_empty() && !code.contains(char::is_whitespace))
+    };
+    code.or_else(|| others.find(is_word).filter(|_| status >= 400))
 }
 
 /// A body that is neither markup nor broken JSON.
@@ -47,13 +73,22 @@ fn plain_text(reply: &Reply) -> Option<String> {
 
 /// The words in any of the usual forms of an error, without the input that one may echo.
 fn message_in(json: &Value) -> Option<String> {
-    const KEYS: [&str; 7] =
-        ["detail", "message", "msg", "error_description", "error", "errors", "title"];
+    const KEYS: [&str; 9] = [
+        "detail",
+        "message",
+        "msg",
+        "errormessage",
+        "errormsg",
+        "errordescription",
+        "error",
+        "errors",
+        "title",
+    ];
     let text = match json {
         Value::String(text) => text.clone(),
         Value::Array(items) => items.iter().filter_map(message_in).collect::<Vec<_>>().join("; "),
         Value::Object(_) => {
-            let text = KEYS.iter().find_map(|key| message_in(&json[key]))?;
+            let text = KEYS.iter().find_map(|key| message_in(member(json, key)))?;
             match json["loc"].as_array() {
                 Some(steps) => {
                     format!("{}: {text}", steps.iter().map(text_of).collect::<Vec<_>>().join("."))
@@ -107,6 +142,30 @@ fn mask(text: String, private: &[String]) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn finds_the_code_and_the_message_in_each_usual_form() {
+        for body in [
+            r#"{"error_code":"NO_FUNDS","error_message":"Top up","error_type":"BILLING"}"#,
+            r#"{"errorCode":"NO_FUNDS","errorMessage":"Top up"}"#,
+            r#"{"error":{"type":"NO_FUNDS","message":"Top up"}}"#,
+            r#"{"error":{"type":"billing","code":"NO_FUNDS","message":"Top up"}}"#,
+            r#"{"name":"NO_FUNDS","message":"Top up"}"#,
+            r#"{"error":"NO_FUNDS","error_description":"Top up"}"#,
+            r#"{"Errors":[{"Code":"NO_FUNDS","Message":"Top up"}]}"#,
+        ] {
+            let error = error_for(
+                Reply { status: 402, headers: Default::default(), body: body.into() },
+                &[],
+            );
+            assert_eq!(
+                error.to_string(),
+                "the vendor asks for payment (HTTP 402, NO_FUNDS): Top up",
+                "{body}"
+            );
+        }
+        assert_eq!(code_in(&serde_json::json!({ "name": "Ada" }), 200), None);
+    }
 
     #[test]
     fn masks_echoes_but_not_words_that_contain_them() {

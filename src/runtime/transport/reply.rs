@@ -1,7 +1,7 @@
 //! Decoding a successful reply.
 #![allow(dead_code, reason = "which parts are used depends on the specs in the build")]
 
-use std::time::SystemTime;
+use std::{borrow::Cow, time::SystemTime};
 
 use reqwest::header::{DATE, HeaderMap, LOCATION};
 use serde_json::Value;
@@ -109,9 +109,8 @@ impl Answer {
 
     pub fn decode<T, C: Codec<T>>(&self) -> Result<T> {
         self.inspect()?;
-        // Checking UTF-8 once is much quicker than serde_json's check of each string.
-        let decoded = str::from_utf8(&self.reply.body).ok().and_then(|text| {
-            let mut json = serde_json::Deserializer::from_str(text);
+        let decoded = self.text().and_then(|text| {
+            let mut json = serde_json::Deserializer::from_str(&text);
             C::read(&mut json).and_then(|(value, _)| json.end().map(|()| value)).ok()
         });
         match decoded {
@@ -121,6 +120,16 @@ impl Answer {
                 Err(mismatch) => mismatch.into(),
                 Ok(_) => Mismatch::new("a field appears twice").into(),
             })),
+        }
+    }
+
+    /// The body, with any decimals quoted. Checking UTF-8 once is much quicker than serde_json's
+    /// check of each string.
+    pub fn text(&self) -> Option<Cow<'_, str>> {
+        let text = str::from_utf8(&self.reply.body).ok()?;
+        match self.shape().filter(|_| self.source.operation.has_decimals) {
+            Some(shape) => shape.quote_decimals(text).map(Cow::Owned),
+            None => Some(text.into()),
         }
     }
 

@@ -31,6 +31,11 @@ impl Transport {
     pub(crate) fn exchange_call(&self) -> Option<Call> {
         let (exchange, held) = (self.0.api.exchange.as_ref()?, &self.0.credentials);
         let mut call = Call::new(self, exchange.operation);
+        for (index, input) in exchange.operation.inputs.iter().enumerate() {
+            if let Some(constant) = input.shape.only_value() {
+                call.set(index, constant);
+            }
+        }
         call.set(exchange.key, held.api_key.as_ref()?.expose().into());
         call.set(exchange.secret, held.client_secret.as_ref()?.expose().into());
         Some(call)

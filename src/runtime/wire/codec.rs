@@ -23,11 +23,16 @@ pub(crate) trait Codec<T> {
         json.is_null()
     }
 
+    /// Whether this holds something that the type cannot, and is yet read as no value.
+    fn is_unreadable(_json: &Value) -> bool {
+        false
+    }
+
     fn read_nullable<'de, D: Deserializer<'de>>(
         deserializer: D,
     ) -> Result<Read<Option<T>>, D::Error> {
         match Value::deserialize(deserializer)? {
-            json if Self::is_nothing(&json) => Ok((None, Some(json))),
+            json if Self::is_nothing(&json) || Self::is_unreadable(&json) => Ok((None, Some(json))),
             json => Self::read_value(json).map(|(value, spelling)| (Some(value), spelling)),
         }
     }
@@ -97,6 +102,21 @@ impl Codec<i64> for Integer {
     }
 }
 
+pub(crate) struct Unsigned;
+
+impl Codec<u64> for Unsigned {
+    fn decode(json: &Value) -> Result<u64, Mismatch> {
+        let small = || Integer::decode(json).ok()?.try_into().ok();
+        json.as_u64()
+            .or_else(small)
+            .ok_or_else(|| Mismatch::expected("an unsigned 64-bit integer", json))
+    }
+
+    fn encode(value: &u64) -> Value {
+        (*value).into()
+    }
+}
+
 pub(crate) struct Number;
 
 impl Codec<f64> for Number {
@@ -129,6 +149,23 @@ impl<T, C: Codec<T>> Codec<T> for Loose<C> {
 
     fn is_nothing(json: &Value) -> bool {
         is_blank(json)
+    }
+}
+
+/// Text that may come as a number.
+pub(crate) struct TextOrNumber;
+
+impl Codec<String> for TextOrNumber {
+    fn decode(json: &Value) -> Result<String, Mismatch> {
+        match json {
+            Value::String(text) => Ok(text.clone()),
+            Value::Number(number) => Ok(number.to_string()),
+            _ => Err(Mismatch::expected("text", json)),
+        }
+    }
+
+    fn encode(value: &String) -> Value {
+        value.as_str().into()
     }
 }
 
@@ -231,6 +268,10 @@ impl<T, C: Codec<T>> Codec<Option<T>> for Nullable<C> {
 
     fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Read<Option<T>>, D::Error> {
         C::read_nullable(deserializer)
+    }
+
+    fn is_unreadable(json: &Value) -> bool {
+        C::is_unreadable(json)
     }
 }
 

@@ -1,8 +1,9 @@
 //! Conversions for generated enums.
 
+use serde::{Serialize, Serializer};
 use serde_json::Value;
 
-use super::Mismatch;
+use super::{Mismatch, codec::Codec};
 use crate::runtime::spec::{Choice, Shape};
 
 /// Gives an enum with an `Unrecognized(String)` variant its text form.
@@ -78,10 +79,10 @@ macro_rules! open_enum {
     };
 }
 
-/// Gives an enum of alternatives its serde form, from `Variant Codec, is_private;` rows in the
+/// Gives an enum of alternatives its serde form, from `index Variant Codec, is_private;` rows in the
 /// order of the shape's alternatives.
 macro_rules! union {
-    ($name:ident $shape:path { $($variant:ident $codec:ty, $private:literal;)* }) => { const _: () = {
+    ($name:ident $shape:path { $($index:literal $variant:ident $codec:ty, $private:literal;)* }) => { const _: () = {
         use ::serde_json::Value as __Json;
         use ::std::result::Result as __Result;
         use $crate::runtime::wire as __wire;
@@ -89,7 +90,7 @@ macro_rules! union {
         impl ::serde::Serialize for $name {
             fn serialize<__S: ::serde::Serializer>(&self, serializer: __S) -> __Result<__S::Ok, __S::Error> {
                 match self {
-                    $(Self::$variant(value) => <$codec as __wire::codec::Codec<_>>::write(value, serializer),)*
+                    $(Self::$variant(value) => __wire::write_alternative::<_, $codec, _>(&$shape, $index, value, serializer),)*
                     Self::Unrecognized(json) => ::serde::Serialize::serialize(json, serializer),
                 }
             }
@@ -117,6 +118,22 @@ macro_rules! union {
             }
         }
     };};
+}
+
+/// Writes a variant with its discriminator, without which it could not be read back.
+pub(crate) fn write_alternative<T, C: Codec<T>, S: Serializer>(
+    union: &Shape,
+    index: usize,
+    value: &T,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    let Some(alternative) = union.alternatives().get(index).filter(|each| each.may_lack_its_tag())
+    else {
+        return C::write(value, serializer);
+    };
+    let mut json = C::encode(value);
+    alternative.add_missing_tag(&mut json);
+    json.serialize(serializer)
 }
 
 /// Reads one alternative of the union `T`.

@@ -4,19 +4,24 @@
 #![allow(dead_code, unused_imports, unused_macros)]
 
 pub(crate) mod codec;
+mod decimal;
 mod decode;
 mod enums;
 #[cfg(test)]
 pub(crate) mod example;
 pub(crate) mod model;
+pub(crate) mod outgoing;
 mod placeholder;
 mod request;
 pub(crate) mod time;
 
+pub use decimal::Decimal;
+pub(crate) use decimal::is_number;
 pub(crate) use decode::{Mismatch, from_text, from_value};
-pub(crate) use enums::{Decoder, decode_union, open_enum, union};
+pub(crate) use enums::{Decoder, decode_union, open_enum, union, write_alternative};
 pub(crate) use model::model;
+pub(crate) use outgoing::convert;
 pub(crate) use placeholder::Placeholder;
 pub(crate) use request::{
-    Argument, QueryParam, RequestError, RequestFn, Target, encode_path, escape, required, text_of,
+    Argument, RequestError, RequestFn, Target, encode_path, escape, required, text_of,
 };

@@ -12,16 +12,25 @@ use serde::{
 };
 use serde_json::Value;
 
-use super::codec::{Codec, Read};
+use super::codec::{Codec, Plain, Read};
 use crate::runtime::transport::Stamp;
 
 /// What a model knows beyond its value.
 #[derive(Clone, Default)]
 pub(crate) struct Notes {
-    /// The fields whose JSON was not what their Rust value encodes to.
-    spellings: Vec<(&'static str, Value)>,
+    fields: Vec<(&'static str, Note)>,
     /// On the reply to a call that creates something. It is not serialized.
     pub stamp: Option<Arc<Stamp>>,
+}
+
+/// What a field's Rust value does not say about its JSON.
+#[derive(Clone)]
+enum Note {
+    /// The JSON was this, which is not what the value encodes to.
+    Spelt(Value),
+    /// A list or a map that was read or set, and so is written even when it is empty.
+    Given,
+    Absent,
 }
 
 impl PartialEq for Notes {
@@ -32,11 +41,29 @@ impl PartialEq for Notes {
 
 /// How a field behaves when it is null or absent.
 pub(crate) trait Slot<T> {
+    /// Whether an empty value is left out unless it was given.
+    const IS_COLLECTION: bool = false;
+    /// Whether the value for an absent key would be written as something.
+    const NOTES_ABSENCE: bool = false;
+
     fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Read<T>, D::Error>;
     /// The value when the key is absent, if it may be.
     fn absent() -> Option<T>;
     fn is_spelt(value: &T, spelling: &Value) -> bool;
     fn write<M: SerializeMap>(map: &mut M, key: &'static str, value: &T) -> Result<(), M::Error>;
+
+    fn write_given<M: SerializeMap>(
+        map: &mut M,
+        key: &'static str,
+        value: &T,
+    ) -> Result<(), M::Error> {
+        Self::write(map, key, value)
+    }
+
+    /// Whether this JSON was read as no value although it holds one.
+    fn is_unreadable(_spelling: &Value) -> bool {
+        false
+    }
 }
 
 pub(crate) struct Required<C>(PhantomData<C>);
@@ -51,11 +78,44 @@ impl<T: PartialEq, C: Codec<T>> Slot<T> for Required<C> {
     }
 
     fn is_spelt(value: &T, spelling: &Value) -> bool {
-        C::decode(spelling).is_ok_and(|decoded| decoded == *value)
+        // What could not be read was taken for null.
+        let read_as = if C::is_unreadable(spelling) { &Value::Null } else { spelling };
+        C::decode(read_as).is_ok_and(|decoded| decoded == *value)
     }
 
     fn write<M: SerializeMap>(map: &mut M, key: &'static str, value: &T) -> Result<(), M::Error> {
         map.serialize_entry(key, &Encoded::<T, C>(value, PhantomData))
+    }
+
+    fn is_unreadable(spelling: &Value) -> bool {
+        C::is_unreadable(spelling)
+    }
+}
+
+/// A name that the spec requires and never describes. That is often a typo, so it may be absent.
+pub(crate) struct Undeclared;
+
+impl Slot<Value> for Undeclared {
+    const NOTES_ABSENCE: bool = true;
+
+    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Read<Value>, D::Error> {
+        Plain::read(deserializer)
+    }
+
+    fn absent() -> Option<Value> {
+        Some(Value::Null)
+    }
+
+    fn is_spelt(value: &Value, spelling: &Value) -> bool {
+        value == spelling
+    }
+
+    fn write<M: SerializeMap>(
+        map: &mut M,
+        key: &'static str,
+        value: &Value,
+    ) -> Result<(), M::Error> {
+        map.serialize_entry(key, value)
     }
 }
 
@@ -72,9 +132,9 @@ impl<T: PartialEq, C: Codec<T>> Slot<Option<T>> for Optional<C> {
     }
 
     fn is_spelt(value: &Option<T>, spelling: &Value) -> bool {
-        value
-            .as_ref()
-            .map_or(C::is_nothing(spelling), |value| Required::<C>::is_spelt(value, spelling))
+        value.as_ref().map_or(C::is_nothing(spelling) || C::is_unreadable(spelling), |value| {
+            Required::<C>::is_spelt(value, spelling)
+        })
     }
 
     fn write<M: SerializeMap>(
@@ -83,6 +143,10 @@ impl<T: PartialEq, C: Codec<T>> Slot<Option<T>> for Optional<C> {
         value: &Option<T>,
     ) -> Result<(), M::Error> {
         value.as_ref().map_or(Ok(()), |value| Required::<C>::write(map, key, value))
+    }
+
+    fn is_unreadable(spelling: &Value) -> bool {
+        C::is_unreadable(spelling)
     }
 }
 
@@ -100,11 +164,11 @@ impl<T: PartialEq> Collection for BTreeMap<String, T> {}
 impl Collection for serde_json::Map<String, Value> {}
 
 impl<T: Collection, C: Codec<T>> Slot<T> for OrEmpty<C> {
+    const IS_COLLECTION: bool = true;
+
     fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Read<T>, D::Error> {
-        Ok(match C::read_nullable(deserializer)? {
-            (Some(value), None) if value.has_none() => (T::default(), Some(C::encode(&value))),
-            (value, spelling) => (value.unwrap_or_default(), spelling),
-        })
+        C::read_nullable(deserializer)
+            .map(|(value, spelling)| (value.unwrap_or_default(), spelling))
     }
 
     fn absent() -> Option<T> {
@@ -117,6 +181,14 @@ impl<T: Collection, C: Codec<T>> Slot<T> for OrEmpty<C> {
 
     fn write<M: SerializeMap>(map: &mut M, key: &'static str, value: &T) -> Result<(), M::Error> {
         if value.has_none() { Ok(()) } else { Required::<C>::write(map, key, value) }
+    }
+
+    fn write_given<M: SerializeMap>(
+        map: &mut M,
+        key: &'static str,
+        value: &T,
+    ) -> Result<(), M::Error> {
+        Required::<C>::write(map, key, value)
     }
 }
 
@@ -148,17 +220,57 @@ impl Notes {
         map: &mut M,
         key: &'static str,
         field: &mut Option<T>,
+        extra: &mut serde_json::Map<String, Value>,
     ) -> Result<(), M::Error> {
         // Of two scores, neither can be trusted.
         if field.is_some() {
             return Err(de::Error::duplicate_field(key));
         }
         let (value, spelling) = map.next_value_seed(Seed::<T, S>(PhantomData))?;
-        if let Some(spelling) = spelling {
-            self.spellings.push((key, spelling));
+        match spelling {
+            Some(spelling) => {
+                if S::is_unreadable(&spelling) {
+                    tracing::warn!(
+                        field = key,
+                        "a value cannot be read as its type, and is kept in `extra`"
+                    );
+                    extra.insert(key.to_owned(), spelling.clone());
+                }
+                self.fields.push((key, Note::Spelt(spelling)));
+            }
+            None if S::IS_COLLECTION => self.fields.push((key, Note::Given)),
+            None => {}
         }
         *field = Some(value);
         Ok(())
+    }
+
+    /// The value of a field that the JSON lacked, if it may.
+    pub fn absent<T, S: Slot<T>>(&mut self, key: &'static str) -> Option<T> {
+        if S::NOTES_ABSENCE {
+            self.fields.push((key, Note::Absent));
+        }
+        S::absent()
+    }
+
+    fn set(&mut self, key: &'static str, note: Note) {
+        self.fields.retain(|(noted, _)| *noted != key);
+        self.fields.push((key, note));
+    }
+
+    /// Has a list or a map written even when it is empty.
+    pub fn set_given(&mut self, key: &'static str) {
+        self.set(key, Note::Given);
+    }
+
+    /// Has a field written as null for as long as it is empty.
+    pub fn set_null(&mut self, key: &'static str) {
+        self.set(key, Note::Spelt(Value::Null));
+    }
+
+    /// Whether the key belongs to a field, so that a copy in `extra` must not be written too.
+    pub fn covers(&self, key: &str) -> bool {
+        self.fields.iter().any(|(noted, _)| *noted == key)
     }
 
     /// Writes the vendor's spelling, unless the value has been changed since.
@@ -168,11 +280,13 @@ impl Notes {
         key: &'static str,
         value: &T,
     ) -> Result<(), M::Error> {
-        match self.spellings.iter().find(|(spelt, _)| *spelt == key) {
-            Some((_, spelling)) if S::is_spelt(value, spelling) => {
+        match self.fields.iter().find(|(noted, _)| *noted == key).map(|(_, note)| note) {
+            Some(Note::Spelt(spelling)) if S::is_spelt(value, spelling) => {
                 map.serialize_entry(key, spelling)
             }
-            _ => S::write(map, key, value),
+            Some(Note::Absent) if S::is_spelt(value, &Value::Null) => Ok(()),
+            Some(_) => S::write_given(map, key, value),
+            None => S::write(map, key, value),
         }
     }
 }
@@ -232,7 +346,7 @@ macro_rules! model {
             fn serialize<__S: ::serde::Serializer>(&self, serializer: __S) -> ::std::result::Result<__S::Ok, __S::Error> {
                 let mut map = serializer.serialize_map(None)?;
                 $(self._notes.write::<_, $slot, _>(&mut map, $key, &self.$field)?;)*
-                for (key, value) in &self.extra {
+                for (key, value) in self.extra.iter().filter(|(key, _)| !self._notes.covers(key)) {
                     map.serialize_entry(key, value)?;
                 }
                 map.end()
@@ -254,14 +368,14 @@ macro_rules! model {
                 let mut extra = ::serde_json::Map::new();
                 while let Some(support::Key(key)) = map.next_key()? {
                     match &*key {
-                        $($key => notes.read::<_, $slot, _>(&mut map, $key, &mut $field)?,)*
+                        $($key => notes.read::<_, $slot, _>(&mut map, $key, &mut $field, &mut extra)?,)*
                         _ => _ = extra.insert(key.into_owned(), map.next_value()?),
                     }
                 }
                 Ok(self::$name {
                     $($field: match $field {
                         Some(value) => value,
-                        None => match <$slot as support::Slot<_>>::absent() {
+                        None => match notes.absent::<_, $slot>($key) {
                             Some(value) => value,
                             None => return ::std::result::Result::Err(de::Error::missing_field($key)),
                         },

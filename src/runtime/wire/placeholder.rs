@@ -19,7 +19,7 @@ macro_rules! by_default {
 }
 
 by_default! {
-    for bool, for i64, for f64, for String, for serde_json::Value,
+    for bool, for i64, for u64, for f64, for String, for serde_json::Value,
     for serde_json::Map<String, serde_json::Value>,
     for chrono::DateTime<chrono::Utc>, for chrono::NaiveDate,
     <T> for Option<T>, <T> for Vec<T>, <T> for BTreeMap<String, T>

@@ -1,14 +1,11 @@
 //! Stand-ins for the names in progenitor's request code.
 
-use std::fmt;
-
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use serde::{Serialize, Serializer};
 use serde_json::Value;
 
 use crate::runtime::error::Error;
 
-/// Builds a request from one argument for each input. The transport adds the body.
+/// Builds a request from one argument for each input. The call adds the query and the body.
 pub(crate) type RequestFn =
     fn(&Target<'_>, &[Option<Argument>]) -> Result<reqwest::Request, RequestError>;
 
@@ -18,21 +15,8 @@ pub(crate) struct Target<'t> {
     pub client: &'t reqwest::Client,
 }
 
-/// An input that has passed its checks, in its parameter's style.
-pub(crate) enum Argument {
-    /// For a header, or escaped for a path.
-    Text(String),
-    Pairs(Vec<(String, String)>),
-}
-
-impl fmt::Display for Argument {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Text(text) => f.write_str(text),
-            Self::Pairs(_) => Ok(()),
-        }
-    }
-}
+/// An input in its parameter's style: for a header, or escaped for a path.
+pub(crate) type Argument = String;
 
 /// A value as it is written outside JSON.
 pub(crate) fn text_of(value: &Value) -> String {
@@ -57,24 +41,6 @@ pub(crate) fn escape(text: &str) -> String {
 /// An argument is escaped already, all but its style's separators.
 pub(crate) fn encode_path(segment: &str) -> &str {
     segment
-}
-
-/// An argument brings its own names, as a style can change them.
-pub(crate) struct QueryParam<'q>(&'q [(String, String)]);
-
-impl<'q> QueryParam<'q> {
-    pub fn new(_name: &str, argument: &Option<&'q Argument>) -> Self {
-        match argument {
-            Some(Argument::Pairs(pairs)) => Self(pairs),
-            _ => Self(&[]),
-        }
-    }
-}
-
-impl Serialize for QueryParam<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.0.serialize(serializer)
-    }
 }
 
 /// Keeps reqwest's errors out of the public `From` impls of [`Error`].

@@ -83,6 +83,10 @@ impl Codec<DateTime<Utc>> for UnixSecondsOrMilliseconds {
 pub(crate) struct Rfc3339;
 
 impl Codec<DateTime<Utc>> for Rfc3339 {
+    fn is_unreadable(json: &Value) -> bool {
+        !is_blank(json) && Self::decode(json).is_err()
+    }
+
     fn is_nothing(json: &Value) -> bool {
         is_blank(json)
     }
@@ -108,6 +112,10 @@ impl Codec<DateTime<Utc>> for Rfc3339 {
 pub(crate) struct Date;
 
 impl Codec<NaiveDate> for Date {
+    fn is_unreadable(json: &Value) -> bool {
+        !is_blank(json) && Self::decode(json).is_err()
+    }
+
     fn is_nothing(json: &Value) -> bool {
         is_blank(json)
     }

@@ -71,6 +71,11 @@ pub fn read(plan: &Plan, matches: &ArgMatches, session: &Session<'_>) -> Result<
             slot.parameter.is_body_field.then(|| body.remove(slot.parameter.wire)).flatten();
         reader.input(slot, &texts, in_body)?;
     }
+    if let Some(slot) = plan.slots.iter().find(|slot| slot.parameter.is_extra_fields) {
+        // These go first, so that a flag wins over them.
+        let extras = std::mem::take(&mut body).into_iter();
+        reader.given.entries.splice(..0, extras.map(|(name, value)| (slot.parameter, name, value)));
+    }
     if let Some(name) = body.keys().next() {
         let known: Vec<_> = plan
             .slots
@@ -207,7 +212,10 @@ impl Reader<'_> {
         let parameter = &slot.parameter;
         let one = |shape, text: &str| {
             let text = vendors::in_this_sandbox(text, self.session);
-            let is_end = ["max-", "until", "end"].iter().any(|start| slot.name.starts_with(start));
+            let is_end = matches!(
+                slot.name.split('-').next(),
+                Some("max" | "until" | "end" | "ends" | "ended" | "ending" | "enddate" | "endtime")
+            );
             let value = parse::plain(shape, text, is_end)
                 .map_err(|hint| Stop::Usage(format!("{}: {hint}", shown(slot))))?;
             if let (Kind::Word(known), Some(word)) = (shape.resolved(), value.as_str())

@@ -76,7 +76,11 @@ pub fn plain(shape: &Shape, text: &str, is_end: bool) -> Result<Value, &'static 
             "false" | "no" => false.into(),
             _ => return Err("give true or false"),
         },
-        Kind::Integer => text.trim().parse::<i64>().map_err(|_| "give a whole number")?.into(),
+        Kind::Integer => {
+            let whole = text.trim().parse().ok().and_then(serde_json::Number::from_i128);
+            whole.ok_or("give a whole number")?.into()
+        }
+        Kind::Decimal => text.trim().into(),
         Kind::Number => text
             .trim()
             .parse()
@@ -84,7 +88,7 @@ pub fn plain(shape: &Shape, text: &str, is_end: bool) -> Result<Value, &'static 
             .and_then(serde_json::Number::from_f64)
             .ok_or("give a number, with a point for decimals")?
             .into(),
-        Kind::Date => time()?.date_naive().to_string().into(),
+        Kind::Date => values::day(text)?.to_string().into(),
         Kind::DateTime => time()?.to_rfc3339_opts(SecondsFormat::AutoSi, true).into(),
         Kind::UnixTime { per_second: 1 } => time()?.timestamp().into(),
         Kind::UnixTime { .. } => time()?.timestamp_millis().into(),

@@ -215,7 +215,7 @@ impl Plan {
             (Role::Text, _) => ("TEXT", " @PATH reads a file, and - standard input."),
             _ if is_structured(parameter) => ("JSON", ""),
             (_, Kind::Boolean) => ("true|false", ""),
-            (_, Kind::Integer | Kind::Number) => ("N", ""),
+            (_, Kind::Integer | Kind::Number | Kind::Decimal) => ("N", ""),
             (_, Kind::Date) => ("DATE", ""),
             (_, Kind::DateTime | Kind::UnixTime { .. }) => ("TIME", ""),
             _ => ("TEXT", ""),

@@ -1,6 +1,7 @@
 use serde_json::json;
 
 use super::{Choice::*, *};
+use crate::runtime::spec::Presence;
 
 const TEXT: &Shape = &Shape::of(Kind::Text);
 

@@ -66,7 +66,7 @@ pub fn run(
         }
         printer.value(&Checked {
             api: &compiled.name,
-            generated: compiled.api.operations.len(),
+            generated: compiled.api.generated(),
             left_out: compiled.api.left_out.iter().map(Finding::from).collect(),
             warnings: compiled.warnings.iter().map(Finding::from).collect(),
             errors: compiled.errors.iter().map(Finding::from).collect(),
@@ -91,7 +91,7 @@ fn print_for_people(compiled: &codegen::Output, output: &Output) -> Result<(), S
     }
     output.line(&format!(
         "{name}: {} generated, {} left out, {} warnings, {} errors",
-        api.operations.len(),
+        api.generated(),
         api.left_out.len(),
         warnings.len(),
         errors.len()
