@@ -12,7 +12,6 @@ use crate::{
     runtime::{
         batch::{self, Batching},
         call::Call,
-        paginate::Paging,
         spec::{Api, BodyKind, Operation, Place, Unions},
         transport::{Answer, Exposure, Transport},
     },
@@ -58,8 +57,17 @@ type Asking = BoxFuture<'static, Result<Vec<BatchItem<Json>>>>;
 /// The numbers are indexes of inputs.
 pub(crate) enum Run {
     One(fn(&Answer) -> Result<Json>),
-    Pages { limit: usize, offset: usize, tag: Option<usize>, walk: fn(Call) -> Walk },
-    Batch { input: usize, size: usize, ask: fn(Call) -> Asking },
+    Pages {
+        limit: Option<usize>,
+        position: Option<usize>,
+        tag: Option<usize>,
+        walk: fn(Call) -> Walk,
+    },
+    Batch {
+        input: usize,
+        size: usize,
+        ask: fn(Call) -> Asking,
+    },
     Download,
 }
 
@@ -192,8 +200,8 @@ impl Command {
         inputs.filter(|(_, (_, argument))| argument.fixed.is_none()).map(
             move |(index, (input, argument))| {
                 let role = match self.run {
-                    Run::Pages { limit, .. } if index == limit => Role::PageSize,
-                    Run::Pages { offset, .. } if index == offset => Role::Offset,
+                    Run::Pages { limit, .. } if Some(index) == limit => Role::PageSize,
+                    Run::Pages { position, .. } if Some(index) == position => Role::Offset,
                     Run::Pages { tag, .. } if Some(index) == tag => Role::Tags,
                     Run::Batch { input, .. } if index == input => Role::BatchIds,
                     _ if exchange.is_some_and(|exchange| {
@@ -329,8 +337,8 @@ pub(crate) fn json<T: Serialize>(result: Result<T>) -> Result<Json> {
     result.map(|value| serde_json::to_string(&value).unwrap_or_default())
 }
 
-pub(crate) fn walk<T: Serialize + Send>(call: Call, paging: &'static Paging<T>) -> Walk {
-    Box::pin(futures_util::stream::unfold(Records::new(call, paging, None), |mut records| async {
+pub(crate) fn walk<T: Serialize + Send>(records: Records<T>) -> Walk {
+    Box::pin(futures_util::stream::unfold(records, |mut records| async {
         let record = records.try_next().await.transpose()?;
         Some(((json(record), records.total()), records))
     }))

@@ -48,6 +48,7 @@ pub struct Operation {
     /// The envelope's fields that move into the unwrapped model: their names in each.
     pub carried: Vec<(String, String)>,
     pub paging: Option<Paging>,
+    pub chain: Option<Chain>,
     pub batch: Option<Batch>,
     pub once: Option<Once>,
     /// The builder's methods that set no input, each with its name.
@@ -193,16 +194,37 @@ pub enum Output {
     },
 }
 
+/// A list that is paged by offset.
 pub struct Paging {
     pub offset: usize,
     pub limit: usize,
-    pub items: Field,
+    /// The fields that lead from the reply to its records, and to their count.
+    pub items: Vec<Field>,
     pub item: Schema,
-    pub total: Field,
+    pub total: Vec<Field>,
     pub id: Field,
     /// The sort input, its value for the id, and the direction input.
     pub by_id: Option<(usize, String, usize)>,
     pub tags: Option<RecordTags>,
+}
+
+/// A list in which each page leads to the next. A place is the keys that lead to it from the reply.
+pub struct Chain {
+    pub items: Vec<String>,
+    /// Whether the spec lets a reply leave them out.
+    pub are_items_optional: bool,
+    pub item: Schema,
+    pub next: NextPage,
+    pub limit: Option<usize>,
+    pub total: Option<Vec<String>>,
+    pub id: Option<String>,
+}
+
+pub enum NextPage {
+    Cursor { input: usize, place: Vec<String> },
+    Number { input: usize, first: i64 },
+    Url { place: Vec<String> },
+    LinkHeader,
 }
 
 /// How a list is filtered by a tag, and where its records keep theirs.
@@ -242,6 +264,19 @@ impl Operation {
 
     pub fn credentials(&self) -> impl Iterator<Item = &Credential> {
         self.security.iter().flatten()
+    }
+
+    /// What its stream yields, if it is paged.
+    pub fn record(&self) -> Option<&Schema> {
+        self.paging
+            .as_ref()
+            .map(|paging| &paging.item)
+            .or(self.chain.as_ref().map(|chain| &chain.item))
+    }
+
+    /// The input that sets the size of a page.
+    pub fn page_size(&self) -> Option<usize> {
+        self.paging.as_ref().map(|paging| paging.limit).or_else(|| self.chain.as_ref()?.limit)
     }
 
     /// The value of `Accept`, if a success is JSON.

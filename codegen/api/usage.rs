@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Api, Operation};
+use super::{Api, Operation, Schema};
 
 pub struct Usage<'a> {
     pub sent: BTreeSet<&'a str>,
@@ -25,6 +25,10 @@ impl<'a> Usage<'a> {
         let used = &(&sent | &received) | &api.reachable(api.replies());
         let tested = &used | &api.reachable(api.examples.iter().map(|example| &example.schema));
         Self { sent, received, used, tested }
+    }
+
+    pub fn is_sent(&self, schema: &Schema) -> bool {
+        schema.model_name().is_some_and(|name| self.sent.contains(name.as_str()))
     }
 
     pub fn is_public(&self, name: &str) -> bool {

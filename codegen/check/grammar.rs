@@ -297,8 +297,15 @@ pub fn grammar(part: Part) -> Grammar {
         ),
         Part::Paging => (
             "x-fraudkit-paging",
-            &["items", "total", "id"],
-            &[("items total id offset limit sort sortById direction", Text)],
+            &[],
+            &[
+                (
+                    "items total id offset limit sort sortById direction cursor next page nextUrl",
+                    Text,
+                ),
+                ("linkHeader", Flag),
+                ("first", Count),
+            ],
         ),
         Part::Batch => {
             ("x-fraudkit-batch", &["field", "results", "id"], &[("field results id", Text)])

@@ -114,7 +114,7 @@ fn builder(api: &Api, operation: &Operation, outgoing: &Outgoing<'_>) -> TokenSt
     let setters = optional.map(|(index, input)| setter(operation, index, input, outgoing));
     let options =
         operation.helpers.iter().filter_map(|(helper, name)| option(operation, *helper, name));
-    let walks = operation.paging.as_ref().map(|paging| paging::emit(operation, paging));
+    let walks = paging::emit(operation);
     let senders = senders(operation);
     let reader = replies::reader(api, operation);
     let call = ident(&operation.call);
@@ -155,7 +155,7 @@ fn senders(operation: &Operation) -> TokenStream {
             }
         };
     }
-    let doc = if operation.paging.is_some() { " Fetches one page." } else { " Sends the call." };
+    let doc = if operation.record().is_some() { " Fetches one page." } else { " Sends the call." };
     let send_detailed = helper_name(operation, Helper::SendDetailed);
     let detailed = match operation.output {
         Output::Download => quote!(self.0.download()),
@@ -190,7 +190,7 @@ fn option(operation: &Operation, helper: Helper, name: &str) -> Option<TokenStre
             quote!(self.0.concurrency = ::std::option::Option::Some(in_flight)),
         ),
         Helper::PageSize => {
-            let limit = operation.paging.as_ref()?.limit;
+            let limit = operation.page_size()?;
             (
                 "How many records to ask for in each request. A stream takes the most allowed by default.",
                 quote!(self.0.set_page_size(#limit, records)),
@@ -235,8 +235,7 @@ fn setter(
         }
         _ => slot.store(input, "value"),
     };
-    let mut doc = docs::member(&input.wire, &input.schema);
-    doc.extend(operation.paging.as_ref().map(|paging| paging::warning(operation, paging, index)));
+    let doc = docs::member(&input.wire, &input.schema) + &paging::warning(operation, index);
     chained(&doc, &input.name, &arguments, statement)
 }
 

@@ -6,7 +6,7 @@ use quote::quote;
 use super::{
     docs, ident, long_text, optional, shapes::shape, tables::table_name, types::rust_type,
 };
-use crate::codegen::api::{Api, Operation, Output};
+use crate::codegen::api::{Api, NextPage, Operation, Output};
 
 pub fn emit(api: &Api) -> TokenStream {
     let commands = api.operations.iter().map(|operation| command(api, operation));
@@ -31,13 +31,22 @@ fn command(api: &Api, operation: &Operation) -> TokenStream {
         let (pair, fixed) = (optional(input.pair.as_ref()), optional(input.fixed().map(ToString::to_string)));
         quote!(dynamic::Argument { name: #name, help: #help, pair: #pair, is_entry: #is_entry, fixed: #fixed })
     });
-    let (record, run) = match (&operation.paging, &operation.batch, &operation.output) {
-        (Some(paging), ..) => {
-            let (limit, offset) = (paging.limit, paging.offset);
-            let tag = optional(paging.tags.as_ref().map(|tags| tags.filter));
+    let (record, run) = match (operation.record(), &operation.batch, &operation.output) {
+        (Some(record), ..) => {
+            let limit = optional(operation.page_size());
+            let position = optional(match operation.chain.as_ref().map(|chain| &chain.next) {
+                Some(NextPage::Cursor { input, .. } | NextPage::Number { input, .. }) => {
+                    Some(*input)
+                }
+                _ => operation.paging.as_ref().map(|paging| paging.offset),
+            });
+            let tag = optional(
+                operation.paging.as_ref().and_then(|paging| Some(paging.tags.as_ref()?.filter)),
+            );
+            let walk = quote!(|call| dynamic::walk(calls::#call(call).stream()));
             (
-                Some(&paging.item),
-                quote!(Pages { limit: #limit, offset: #offset, tag: #tag, walk: |call| dynamic::walk(call, calls::#call::PAGING) }),
+                Some(record),
+                quote!(Pages { limit: #limit, position: #position, tag: #tag, walk: #walk }),
             )
         }
         (_, Some(batch), _) => {

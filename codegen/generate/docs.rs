@@ -168,7 +168,7 @@ pub fn operations_table(api: &Api) -> String {
         table += &format!(
             "| `{}`{} | `{} {}` | {} | {} | {} |\n",
             operation.name,
-            if operation.paging.is_some() {
+            if operation.record().is_some() {
                 " (streams)"
             } else if operation.batch.is_some() {
                 " (batches)"

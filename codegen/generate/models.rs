@@ -220,14 +220,14 @@ impl Emitter<'_> {
     /// Between a struct with a discriminator and the union of its children.
     fn variant_functions(&self, children: &Schema) -> TokenStream {
         let union = tokens(&RustType::of(children));
-        let from_variant = self.usage.sent.contains(self.name).then(|| {
+        let from_variant = self.usage.is_sent(children).then(|| {
             quote! {
-                /// Makes one from any of the types that extend it, whose own fields go in `extra`. It
-                /// sets the discriminator, and refuses one that contradicts the variant.
-                pub fn from_variant(variant: #union) -> crate::Result<Self> {
-                    wire::convert(&variant, |json| variant.__prepare(json))
-                }
-            }
+            /// Makes one from any of the types that extend it, whose own fields go in `extra`. It
+                           /// sets the discriminator, and refuses one that contradicts the variant.
+                           pub fn from_variant(variant: #union) -> crate::Result<Self> {
+                               wire::convert(&variant, |json| variant.__prepare(json))
+                           }
+                       }
         });
         quote! {
             /// The same value as the type that its discriminator names, with that type's fields.

@@ -2,8 +2,8 @@
 
 use super::Lowerer;
 use crate::codegen::{
-    api::{Body, BodyKind, Field, Helper, Input, Model, Operation, Output, Place, Schema, Ty},
-    names::{Namespace, did_you_mean},
+    api::{Body, BodyKind, Field, Helper, Input, Model, Operation, Output, Place, Schema},
+    names::Namespace,
     read::document::Node,
 };
 
@@ -47,8 +47,9 @@ impl<'d> Lowerer<'d, '_> {
         if operation.paging.is_some() || operation.batch.is_some() {
             helpers.push(Helper::Concurrency);
         }
+        helpers.extend(operation.page_size().map(|_| Helper::PageSize));
+        helpers.extend(operation.record().map(|_| Helper::MaxRecords));
         if let Some(paging) = &operation.paging {
-            helpers.extend([Helper::PageSize, Helper::MaxRecords]);
             helpers.extend(paging.tags.as_ref().map(|tags| Helper::AndTag(tags.filter)));
         }
         helpers.extend(operation.once.as_ref().map(|_| Helper::Once));
@@ -98,7 +99,7 @@ impl<'d> Lowerer<'d, '_> {
                 *unwrap = field.map(Box::new);
             }
         } else if paging.exists() {
-            operation.paging = self.paging(operation, &paging);
+            self.pages(operation, &paging);
         } else if batch.exists() {
             operation.batch = self.batch(operation, &batch);
         }
@@ -146,51 +147,5 @@ impl<'d> Lowerer<'d, '_> {
             return Some(field.clone());
         }
         self.reply_field(operation, named)
-    }
-
-    /// The required property of the reply that `named` names.
-    pub(super) fn reply_field(&mut self, operation: &Operation, named: &Node<'d>) -> Option<Field> {
-        let reply = match &operation.output {
-            Output::Json { schema, optional: false, .. } if !schema.nullable => (**schema).clone(),
-            _ => Schema::default(),
-        };
-        self.field(&reply, named, "the successful response", |_| true, "")
-    }
-
-    pub(super) fn field(
-        &mut self,
-        owner: &Schema,
-        named: &Node<'d>,
-        owner_name: &str,
-        fits: fn(&Ty) -> bool,
-        kind: &str,
-    ) -> Option<Field> {
-        let name = named.text()?;
-        let fields = self.api.fields(owner).unwrap_or_default();
-        let (problem, mend) = match fields.iter().find(|field| field.wire == name) {
-            None => (
-                format!("{owner_name} is not one object with a property `{name}`"),
-                did_you_mean(
-                    name,
-                    fields.iter().map(|field| field.wire.as_str()),
-                    "name the property that the vendor has now",
-                ),
-            ),
-            Some(field)
-                if !field.is_always_present()
-                    || field.schema.nullable
-                    || !fits(&field.schema.ty) =>
-            {
-                (
-                    format!("`{name}` of {owner_name} must be required and not nullable{kind}"),
-                    "mend the schema, here or in the overlay; a missing value must not read as an \
-                     empty result"
-                        .to_owned(),
-                )
-            }
-            Some(field) => return Some(field.clone()),
-        };
-        self.report.add(named.clone(), problem, mend);
-        None
     }
 }

@@ -223,8 +223,13 @@ impl<'d> Lowerer<'d, '_> {
         operation.body_struct = schema.model_name().cloned();
         let fields = self.api.fields(schema).unwrap_or_default();
         for field in fields.iter().filter(|field| field.required && field.read_only) {
+            let node = self.document.at(&field.pointer);
+            // Whoever writes a file of their own knows what their server wants.
+            if self.report.is_strict(&node) {
+                continue;
+            }
             self.report.warn(
-                self.document.at(&field.pointer),
+                node,
                 format!("`{}` is required but read-only, so no request has it", field.wire),
                 "if the server wants it, remove `readOnly` in an overlay",
             );

@@ -1,4 +1,4 @@
-//! How an operation pages or batches.
+//! How an operation pages by offset, or batches.
 
 use super::{Lowerer, text_of};
 use crate::codegen::{
@@ -8,12 +8,11 @@ use crate::codegen::{
 };
 
 impl<'d> Lowerer<'d, '_> {
-    /// The reply's list that `named` names, and its item.
-    fn reply_list(&mut self, operation: &Operation, named: &Node<'d>) -> Option<(Field, Schema)> {
-        let field = self.reply_field(operation, named)?;
+    /// The record of the list that `named` names.
+    fn record_in(&mut self, field: &Field, named: &Node<'d>) -> Option<Schema> {
         match &field.schema.ty {
             Ty::List(item) if matches!(item.ty, Ty::Struct(_)) && !item.nullable => {
-                Some((field.clone(), (**item).clone()))
+                Some((**item).clone())
             }
             _ => {
                 self.report.add(
@@ -26,7 +25,7 @@ impl<'d> Lowerer<'d, '_> {
         }
     }
 
-    fn input(
+    pub(super) fn input(
         &mut self,
         operation: &Operation,
         named: &Node<'d>,
@@ -62,8 +61,10 @@ impl<'d> Lowerer<'d, '_> {
         let is_integer = |ty: &Ty| matches!(ty, Ty::Integer);
         let offset = self.input(operation, &node.get("offset"), "an integer", is_integer);
         let limit = self.input(operation, &node.get("limit"), "an integer", is_integer);
-        let total = self.reply_field(operation, &node.get("total"));
-        if total.as_ref().is_some_and(|total| !is_integer(&total.schema.ty)) {
+        let is_count =
+            |path: &Vec<Field>| path.last().is_some_and(|total| is_integer(&total.schema.ty));
+        let total = self.reply_path(operation, &node.get("total"));
+        if total.as_ref().is_some_and(|total| !is_count(total)) {
             self.report.add(
                 node.get("total"),
                 "the total must be an integer",
@@ -88,7 +89,8 @@ impl<'d> Lowerer<'d, '_> {
                 "add the value of the sort parameter that orders by id",
             );
         }
-        let (items, item) = self.reply_list(operation, &node.get("items"))?;
+        let items = self.reply_path(operation, &node.get("items"))?;
+        let item = self.record_in(items.last()?, &node.get("items"))?;
         let id = self.field(
             &item,
             &node.get("id"),
@@ -96,7 +98,7 @@ impl<'d> Lowerer<'d, '_> {
             |ty| matches!(ty, Ty::Integer | Ty::Text),
             ", and an integer or a string",
         )?;
-        let total = total.filter(|total| is_integer(&total.schema.ty))?;
+        let total = total.filter(is_count)?;
         Some(Paging { offset: offset?, limit: limit?, items, item, total, id, by_id, tags: None })
     }
 
@@ -107,7 +109,8 @@ impl<'d> Lowerer<'d, '_> {
             "a list of strings",
             |ty| matches!(ty, Ty::List(item) if matches!(item.ty, Ty::Text)),
         );
-        let (results, item) = self.reply_list(operation, &node.get("results"))?;
+        let results = self.reply_field(operation, &node.get("results"))?;
+        let item = self.record_in(&results, &node.get("results"))?;
         let id = self.field(
             &item,
             &node.get("id"),

@@ -2,7 +2,8 @@
 
 use super::{Item, ItemId, Origin, Signature};
 use crate::codegen::api::{
-    Api, Argument, Body, Field, Helper, Model, Operation, PlainType, RustType, Usage, Wrapper,
+    Api, Argument, Body, Field, Helper, Model, Operation, PlainType, RustType, Schema, Usage,
+    Wrapper,
 };
 
 pub fn list(api: &Api) -> Vec<Item<'_>> {
@@ -55,7 +56,7 @@ impl<'a> Lister<'a> {
                 self.fields(name, fields);
                 self.constructors(name, pointer, fields);
                 if let Some(children) = &model.children {
-                    self.variant_functions(name, pointer, RustType::of(children));
+                    self.variant_functions(name, pointer, children);
                 }
             }
             Body::Group(fields) => self.fields(name, fields),
@@ -118,16 +119,15 @@ impl<'a> Lister<'a> {
         }
     }
 
-    fn variant_functions(&mut self, owner: &str, pointer: &'a str, children: RustType) {
-        let returns = Some(children.clone().inside(Wrapper::Result));
+    fn variant_functions(&mut self, owner: &str, pointer: &'a str, children: &Schema) {
+        let union = RustType::of(children);
+        let returns = Some(union.clone().inside(Wrapper::Result));
         let signature = Signature::Function { arguments: Vec::new(), returns };
         self.add(associated(owner, "to_variant"), pointer, signature, Origin::Helper);
-        if self.usage.sent.contains(owner) {
+        if self.usage.is_sent(children) {
             let returns = Some(RustType::Model(owner.to_owned()).inside(Wrapper::Result));
-            let signature = Signature::Function {
-                arguments: vec![Argument::new("variant", children)],
-                returns,
-            };
+            let signature =
+                Signature::Function { arguments: vec![Argument::new("variant", union)], returns };
             self.add(associated(owner, "from_variant"), pointer, signature, Origin::Helper);
         }
     }
@@ -166,10 +166,10 @@ impl<'a> Lister<'a> {
                 self.add(option(name), pointer, taking(helper.arguments()), Origin::Helper);
             }
         }
-        if let Some(paging) = &operation.paging {
+        if let Some(record) = operation.record() {
             let checkpoint = Argument::new("checkpoint", PlainType::Checkpoint);
             for (name, arguments) in [("stream", Vec::new()), ("resume", vec![checkpoint])] {
-                let returns = Some(RustType::of(&paging.item).inside(Wrapper::Records));
+                let returns = Some(RustType::of(record).inside(Wrapper::Records));
                 self.add(
                     option(name),
                     pointer,

@@ -90,6 +90,10 @@ fn mistakes_in_an_operation() {
         ("/x", "security: [{kee: []}]", "did you mean `key`?"),
         ("/x", "x-fraudkit-unwrap: result", "with a property `result`"),
         ("/x", "x-fraudkit-paging: {items: a, total: b, id: c}", "no input `offset`"),
+        ("/x", "x-fraudkit-paging: {cursor: a}", "needs `next`"),
+        ("/x", "x-fraudkit-paging: {page: a, linkHeader: true}", "one way only"),
+        ("/x", "x-fraudkit-paging: {page: a, sortById: b}", "belongs to another way"),
+        ("/x", "x-fraudkit-paging: {linkHeader: true}", "only a reply in JSON"),
         ("/x", "x-fraudkit-evidence: {kind: guess, source: a}", "not one of spec, prose, sdk"),
     ] {
         let found = problems("veriff", &with_operation(path, operation));

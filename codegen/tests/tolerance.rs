@@ -146,3 +146,17 @@ fn a_specs_words_open_no_doctest() {
     let expected = lines.map(|line| format!("# [doc = {line:?}]")).join(" ");
     assert!(code.contains(&expected), "{code}");
 }
+
+#[test]
+fn what_would_be_lost_silently_is_a_warning() {
+    let read_only = "{post: {requestBody: {content: {application/json: {schema: {required: [a], properties: {a: {readOnly: true}}}}}}, responses: {204: {}}}}";
+    for (item, reason) in [
+        (returning("{type: integer, format: uint64}"), "would fail the reply"),
+        (returning("{type: number, format: decimal}"), "would be rounded"),
+        (read_only.to_owned(), "`a` is required but read-only"),
+    ] {
+        let output = with(&item);
+        assert!(output.errors.is_empty() && output.warnings[0].reason.contains(reason), "{item}");
+    }
+    assert!(with(&returning("{type: integer, format: uint64, maximum: 9}")).warnings.is_empty());
+}

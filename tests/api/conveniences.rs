@@ -220,7 +220,8 @@ fn a_blank_date_is_absent_and_a_databases_time_is_read() {
     ] {
         assert_eq!(time(text), Some(Some(1_705_311_000_761_555)), "{text}");
     }
-    assert_eq!([time(""), time("2024-01-15 09:30:00")], [Some(None), None]);
+    // A time with no zone is no moment, so it is not guessed at. It stays in `extra`.
+    assert_eq!([time(""), time("2024-01-15 09:30:00")], [Some(None), Some(None)]);
 }
 
 /// Users hold cases like this one. It must open in every release, so never edit it.

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 
 use crate::codegen::{
     api::{
-        Alternative, Api, BodyKind, Clock, Credential, Field, Input, Operation, Output, Place,
-        Schema, Signed, Style, Ty,
+        Alternative, Api, BodyKind, Clock, Credential, Field, Input, NextPage, Operation, Output,
+        Place, Schema, Signed, Style, Ty,
     },
     names::variables as names_in,
 };
@@ -106,11 +106,28 @@ pub fn statuses(operation: &Operation) -> String {
 }
 
 pub fn paging(operation: &Operation) -> Option<String> {
+    let wire = |index: &usize| &operation.inputs[*index].wire;
+    if let Some(chain) = &operation.chain {
+        let next = match &chain.next {
+            NextPage::Cursor { input, place } => {
+                format!("sending `{}` as `{}`", place.join("."), wire(input))
+            }
+            NextPage::Number { input, first } => format!("counting `{}` from {first}", wire(input)),
+            NextPage::Url { place } => format!("following `{}`", place.join(".")),
+            NextPage::LinkHeader => "following `Link`".to_owned(),
+        };
+        return Some(format!("pages `{}` by {next}", chain.items.join(".")));
+    }
     let paging = operation.paging.as_ref()?;
-    let [offset, limit] = [paging.offset, paging.limit].map(|index| &operation.inputs[index].wire);
+    let place =
+        |path: &[Field]| path.iter().map(|field| &*field.wire).collect::<Vec<_>>().join(".");
     Some(format!(
-        "pages `{}` by `{offset}` and `{limit}`, up to `{}`, and knows a record by `{}`",
-        paging.items.wire, paging.total.wire, paging.id.wire,
+        "pages `{}` by `{}` and `{}`, up to `{}`, and knows a record by `{}`",
+        place(&paging.items),
+        wire(&paging.offset),
+        wire(&paging.limit),
+        place(&paging.total),
+        paging.id.wire,
     ))
 }
 

@@ -72,7 +72,8 @@ impl Lookup {
             call.set(self.layout.offset, offset.into());
             let answer = call.answer().await?;
             let unusable = |kind, cause| Err(answer.fail(Error::new(kind, cause)));
-            let Some(page) = RawPage::of(&answer, self.layout.keys) else {
+            let text = String::from_utf8_lossy(&answer.reply.body);
+            let Some(page) = RawPage::of(&text, self.layout.keys) else {
                 return unusable(ErrorKind::Decode, "the reply is no page of records");
             };
             let mut is_unclear = false;

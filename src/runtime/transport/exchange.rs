@@ -119,11 +119,12 @@ impl Exchange {
     }
 
     pub(super) fn into_source(self) -> Source {
-        let Request { operation, private, options, .. } = self.request;
+        let Request { operation, http, private, options, .. } = self.request;
         let token = self.lease.map(|lease| lease.token);
         Source {
             transport: self.transport,
             operation,
+            request: Some(http),
             private,
             token,
             sent_at: self.sent_at,

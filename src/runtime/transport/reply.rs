@@ -24,6 +24,7 @@ pub(crate) struct Answer {
 pub(super) struct Source {
     pub transport: super::Transport,
     pub operation: &'static Operation,
+    pub request: Option<reqwest::Request>,
     pub private: Vec<String>,
     pub token: Option<crate::Secret>,
     pub sent_at: Option<SystemTime>,
@@ -70,7 +71,15 @@ impl Answer {
     ) -> Self {
         let (transport, private, options) = (transport.clone(), Vec::new(), Vec::new());
         Self {
-            source: Source { transport, operation, private, token: None, sent_at: None, options },
+            source: Source {
+                transport,
+                operation,
+                request: None,
+                private,
+                token: None,
+                sent_at: None,
+                options,
+            },
             reply,
         }
     }
@@ -92,6 +101,18 @@ impl Answer {
         let Source { transport, operation, private, token, .. } = &self.source;
         let private = transport.0.credentials.to_mask(token.as_ref(), private);
         Failure::lasting(refusal::quoting_vendor(error, self.reply.clone(), &private)).of(operation)
+    }
+
+    /// The error for one record of a list, which has that record as its body.
+    pub fn bad_record(&self, json: &str, id: Option<String>, mismatch: Mismatch) -> Error {
+        let reply = Reply { body: json.to_owned().into(), ..self.reply.clone() };
+        let error = Error::from(mismatch).with_record_id(id.as_deref().unwrap_or("?"));
+        self.fail(error).with_reply(reply)
+    }
+
+    /// What was asked for, without credentials. A recalled reply has none.
+    pub fn url(&self) -> Option<&reqwest::Url> {
+        self.source.request.as_ref().map(reqwest::Request::url)
     }
 
     pub fn redirect(&self) -> Result<Redirect> {
@@ -138,7 +159,7 @@ impl Answer {
         self.shape().is_some()
     }
 
-    fn shape(&self) -> Option<&'static Shape> {
+    pub fn shape(&self) -> Option<&'static Shape> {
         self.source.operation.success(self.reply.status)?.shape
     }
 
@@ -153,7 +174,7 @@ impl Answer {
     }
 
     /// The checks that need the spec's shape rather than the Rust type.
-    fn inspect(&self) -> Result<()> {
+    pub fn inspect(&self) -> Result<()> {
         let report = self.source.transport.0.settings.on_unknown_field.as_ref();
         let Some(shape) = self.shape().filter(|shape| report.is_some() || requires_nothing(shape))
         else {

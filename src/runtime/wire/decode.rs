@@ -1,9 +1,12 @@
 //! Decoding with errors that give the JSON path and never a value.
 
+use std::collections::HashMap;
+
 use serde::de::DeserializeOwned;
-use serde_json::Value;
+use serde_json::{Value, value::RawValue};
 use serde_path_to_error::Segment;
 
+use super::codec::Codec;
 use crate::runtime::error::{Error, ErrorKind};
 
 /// Where and why JSON does not fit a type.
@@ -101,11 +104,25 @@ pub(crate) fn from_value<T: DeserializeOwned>(value: &Value) -> Result<T, Mismat
 }
 
 /// Unlike a detour through a `Value`, this notices a field that appears twice.
-pub(crate) fn from_text<T: DeserializeOwned>(json: &str) -> Result<T, Mismatch> {
-    serde_json::from_str(json).map_err(|_| match serde_json::from_str(json) {
-        Ok(value) => {
-            from_value::<T>(&value).err().unwrap_or(Mismatch::new("a field appears twice"))
-        }
+pub(crate) fn from_text<T, C: Codec<T>>(json: &str) -> Result<T, Mismatch> {
+    let read = C::read(&mut serde_json::Deserializer::from_str(json));
+    read.map(|(value, _)| value).map_err(|_| match serde_json::from_str(json) {
+        Ok(value) => C::decode(&value).err().unwrap_or(Mismatch::new("a field appears twice")),
         Err(error) => Mismatch::new(format!("it cannot be read as JSON ({error})")),
     })
+}
+
+/// The JSON that `keys` lead to, as it was written. `None` if it, or a step to it, is absent or null.
+pub(crate) fn raw_at<'j>(json: &'j str, keys: &[&str]) -> Result<Option<&'j RawValue>, Mismatch> {
+    let unreadable = |error| Mismatch::new(format!("it cannot be read as JSON ({error})"));
+    let mut found: Option<&RawValue> = serde_json::from_str(json).map_err(unreadable)?;
+    for (depth, key) in keys.iter().enumerate() {
+        let Some(holder) = found else { break };
+        let not_an_object =
+            |_| Mismatch::new("expected an object").inside(&keys[..depth].join("."));
+        let members: HashMap<String, Option<&RawValue>> =
+            serde_json::from_str(holder.get()).map_err(not_an_object)?;
+        found = members.get(*key).copied().flatten();
+    }
+    Ok(found)
 }

@@ -17,7 +17,7 @@ pub(crate) mod time;
 
 pub use decimal::Decimal;
 pub(crate) use decimal::is_number;
-pub(crate) use decode::{Mismatch, from_text, from_value};
+pub(crate) use decode::{Mismatch, from_text, from_value, raw_at};
 pub(crate) use enums::{Decoder, decode_union, open_enum, union, write_alternative};
 pub(crate) use model::model;
 pub(crate) use outgoing::convert;

@@ -19,7 +19,7 @@ use crate::{
         },
         error::Reply,
         spec::Credential,
-        wire::{Mismatch, from_text, from_value, model::Masked},
+        wire::{Mismatch, codec::Plain, from_text, from_value, model::Masked},
     },
 };
 
@@ -136,18 +136,20 @@ impl Webhook {
     /// Nothing names the kind, so it is told from the fields, in this order.
     fn parse(body: &[u8]) -> Result<Self, Mismatch> {
         let text = str::from_utf8(body).map_err(|_| Mismatch::new("it is not UTF-8"))?;
-        let json: Value = from_text(text)?;
+        let json: Value = from_text::<_, Plain>(text)?;
         let is_screening =
             |json: &Value| json.get("checkType").or(json.get("matchStatus")).is_some();
         match json["eventType"].as_str() {
-            Some("fullauto") => from_text(text).map(Self::FullAuto),
-            Some(kind) if kind.starts_with("user-status.") => from_text(text).map(Self::UserStatus),
+            Some("fullauto") => from_text::<_, Plain>(text).map(Self::FullAuto),
+            Some(kind) if kind.starts_with("user-status.") => {
+                from_text::<_, Plain>(text).map(Self::UserStatus)
+            }
             Some(_) => Ok(Self::Unknown(json)),
             None if json["verification"].get("status").is_some() => {
-                from_text(text).map(Self::Decision)
+                from_text::<_, Plain>(text).map(Self::Decision)
             }
-            None if json.get("action").is_some() => from_text(text).map(Self::Event),
-            None if is_screening(&json) => from_text(text).map(Self::Watchlist),
+            None if json.get("action").is_some() => from_text::<_, Plain>(text).map(Self::Event),
+            None if is_screening(&json) => from_text::<_, Plain>(text).map(Self::Watchlist),
             None if is_screening(&json["data"]) => from_value(&json["data"]).map(Self::Watchlist),
             None => Ok(Self::Unknown(json)),
         }

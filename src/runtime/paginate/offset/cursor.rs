@@ -65,7 +65,7 @@ impl Order {
 
 /// Checkpoints store this as it is, so its serde form is a file format.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Cursor {
+pub(in crate::runtime::paginate) struct Cursor {
     order: Order,
     /// The next record's offset, at a time when the list had `total` rows.
     offset: i64,
@@ -115,7 +115,7 @@ pub(super) enum Verdict {
 }
 
 impl Cursor {
-    pub fn new(order: Order, offset: i64) -> Self {
+    pub(super) fn new(order: Order, offset: i64) -> Self {
         Self {
             order,
             offset,
@@ -177,7 +177,7 @@ impl Cursor {
         }
     }
 
-    pub fn judge(&mut self, page: &Page<'_>) -> Verdict {
+    pub(super) fn judge(&mut self, page: &Page<'_>) -> Verdict {
         // A server that is not sorting by id must not have its rows dropped as repeats.
         if !page.ids.is_sorted_by(|first, second| self.order.precedes(first, second)) {
             self.order = Order::Other;

@@ -1,6 +1,6 @@
 //! A list as its spec describes it, and fetching one page of it.
 
-use std::{collections::HashMap, sync::Arc};
+use std::sync::Arc;
 
 use serde_json::{Value, value::RawValue};
 use sha2::{Digest, Sha256};
@@ -13,12 +13,13 @@ use super::{
 use crate::runtime::{
     auth::hmac::hex,
     call::Call,
-    error::{Error, Reply, Result},
+    error::Result,
     sync::Task,
     transport::Answer,
     wire::{
         Mismatch,
         codec::{Codec, Integer},
+        from_text, raw_at,
     },
 };
 
@@ -28,12 +29,19 @@ pub(crate) struct Paging<T> {
     pub limit: usize,
     pub largest_page: Option<i64>,
     pub by_id: Option<SortById>,
-    /// Of a page's records, its total and a record's id.
-    pub keys: [&'static str; 3],
+    pub keys: Keys,
     pub rows: fn(&Answer) -> Result<Rows<T>>,
     pub record: fn(&str) -> Result<T, Mismatch>,
     pub id: fn(&T) -> Id,
     pub tags: Option<Tags<T>>,
+}
+
+/// Where a page has its records and their count, and a record its id.
+#[derive(Clone, Copy)]
+pub(crate) struct Keys {
+    pub items: &'static [&'static str],
+    pub total: &'static [&'static str],
+    pub id: &'static str,
 }
 
 /// How to tell that a call sorts by id.
@@ -57,7 +65,7 @@ pub(crate) struct Layout {
     pub offset: usize,
     pub limit: usize,
     pub largest_page: Option<i64>,
-    pub keys: [&'static str; 3],
+    pub keys: Keys,
     pub filter: usize,
     pub separator: &'static str,
     pub tag_keys: [&'static str; 3],
@@ -89,10 +97,10 @@ pub(crate) struct RawPage<'a> {
 }
 
 impl<'a> RawPage<'a> {
-    pub fn of(answer: &'a Answer, [records, total, _]: [&str; 3]) -> Option<Self> {
-        let fields: HashMap<String, &RawValue> = serde_json::from_slice(&answer.reply.body).ok()?;
-        let total = Integer::decode(&serde_json::from_str(fields.get(total)?.get()).ok()?).ok()?;
-        Some(Self { records: serde_json::from_str(fields.get(records)?.get()).ok()?, total })
+    pub fn of(json: &'a str, keys: Keys) -> Option<Self> {
+        let at = |place| Some(raw_at(json, place).ok()??.get());
+        let total = from_text::<_, Integer>(at(keys.total)?).ok()?;
+        Some(Self { records: serde_json::from_str(at(keys.items)?).ok()?, total })
     }
 }
 
@@ -114,31 +122,6 @@ impl<T> Paging<T> {
         }
     }
 
-    /// Part of the checkpoint format. Names are sorted and unset inputs left out, so that adding
-    /// or moving a parameter in the spec does not change it.
-    pub(super) fn fingerprint(&self, call: &Call) -> String {
-        let operation = call.operation;
-        let mut inputs: Vec<String> = (0..operation.inputs.len())
-            .filter(|input| ![self.offset, self.limit].contains(input))
-            .filter_map(|input| {
-                Some(format!("{}={}", operation.inputs[input].name, call.get(input)?))
-            })
-            .chain(
-                call.listing
-                    .tags
-                    .iter()
-                    .map(|(name, value)| serde_json::json!([name, value]).to_string()),
-            )
-            .collect();
-        inputs.sort();
-        hex(&Sha256::digest(format!(
-            "{} {}\n{}",
-            operation.api.vendor,
-            operation.path,
-            inputs.join("\n")
-        )))
-    }
-
     fn read(&self, answer: &Answer) -> Result<Rows<Row<T>>> {
         let row = |record| ((self.id)(&record), Ok(record));
         let error = match (self.rows)(answer) {
@@ -148,13 +131,14 @@ impl<T> Paging<T> {
             Err(error) => error,
         };
         // Each record alone, so that a bad one costs no other.
-        let Some(page) = RawPage::of(answer, self.keys) else { return Err(error) };
+        let text = answer.text().unwrap_or_default();
+        let Some(page) = RawPage::of(&text, self.keys) else { return Err(error) };
         let alone = |(index, json): (usize, &&RawValue)| match (self.record)(json.get()) {
             Ok(record) => row(record),
             Err(mismatch) => self.bad_row(
                 answer,
                 json.get(),
-                mismatch.inside(&format!("{}[{index}]", self.keys[0])),
+                mismatch.inside(&format!("{}[{index}]", self.keys.items.join("."))),
             ),
         };
         Ok(Rows {
@@ -164,19 +148,14 @@ impl<T> Paging<T> {
     }
 
     fn bad_row(&self, answer: &Answer, json: &str, mismatch: Mismatch) -> Row<T> {
-        let id = &serde_json::from_str::<Value>(json).unwrap_or_default()[self.keys[2]];
+        let id = &serde_json::from_str::<Value>(json).unwrap_or_default()[self.keys.id];
         let id = id
             .as_str()
             .map(|id| Id::Text(id.to_owned()))
             .or(Integer::decode(id).ok().map(Id::Number));
-        let reply = Reply { body: json.to_owned().into(), ..answer.reply.clone() };
-        let error = Error::from(mismatch)
-            .with_record_id(&id.as_ref().map_or("?".to_owned(), Id::to_string));
+        let error = answer.bad_record(json, id.as_ref().map(Id::to_string), mismatch);
         // The walk needs some id to know the record again.
-        (
-            id.unwrap_or_else(|| Id::Text(hex(&Sha256::digest(json)))),
-            Err(answer.fail(error).with_reply(reply)),
-        )
+        (id.unwrap_or_else(|| Id::Text(hex(&Sha256::digest(json)))), Err(error))
     }
 }
 

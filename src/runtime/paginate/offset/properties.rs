@@ -10,8 +10,8 @@ use std::{
 use fastrand::Rng;
 
 use super::{
-    Id, Rows,
-    cursor::{Cursor, Order},
+    Rows,
+    cursor::{Cursor, Id, Order},
     walk::{Source, Walk},
 };
 use crate::runtime::error::{Error, ErrorKind, Result};
