@@ -86,6 +86,7 @@ pub use self::vendors::waldo::{self, generated::Waldo};
     include_str!("../docs/sandbox.md"),
     include_str!("../docs/sessions.md"),
     include_str!("../docs/specs.md"),
+    include_str!("../docs/types.md"),
     include_str!("../docs/vendors.md"),
 )]
 mod manual {}
