@@ -16,10 +16,28 @@ actions:
   # string. It does not say whether the filter is exact, or how soon a record is listed.
   - target: $.paths['/v1/detection'].post
     update:
-      x-fraudkit-once: {tags: tags, tagName: fraudkitKey, lookup: list_detections, filter: tagFilter, recordTags: tags}
+      x-fraudkit-once:
+        tags: tags
+        tagName: fraudkitKey
+        lookup: list_detections
+        filter: tagFilter
+        recordTags: tags
+        shown: {model: model, file: fileSize}
   - target: $.paths['/v1/parse'].post
     update:
-      x-fraudkit-once: {tags: tags, tagName: fraudkitKey, lookup: list_parses, filter: tagFilter, recordTags: tags}
+      x-fraudkit-once:
+        tags: tags
+        tagName: fraudkitKey
+        lookup: list_parses
+        filter: tagFilter
+        recordTags: tags
+        shown: {model: model, file: fileSize}
   - target: $.paths['/v1/verification'].post
     update:
-      x-fraudkit-once: {tags: tags, tagName: fraudkitKey, lookup: list_verifications, filter: tagFilter, recordTags: tags}
+      x-fraudkit-once:
+        tags: tags
+        tagName: fraudkitKey
+        lookup: list_verifications
+        filter: tagFilter
+        recordTags: tags
+        shown: {idFile: idFileSize, selfieFile: selfieFileSize}

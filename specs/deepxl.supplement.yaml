@@ -270,7 +270,7 @@ paths:
         - name: name
           in: path
           required: true
-          description: A stored file's `url`, or the name at the end of it. Its `file_name` will not do.
+          description: A stored file's `url`, or the name at the end of it. Its display name will not do.
           x-fraudkit-name: url
           x-fraudkit-link: true
           schema: {type: string}

@@ -149,8 +149,8 @@ paths:
         source: https://devdocs.veriff.com/apidocs/v1sessionsidmedia-3
         doubt: >-
           Clients report both 200 and 201. A repeat probably adds a second file. The limits are 24 MB
-          once encoded and 20 MB for a PDF, taken as 10^6 bytes each. The limit of 1,920 pixels is left
-          to Veriff, and NFC data is not offered, as its key is not known.
+          once encoded, and for a PDF 20 MB before encoding, taken as 10^6 bytes each. A PDF of over
+          18 MB meets only its own limit. The limit of 1,920 pixels is left to Veriff, and NFC data is not offered, as its key is not known.
       requestBody:
         required: true
         content:
@@ -170,7 +170,7 @@ paths:
                       x-fraudkit-name: file
                       x-fraudkit-personal: true
                       x-fraudkit-data-uri: true
-                      x-fraudkit-media-types: {image/jpeg: 17999000, image/png: 17999000, image/heif: 17999000, image/webp: 17999000, application/pdf: 14999000}
+                      x-fraudkit-media-types: {image/jpeg: 17999000, image/png: 17999000, image/heif: 17999000, image/webp: 17999000, application/pdf: 20000000}
                     timestamp: {type: string, format: date-time, description: When the picture was taken.}
       responses:
         '200': {$ref: '#/components/responses/Uploaded'}
@@ -228,11 +228,12 @@ paths:
     get:
       operationId: get_decision
       summary: Gives a session's latest decision, or nothing while it has none.
-      description: After a resubmission this is the **earlier** attempt's decision until the new one is made; `wait_for_decision` tells them apart.
+      description: After a resubmission this is the **earlier** attempt's decision until the new one is made; waiting for the decision tells them apart.
       x-fraudkit-repeatable: true
       x-fraudkit-signs: '{id}'
       x-fraudkit-unwrap: verification
       x-fraudkit-carry: [technicalData]
+      x-fraudkit-echoes: {id: verification.id}
       x-fraudkit-evidence:
         kind: prose
         source: https://devdocs.veriff.com/apidocs/v1sessionsiddecision-1
@@ -305,6 +306,7 @@ paths:
       x-fraudkit-repeatable: true
       x-fraudkit-signs: '{id}'
       x-fraudkit-unwrap: data
+      x-fraudkit-echoes: {id: data.sessionId}
       x-fraudkit-evidence:
         kind: prose
         source: https://devdocs.veriff.com/apidocs/v1sessionsidwatchlist-screening-1
@@ -678,22 +680,22 @@ components:
         extraNames: {type: string, description: Any further names.}
         title: {type: string, description: Their title.}
         dateOfBirth: {type: string, format: date, description: The date of birth.}
-        yearOfBirth: {type: string, description: The year of birth.}
+        yearOfBirth: {type: string, description: The year of birth., x-fraudkit-loose: true}
         placeOfBirth: {type: string, description: The place of birth.}
         gender: {type: string, description: '`M` or `F`.'}
-        idNumber: {type: string, description: The national id number.}
+        idNumber: {type: string, description: The national id number., x-fraudkit-loose: true}
         nationality: {type: string, description: The nationality.}
         addresses: {type: array, items: {$ref: '#/components/schemas/Address'}, description: Where they live.}
         occupation: {type: string, description: Their job.}
         employer: {type: string, description: Their employer.}
         foreignerStatus: {type: string, description: Their status as a foreign resident.}
-        ifeIdentifier: {type: string, description: From a Mexican IFE card.}
-        ineIdentifier: {type: string, description: From a Mexican INE card.}
-        electorNumber: {type: string, description: Their number as a voter.}
+        ifeIdentifier: {type: string, description: From a Mexican IFE card., x-fraudkit-loose: true}
+        ineIdentifier: {type: string, description: From a Mexican INE card., x-fraudkit-loose: true}
+        electorNumber: {type: string, description: Their number as a voter., x-fraudkit-loose: true}
         eyeColor: {type: string, description: As printed.}
         hairColor: {type: string, description: As printed.}
-        height: {type: string, description: As printed.}
-        weight: {type: string, description: As printed.}
+        height: {type: string, description: As printed., x-fraudkit-loose: true}
+        weight: {type: string, description: As printed., x-fraudkit-loose: true}
         citizenship: {type: string, description: No longer filled in.}
         pepSanctionMatch: {type: string, description: '**Not reliable**; use `get_watchlist_screening`.'}
     Address:
@@ -709,11 +711,11 @@ components:
       x-fraudkit-personal: true
       properties:
         street: {type: string, description: The street.}
-        houseNumber: {type: string, description: The number. One sample has the text `null`.}
-        unit: {type: string, description: The flat.}
+        houseNumber: {type: string, description: The number. One sample has the text `null`., x-fraudkit-loose: true}
+        unit: {type: string, description: The flat., x-fraudkit-loose: true}
         city: {type: string, description: The city.}
         state: {type: string, description: 'The state, in either letter case.'}
-        postcode: {type: string, description: The postal code.}
+        postcode: {type: string, description: The postal code., x-fraudkit-loose: true}
         country: {type: string, description: 'The country, in two letters or three.'}
     VerifiedDocument:
       description: The identity document, as read.
@@ -721,18 +723,18 @@ components:
       x-fraudkit-personal: true
       properties:
         type: {$ref: '#/components/schemas/DocumentType', x-fraudkit-name: kind}
-        number: {type: string, description: Its number.}
+        number: {type: string, description: Its number., x-fraudkit-loose: true}
         country: {type: string, description: The issuing country.}
         state: {type: string, description: The issuing state.}
         validFrom: {type: string, format: date, description: Its first day.}
         validUntil: {type: string, format: date, description: Its last day.}
         firstIssue: {type: string, format: date, description: When it was first issued.}
         placeOfIssue: {type: string, description: Where it was issued.}
-        issueNumber: {type: string, description: Which issue it is.}
+        issueNumber: {type: string, description: Which issue it is., x-fraudkit-loose: true}
         issuedBy: {type: string, description: The authority.}
         remarks: {type: string, description: As printed.}
         residencePermitType: {type: string, description: The kind of permit.}
-        ineIdentifier: {type: string, description: From a Mexican INE card.}
+        ineIdentifier: {type: string, description: From a Mexican INE card., x-fraudkit-loose: true}
         nfcValidated: {type: boolean, description: Whether its chip was checked., x-fraudkit-loose: true}
         portraitIsVisible: {type: boolean, description: Whether its photo can be seen., x-fraudkit-loose: true}
         signatureIsVisible: {type: boolean, description: Whether its signature can be seen., x-fraudkit-loose: true}
@@ -743,7 +745,7 @@ components:
       properties:
         firstIssuedDate: {type: string, format: date, description: When the edition came out.}
         lastIssuedDate: {type: string, format: date, description: When it was last issued.}
-        nistVersion: {type: string, description: Its NIST version.}
+        nistVersion: {type: string, description: Its NIST version., x-fraudkit-loose: true}
         legalStatus: {type: string, description: '`primary`, `secondary` or `tertiary`.'}
         containsContactlessChip: {type: boolean, description: Whether it has a chip.}
         digitalDocument: {type: boolean, description: Whether it is digital.}
@@ -759,10 +761,10 @@ components:
       type: object
       x-fraudkit-personal: true
       properties:
-        estimatedAge: {type: number, description: From the face.}
-        estimatedGender: {type: number, description: From 0 for male to 1 for female.}
-        processNumber: {type: string, description: The document's process number.}
-        driversLicenseNumber: {type: string, description: The licence's number.}
+        estimatedAge: {type: number, description: From the face., x-fraudkit-loose: true}
+        estimatedGender: {type: number, description: From 0 for male to 1 for female., x-fraudkit-loose: true}
+        processNumber: {type: string, description: The document's process number., x-fraudkit-loose: true}
+        driversLicenseNumber: {type: string, description: The licence's number., x-fraudkit-loose: true}
         driversLicenseCategories: {type: array, items: {}, description: The licence's categories.}
         driversLicenseCategory: {type: object, additionalProperties: {type: [boolean, 'null']}, description: Whether each category is held.}
         driversLicenseCategoryFrom: {type: object, additionalProperties: {type: [string, 'null'], format: date}, description: When each begins.}
@@ -770,7 +772,7 @@ components:
         cpfValidation: {description: The check against Brazil's CPF register.}
         ineBiometricRegistryValidation: {description: The check against Mexico's INE register.}
         registryValidation: {description: The check against another register.}
-        proofOfAddress: {description: The check of a proof of address.}
+        proofOfAddress: {description: 'The check of a proof of address. `Decision::proof_of_address_fraud` reads its fraud finding.'}
         validationResults: {description: Further checks.}
         UKTFCheckResult: {description: The checks for the UK's trust framework.}
 
@@ -782,7 +784,7 @@ components:
         id: {type: string, description: Veriff's id for them.}
         firstName: {type: string, description: The given name.}
         lastName: {type: string, description: The family name.}
-        idCode: {type: string, description: The national id number.}
+        idCode: {type: string, description: The national id number., x-fraudkit-loose: true}
         dateOfBirth: {type: string, format: date, description: The date of birth.}
         gender: {type: string, description: The gender.}
         nationality: {type: string, description: The nationality.}
@@ -857,8 +859,8 @@ components:
       properties:
         id: {description: What a review of this hit names. Its type is not known.}
         matchedName: {type: string, description: Their name.}
-        dateOfBirth: {type: string, description: A date or a bare year.}
-        dateOfDeath: {type: string, description: A date or a bare year.}
+        dateOfBirth: {type: string, description: A date or a bare year., x-fraudkit-loose: true}
+        dateOfDeath: {type: string, description: A date or a bare year., x-fraudkit-loose: true}
         countries: {type: array, items: {type: string}, description: 'Their countries, as names or codes.'}
         matchTypes: {type: array, items: {type: string}, description: 'How it matched, such as `name_fuzzy`.'}
         aka: {type: array, items: {type: string}, description: Their other names.}
@@ -1019,7 +1021,7 @@ components:
       description: One field that was read from a document.
       type: object
       properties:
-        value: {type: [string, 'null'], description: What was read., x-fraudkit-personal: true}
+        value: {type: [string, 'null'], description: What was read., x-fraudkit-personal: true, x-fraudkit-loose: true}
         confidenceCategory: {type: [string, 'null'], description: '`high`, `medium` or `low`.'}
         sources: {type: array, items: {type: string}, description: 'Where it was read: `VIZ`, `MRZ`, `NFC` or `BARCODE`.'}
         components: {type: object, description: An address's parts., x-fraudkit-personal: true}

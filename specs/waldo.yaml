@@ -50,7 +50,7 @@ paths:
       operationId: onboard
       summary: Creates a customer and starts their KYC check.
       description: >-
-        The answer holds no result yet; pass it to `wait_for_evaluation`. Without a fraud check in
+        The answer holds no result yet; wait for the evaluation to get one. Without a fraud check in
         `options` the customer always ends in review, even if one is run later.
       x-fraudkit-group: NewCustomer
       x-fraudkit-evidence:
@@ -104,7 +104,7 @@ paths:
     post:
       operationId: check_fraud
       summary: Starts a new fraud check on a customer.
-      description: The answer holds the **previous** score; pass it to `wait_for_evaluation` for the new one.
+      description: The answer holds the **previous** score; wait for the evaluation to get the new one.
       x-fraudkit-evidence: {kind: prose, source: 'https://docs.waldo.ai/api-reference/check-fraud'}
       requestBody:
         required: true
@@ -124,7 +124,7 @@ paths:
     post:
       operationId: upload_document
       summary: Uploads one side of a customer's ID and starts its check.
-      description: The answer holds no result yet; pass it to `wait_for_evaluation`.
+      description: The answer holds no result yet; wait for the evaluation to get one.
       x-fraudkit-evidence:
         kind: prose
         source: https://docs.waldo.ai/api-reference/document-upload
@@ -232,7 +232,7 @@ paths:
     get:
       operationId: kyc_history
       summary: Fetches a customer's KYC and document outcomes.
-      description: An unknown customer and one not evaluated yet both give `ErrorKind::NotFound`.
+      description: An unknown customer and one not evaluated yet both give a 404.
       x-fraudkit-evidence: {kind: prose, source: 'https://docs.waldo.ai/api-reference/kyc-history'}
       parameters:
         - $ref: '#/components/parameters/CustomerId'
@@ -255,7 +255,7 @@ paths:
     get:
       operationId: fraud_history
       summary: Fetches a customer's fraud scores.
-      description: An unknown customer and one not evaluated yet both give `ErrorKind::NotFound`.
+      description: An unknown customer and one not evaluated yet both give a 404.
       x-fraudkit-evidence:
         kind: prose
         source: https://docs.waldo.ai/api-reference/fraud-history

@@ -51,6 +51,8 @@ pub struct Operation {
     pub chain: Option<Chain>,
     pub batch: Option<Batch>,
     pub once: Option<Once>,
+    /// Each input that the reply must repeat, and the keys that lead to it there.
+    pub echoes: Vec<(usize, Vec<String>)>,
     /// The builder's methods that set no input, each with its name.
     pub helpers: Vec<(Helper, String)>,
 }
@@ -249,6 +251,8 @@ pub struct Once {
     pub tag_name: String,
     /// The list that finds a record by its tag.
     pub lookup: String,
+    /// Inputs that a record shows, each with its field there.
+    pub shown: Vec<(usize, String)>,
 }
 
 impl Operation {

@@ -151,6 +151,7 @@ pub fn grammar(part: Part) -> Grammar {
                 ("x-fraudkit-batch", One(Part::Batch)),
                 ("x-fraudkit-once", One(Part::Once)),
                 ("x-fraudkit-carry", Texts),
+                ("x-fraudkit-echoes", TextMap),
             ],
         ),
         Part::Parameter => (
@@ -293,7 +294,7 @@ pub fn grammar(part: Part) -> Grammar {
         Part::Evidence => (
             "x-fraudkit-evidence",
             &["kind", "source"],
-            &[("kind", Word(&["spec", "prose", "sdk"])), ("source doubt", Text)],
+            &[("kind", Word(&["spec", "prose", "sdk", "clients"])), ("source doubt", Text)],
         ),
         Part::Paging => (
             "x-fraudkit-paging",
@@ -318,7 +319,7 @@ pub fn grammar(part: Part) -> Grammar {
         Part::Once => (
             "x-fraudkit-once",
             &["tags", "tagName", "lookup", "filter", "recordTags"],
-            &[("tags tagName lookup filter recordTags name value", Text)],
+            &[("tags tagName lookup filter recordTags name value", Text), ("shown", TextMap)],
         ),
         Part::Client => (
             "x-fraudkit-client",

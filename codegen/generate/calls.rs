@@ -5,13 +5,15 @@ use quote::quote;
 
 use super::{
     arguments::{parameters, stored},
-    client, docs, ident, long_text,
+    client, docs, ident, long_text, optional,
     outgoing::Outgoing,
     paging, replies,
     tables::table_name,
     types::{codec, rust_type, tokens},
 };
-use crate::codegen::api::{Api, Argument, Helper, Input, Operation, Output, Place, Schema, Ty};
+use crate::codegen::api::{
+    Api, Argument, Helper, Input, Once, Operation, Output, Place, Schema, Ty,
+};
 
 pub fn emit(api: &Api, outgoing: &Outgoing<'_>) -> TokenStream {
     let client = ident(&api.client.name);
@@ -89,6 +91,7 @@ fn method(api: &Api, operation: &Operation, outgoing: &Outgoing<'_>) -> TokenStr
             slot.set(&input.schema, quote!(#group.#field))
         }
     });
+    let no_options = options_type(operation).map(|_| quote!(, ::std::default::Default::default()));
     let parameters = parameters(&operation.arguments());
     let name = ident(&operation.name);
     let call = ident(&operation.call);
@@ -100,9 +103,43 @@ fn method(api: &Api, operation: &Operation, outgoing: &Outgoing<'_>) -> TokenStr
         pub fn #name(&self, #parameters) -> calls::#call {
             let mut __call = crate::runtime::call::Call::new(&self.transport, &spec::#table);
             #(#statements)*
-            calls::#call(__call)
+            calls::#call(__call #no_options)
         }
     }
+}
+
+/// What a builder holds beside its call.
+fn options_type(operation: &Operation) -> Option<TokenStream> {
+    match (operation.record(), &operation.once) {
+        (Some(_), _) => Some(quote!(crate::runtime::paginate::Listing)),
+        (_, Some(_)) => Some(quote!(::std::option::Option<crate::Once>)),
+        _ => None,
+    }
+}
+
+fn once_rule(api: &Api, operation: &Operation) -> Option<TokenStream> {
+    let Once { tags, tag_name, lookup, shown } = operation.once.as_ref()?;
+    let list = api.operations.iter().find(|list| list.name == *lookup)?;
+    let table = table_name(&list.name);
+    let builder = ident(&list.call);
+    let envelope = optional(match &operation.output {
+        Output::Json { unwrap: Some(field), .. } => Some(&field.wire),
+        _ => None,
+    });
+    let shown = shown.iter().map(|(input, field)| quote!((#input, #field)));
+    Some(quote! {
+        pub(super) fn __once() -> &'static crate::runtime::once::OnceRule {
+            static RULE: crate::runtime::once::OnceRule = crate::runtime::once::OnceRule {
+                tags: #tags,
+                tag_name: #tag_name,
+                envelope: #envelope,
+                list: &super::spec::#table,
+                lookup: #builder::PAGING,
+                shown: &[#(#shown),*],
+            };
+            &RULE
+        }
+    })
 }
 
 fn helper_name(operation: &Operation, wanted: Helper) -> Option<Ident> {
@@ -117,6 +154,8 @@ fn builder(api: &Api, operation: &Operation, outgoing: &Outgoing<'_>) -> TokenSt
     let walks = paging::emit(operation);
     let senders = senders(operation);
     let reader = replies::reader(api, operation);
+    let once_rule = once_rule(api, operation);
+    let held = options_type(operation).map(|ty| quote!(, pub(super) #ty));
     let call = ident(&operation.call);
     let output = tokens(&operation.rust_type());
     let header = helper_name(operation, Helper::Header);
@@ -130,7 +169,7 @@ fn builder(api: &Api, operation: &Operation, outgoing: &Outgoing<'_>) -> TokenSt
         #[doc = #doc]
         #[derive(Clone, Debug)]
         #[must_use = "nothing is sent until you call `send` or await it"]
-        pub struct #call(pub(super) crate::runtime::call::Call);
+        pub struct #call(pub(super) crate::runtime::call::Call #held);
 
         impl #call {
             #(#setters)*
@@ -138,6 +177,7 @@ fn builder(api: &Api, operation: &Operation, outgoing: &Outgoing<'_>) -> TokenSt
             #walks
             #senders
             #reader
+            #once_rule
         }
 
         crate::runtime::call::call_methods!(#call -> #output, #header);
@@ -156,16 +196,20 @@ fn senders(operation: &Operation) -> TokenStream {
         };
     }
     let doc = if operation.record().is_some() { " Fetches one page." } else { " Sends the call." };
+    let check = operation.record().map(|_| quote!(self.1.check_for_one_page(&self.0)?;));
     let send_detailed = helper_name(operation, Helper::SendDetailed);
     let detailed = match operation.output {
         Output::Download => quote!(self.0.download()),
+        _ if operation.once.is_some() => {
+            quote!(crate::runtime::once::send(self.0, self.1, Self::__once(), Self::__read))
+        }
         _ => quote!(self.0.send(Self::__read)),
     };
     quote! {
         #[doc = #doc]
-        pub async fn send(self) -> crate::Result<#output> { #detailed.await.map(|detailed| detailed.value) }
+        pub async fn send(self) -> crate::Result<#output> { #check #detailed.await.map(|detailed| detailed.value) }
         /// Like [`send`](Self::send), with the reply's status and headers.
-        pub async fn #send_detailed(self) -> crate::Result<crate::Detailed<#output>> { #detailed.await }
+        pub async fn #send_detailed(self) -> crate::Result<crate::Detailed<#output>> { #check #detailed.await }
     }
 }
 
@@ -193,26 +237,26 @@ fn option(operation: &Operation, helper: Helper, name: &str) -> Option<TokenStre
             let limit = operation.page_size()?;
             (
                 "How many records to ask for in each request. A stream takes the most allowed by default.",
-                quote!(self.0.set_page_size(#limit, records)),
+                quote!(self.1.set_page_size(&mut self.0, #limit, records)),
             )
         }
         Helper::MaxRecords => (
             "Ends a stream after this many records.",
-            quote!(self.0.listing.max_records = ::std::option::Option::Some(records)),
+            quote!(self.1.max_records = ::std::option::Option::Some(records)),
         ),
         Helper::AndTag(filter) => {
             let separator = &operation.inputs[filter].pair;
             (
                 "Keeps only records that carry this tag as well, matched exactly. The vendor \
                  filters by one tag and the stream by the rest, so with several `send` is refused.",
-                quote!(self.0.add_tag(#filter, name.as_ref(), #separator, value.as_ref())),
+                quote!(self.1.add_tag(&mut self.0, #filter, name.as_ref(), #separator, value.as_ref())),
             )
         }
         Helper::Once => (
             "Pays for this call once, however often it is made with this key. If a record has the \
              key as its tag, that record is returned; after a lost reply it is looked for until the \
-             deadline. See [`Once`](crate::Once).",
-            quote!(self.0.once = ::std::option::Option::Some(key.into())),
+             deadline. Prefer [`Once::derived`](crate::Once::derived).",
+            quote!(self.1 = ::std::option::Option::Some(key.into())),
         ),
     };
     Some(chained(doc, name, &helper.arguments(), quote!(#statement;)))

@@ -1,5 +1,7 @@
 //! What the `fraudkit` command needs beyond the transport's tables: words, and a way to run each call.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -9,7 +11,8 @@ use super::{
 use crate::codegen::api::{Api, NextPage, Operation, Output};
 
 pub fn emit(api: &Api) -> TokenStream {
-    let commands = api.operations.iter().map(|operation| command(api, operation));
+    let names = api.operations.iter().map(|operation| operation.name.as_str()).collect();
+    let commands = api.operations.iter().map(|operation| command(api, operation, &names));
     let (name, summary) = (&api.client.module, api.client.summary.as_deref().unwrap_or_default());
     let left_out =
         api.left_out.iter().filter(|left_out| left_out.model.is_none()).map(|left_out| {
@@ -24,10 +27,20 @@ pub fn emit(api: &Api) -> TokenStream {
     }
 }
 
-fn command(api: &Api, operation: &Operation) -> TokenStream {
+/// A spec's words, with each operation that they mention under the name of its command.
+fn with_command_names(text: &str, operations: &BTreeSet<&str>) -> String {
+    let pieces = text.split('`').enumerate().map(|(index, piece)| {
+        let is_operation = index % 2 == 1 && operations.contains(piece);
+        if is_operation { piece.trim_matches('_').replace('_', "-") } else { piece.to_owned() }
+    });
+    pieces.collect::<Vec<_>>().join("`")
+}
+
+fn command(api: &Api, operation: &Operation, operations: &BTreeSet<&str>) -> TokenStream {
+    let in_help = |text: &str| long_text(&with_command_names(text, operations));
     let (table, call) = (table_name(&operation.name), ident(&operation.call));
     let inputs = operation.inputs.iter().map(|input| {
-        let (name, help, is_entry) = (&input.name, long_text(&docs::member(&input.wire, &input.schema)), input.schema.entry.is_some());
+        let (name, help, is_entry) = (&input.name, in_help(&docs::member(&input.wire, &input.schema)), input.schema.entry.is_some());
         let (pair, fixed) = (optional(input.pair.as_ref()), optional(input.fixed().map(ToString::to_string)));
         quote!(dynamic::Argument { name: #name, help: #help, pair: #pair, is_entry: #is_entry, fixed: #fixed })
     });
@@ -43,7 +56,7 @@ fn command(api: &Api, operation: &Operation) -> TokenStream {
             let tag = optional(
                 operation.paging.as_ref().and_then(|paging| Some(paging.tags.as_ref()?.filter)),
             );
-            let walk = quote!(|call| dynamic::walk(calls::#call(call).stream()));
+            let walk = quote!(|call, listing| dynamic::walk(calls::#call(call, listing).stream()));
             (
                 Some(record),
                 quote!(Pages { limit: #limit, position: #position, tag: #tag, walk: #walk }),
@@ -59,13 +72,14 @@ fn command(api: &Api, operation: &Operation) -> TokenStream {
         (.., Output::Download) => (None, quote!(Download)),
         _ => (
             operation.returned(),
-            quote!(One(|answer| dynamic::json(calls::#call::__read(answer)))),
+            quote!(One(|answer| dynamic::json(answer, calls::#call::__read))),
         ),
     };
     let (help, record) = (
-        long_text(&docs::purpose(operation, &api.client.title).join("\n\n")),
+        in_help(&docs::purpose(operation, &api.client.title).join("\n\n")),
         optional(record.map(shape)),
     );
-    let group = optional(operation.group.as_ref());
-    quote!(dynamic::Command { operation: &#table, help: #help, arguments: &[#(#inputs),*], group: #group, record: #record, run: dynamic::Run::#run })
+    let has_group = operation.group.is_some();
+    let once = optional(operation.once.as_ref().map(|_| quote!(calls::#call::__once)));
+    quote!(dynamic::Command { operation: &#table, help: #help, arguments: &[#(#inputs),*], has_group: #has_group, once: #once, record: #record, run: dynamic::Run::#run })
 }

@@ -37,7 +37,7 @@ pub fn emit(operation: &Operation) -> Option<TokenStream> {
 
         #[inline]
         fn __records(self, from: ::std::option::Option<crate::Checkpoint>) -> crate::Records<#item> {
-            crate::Records::#constructor(self.0, Self::PAGING, from)
+            crate::Records::#constructor(self.0, self.1, Self::PAGING, from)
         }
 
         /// Every matching record, fetched as you read.

@@ -35,8 +35,7 @@ pub fn emit(api: &Api, with_examples: bool) -> TokenStream {
     }));
     let names = api.operations.iter().map(|operation| table_name(&operation.name));
     let with_decimals = api.holders_of(|model| model.schemas().into_iter().any(is_decimal));
-    let tables =
-        api.operations.iter().map(|each| operation(api, each, with_examples, &with_decimals));
+    let tables = api.operations.iter().map(|each| operation(each, with_examples, &with_decimals));
     quote! {
         pub static API: table::Api = table::Api {
             vendor: #title,
@@ -124,7 +123,6 @@ fn is_decimal(schema: &Schema) -> bool {
 
 /// `with_decimals` are the models that hold one.
 fn operation(
-    api: &Api,
     operation: &Operation,
     with_examples: bool,
     with_decimals: &BTreeSet<&str>,
@@ -164,18 +162,15 @@ fn operation(
         BodyKind::Text(media_type) => quote!(Text(#media_type)),
         BodyKind::Bytes(media_types) => quote!(Bytes(&[#(#media_types),*])),
     };
-    let (reply, envelope) = match &operation.output {
-        Output::Download => (quote!(File), None),
-        Output::Redirect => (quote!(Redirect), None),
-        Output::Json { unwrap, .. } => (quote!(Value), unwrap.as_ref().map(|field| &field.wire)),
-        Output::Nothing => (quote!(Value), None),
+    let reply = match &operation.output {
+        Output::Download => quote!(File),
+        Output::Redirect => quote!(Redirect),
+        Output::Json { .. } | Output::Nothing => quote!(Value),
     };
-    let once = optional(operation.once.as_ref().and_then(|once| {
-        let list = api.operations.iter().find(|list| list.name == once.lookup)?;
-        let (tags, tag_name, lookup, call) = (once.tags, &once.tag_name, table_name(&list.name), ident(&list.call));
-        let envelope = optional(envelope);
-        Some(quote!(table::OnceRule { tags: #tags, tag_name: #tag_name, envelope: #envelope, list: &#lookup, lookup: calls::#call::PAGING }))
-    }));
+    let echoes = operation
+        .echoes
+        .iter()
+        .map(|(input, place)| quote!(table::Echo { input: #input, place: &[#(#place),*] }));
     let (table, request, inputs) =
         (table_name(name), ident(name), operation.inputs.iter().map(input));
     let (server, within) =
@@ -185,7 +180,7 @@ fn operation(
             api: &API, name: #name, method: #method, path: #path, server: #server, repeatable: #repeatable,
             security: &[#(#security),*], signed: table::Signed::#signed,
             inputs: &[#(#inputs),*], body: table::BodyKind::#body, omits_empty_body: #omits_empty_body, within: #within,
-            successes: &[#(#successes),*], reply: table::ReplyKind::#reply, has_decimals: #has_decimals, once: #once,
+            successes: &[#(#successes),*], reply: table::ReplyKind::#reply, has_decimals: #has_decimals, echoes: &[#(#echoes),*],
             request: requests::#request,
         };
     }

@@ -12,6 +12,7 @@ impl<'d> Lowerer<'d, '_> {
         let mut operations = std::mem::take(&mut self.api.operations);
         for operation in &mut operations {
             self.define_group(operation);
+            self.echoes(operation);
             self.shape_reply(operation, &self.document.at(&operation.pointer));
         }
         self.api.operations = operations;
@@ -40,6 +41,23 @@ impl<'d> Lowerer<'d, '_> {
         self.api
             .models
             .insert(name.clone(), Model::new(&pointer, doc, Body::Group(fields.collect())));
+    }
+
+    fn echoes(&mut self, operation: &mut Operation) {
+        for (wire, named) in self.document.at(&operation.pointer).get("x-fraudkit-echoes").members()
+        {
+            let Some(input) = operation.inputs.iter().position(|input| input.wire == wire) else {
+                self.report.add(
+                    named,
+                    format!("this operation has no input `{wire}`"),
+                    "name one of its inputs",
+                );
+                continue;
+            };
+            if let Some(place) = self.plain_place(operation, &named) {
+                operation.echoes.push((input, place));
+            }
+        }
     }
 
     fn name_helpers(&self, operation: &mut Operation) {

@@ -124,7 +124,11 @@ impl<'d> Lowerer<'d, '_> {
     }
 
     /// The keys of a place that holds text or a number.
-    fn plain_place(&mut self, operation: &Operation, named: &Node<'d>) -> Option<Vec<String>> {
+    pub(super) fn plain_place(
+        &mut self,
+        operation: &Operation,
+        named: &Node<'d>,
+    ) -> Option<Vec<String>> {
         let found = self.place(operation, named)?;
         if found.schema.inner().is_some()
             || matches!(found.schema.ty, Ty::Struct(_) | Ty::Tuple(_) | Ty::Boolean)
@@ -145,7 +149,7 @@ impl<'d> Lowerer<'d, '_> {
         let Output::Json { schema, .. } = &operation.output else {
             self.report.add(
                 named.clone(),
-                "only a reply in JSON can be paged",
+                "only a reply in JSON has places to name",
                 "remove the extension",
             );
             return None;

@@ -97,7 +97,23 @@ impl<'d> Lowerer<'d, '_> {
             .ok_or(lacks("a tag", key, "a required string"))
         };
         let (name, value) = (part("name")?, part("value")?);
-        let once = Once { tags, tag_name: text("tagName"), lookup: list.name.clone() };
+        let mut shown = Vec::new();
+        let record = self.api.fields(&paging.item).unwrap_or_default();
+        for (wire, named) in given.get("shown").members() {
+            let input = operation.inputs.iter().position(|input| input.wire == wire);
+            let field = record.iter().find(|field| named.text() == Some(&field.wire));
+            match input.zip(field) {
+                Some((input, field)) => shown.push((input, field.wire.clone())),
+                // A vendor's update may drop one, which must not cost `once` itself.
+                None if !self.report.is_strict(&named) => {}
+                None => {
+                    return Err(format!(
+                        "`shown` needs an input `{wire}`, and a record's field for it"
+                    ));
+                }
+            }
+        }
+        let once = Once { shown, tags, tag_name: text("tagName"), lookup: list.name.clone() };
         Ok((once, index, RecordTags { filter, list: record_tags, name, value }))
     }
 }

@@ -176,6 +176,7 @@ impl<'d> Lowerer<'d, '_> {
         let kind = match evidence.get("kind").text() {
             Some("spec") => "spec",
             Some("sdk") => "SDK",
+            Some("clients") => "third-party clients",
             _ => "prose",
         };
         // PUT and DELETE should be safe to repeat too, but that is the vendor's to say.

@@ -131,6 +131,7 @@ impl Comparison<'_> {
         if old.accept().is_some() && new.accept().is_some() {
             self.compare(old, new, describe::accept, Effect::ChangesMeaning);
         }
+        self.compare(old, new, describe::echoes, Effect::Harmless);
         // Repeating a call that used to be sent once could pay for it twice.
         self.compare(
             old,

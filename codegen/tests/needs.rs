@@ -94,7 +94,7 @@ impl SourceFile {
     fn feature(&self) -> Option<Feature> {
         match self.path.first()?.as_str() {
             "sandbox" => Some(Feature::Sandbox),
-            "bin" => Some(Feature::Cli),
+            "bin" | "dynamic" => Some(Feature::Cli),
             _ => None,
         }
     }

@@ -115,10 +115,15 @@ fn our_specs_keep_their_rust_when_shuffled_and_given_look_alikes() {
         let file = format!("{api}.yaml");
         let original = compile(api, &[(&file, own(&file))]).unwrap();
         // The overlays are in it already.
-        let names = [file, format!("{api}.overlay.yaml"), format!("{api}.client.overlay.yaml")];
+        let names = [
+            file,
+            format!("{api}.overlay.yaml"),
+            format!("{api}.client.overlay.yaml"),
+            format!("{api}.results.overlay.yaml"),
+        ];
         let nothing = || "overlay: 1.0.0\nactions: []".to_owned();
         for seed in 0..3 {
-            let texts = [disturbed(&original.spec, seed), nothing(), nothing()];
+            let texts = [disturbed(&original.spec, seed), nothing(), nothing(), nothing()];
             let files: Vec<_> = names.iter().map(String::as_str).zip(texts).collect();
             let updated = compile(api, &files).unwrap();
             assert_eq!(updated.failure(), None, "{api}, seed {seed}");

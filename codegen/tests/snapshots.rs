@@ -37,7 +37,7 @@ fn the_generated_api_is_current() {
 
 #[test]
 fn the_table_of_operations_is_current() {
-    let introduction = "Each rests on the vendor's OpenAPI file (spec), its pages (prose) or its own SDK. \"If not processed\"\nmeans that the call [creates something](calls.md#retries).";
+    let introduction = "Each rests on the vendor's OpenAPI file (spec), its pages (prose), its own SDK or third-party clients. \"If not processed\"\nmeans that the call [creates something](calls.md#retries).";
     let table = shipped().map(|output| generate::operations_table(&output.api)).join("\n");
     assert!(!table.contains("not recorded"), "an operation has no x-fraudkit-evidence:\n{table}");
     let heading =

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     Result, VeriffSessions,
-    veriff_sessions::{Decision, Screening},
+    veriff_sessions::{Decision, FraudFinding, Screening},
 };
 
 impl Vendors {
@@ -73,10 +73,28 @@ impl Inquiry {
     }
 }
 
+fn in_words(subject: &str, finding: Result<Option<FraudFinding>>) -> Option<String> {
+    let Ok(finding) = finding else {
+        return Some(format!("{subject}: its fraud finding cannot be read; see the record"));
+    };
+    let FraudFinding { risk_level, reason, reason_description, .. } = finding?;
+    let parts: Vec<_> = [risk_level.map(|risk| risk.to_string()), reason, reason_description]
+        .into_iter()
+        .flatten()
+        .collect();
+    (!parts.is_empty()).then(|| format!("{subject}: {}", parts.join(", ")))
+}
+
 impl From<Decision> for Event {
     fn from(decision: Decision) -> Self {
         let labels = decision.risk_labels.iter().filter_map(|risk| risk.label.clone());
-        let reasons = decision.reason.clone().into_iter().chain(labels).collect();
+        let findings = [
+            ("proof of address", decision.proof_of_address_fraud()),
+            ("document", decision.udocs_fraud()),
+        ];
+        let findings =
+            findings.into_iter().filter_map(|(subject, finding)| in_words(subject, finding));
+        let reasons = decision.reason.clone().into_iter().chain(labels).chain(findings).collect();
         let measure = Measure::verdict("decision", &decision.status);
         Self::new(
             Source::VeriffDecisions,

@@ -130,3 +130,40 @@ async fn onboarding_waits_out_the_placeholder() {
         Some(0.7)
     );
 }
+
+/// A document check for a customer whom Waldo has approved.
+async fn start_document_check(sandbox: &Sandbox, outcome: KycOutcome) -> StartedEvaluation {
+    sandbox.seed_customer("c1", |_| {});
+    sandbox.seed_kyc_outcome("c1", std::time::UNIX_EPOCH, KycOutcome::Passed);
+    sandbox.next_evaluation(|result| (result.kyc, result.decision) = (outcome, Decision::Approved));
+    sandbox
+        .waldo()
+        .upload_document("c1", DocumentType::Passport, DocumentSide::Front, pdf())
+        .await
+        .unwrap()
+}
+
+#[tokio::test]
+async fn a_document_in_review_is_told_apart_from_its_approved_customer() {
+    let sandbox = Sandbox::start().await.unwrap();
+    let started = start_document_check(&sandbox, KycOutcome::Review).await;
+    let done = wait(&sandbox.waldo(), &started).await.unwrap();
+    assert_eq!(done.outcome, Some(KycOutcome::Review));
+    assert_eq!(done.customer.validation.unwrap().status, Some(Decision::Approved));
+}
+
+#[tokio::test]
+async fn a_history_that_may_not_be_read_leaves_the_wait_to_the_customer() {
+    let sandbox = Sandbox::start().await.unwrap();
+    sandbox.seed_customer("c1", |_| {});
+    sandbox.next_evaluation(|result| {
+        result.shows_progress = true;
+        result.duration = Duration::from_millis(500);
+    });
+    let upload =
+        sandbox.waldo().upload_document("c1", DocumentType::Passport, DocumentSide::Front, pdf());
+    let started = upload.await.unwrap();
+    sandbox.inject(fraudkit::sandbox::Fault::status(403).on("kyc_history").times(1000));
+    let done = wait(&sandbox.waldo(), &started).await.unwrap();
+    assert_eq!((done.outcome, count(&sandbox, "kyc_history")), (None, 1));
+}

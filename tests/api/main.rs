@@ -19,6 +19,8 @@ mod runtimes;
 mod sandbox;
 mod secrets;
 #[cfg(feature = "veriff-sessions")]
+mod session_results;
+#[cfg(feature = "veriff-sessions")]
 mod sessions;
 mod support;
 mod tokens;

@@ -210,3 +210,31 @@ async fn a_derived_key_is_fixed_by_the_bytes_and_the_inputs() {
         plain
     );
 }
+
+#[tokio::test]
+async fn a_named_key_with_another_file_or_model_says_so_or_fails_if_strict() {
+    let (sandbox, client) = sandbox_with(0).await;
+    let first = detect(&client).once("loan").send_detailed().await.unwrap();
+    let forged = || Upload::bytes("a.pdf", "%PDF-1.4 another sample");
+    for client in [client, another_client(&sandbox)] {
+        let same = detect(&client).once(Once::strict("loan")).send_detailed().await.unwrap();
+        assert!(same.is_reused && !same.is_for_other_inputs);
+        for other in [client.detect(Model::Document, forged()), client.detect(Model::Object, pdf())]
+        {
+            let reused = other.clone().once("loan").send_detailed().await.unwrap();
+            assert!(
+                reused.is_for_other_inputs && reused.value.detection_id == first.value.detection_id
+            );
+            let error = other.once(Once::strict("loan")).await.unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::KeyReused);
+        }
+    }
+    assert!(!first.is_for_other_inputs && count(&sandbox, "detect") == 1);
+}
+
+#[tokio::test]
+async fn of_several_records_with_one_key_the_oldest_is_taken() {
+    let row = |id: u32| tagged("fraudkitKey", "k").replace(":7,", &format!(":{id},"));
+    let server = Raw::start([listing(&[row(9), row(3), row(5)], 3)]).await;
+    assert_eq!(detect(&deepxl(&server.url)).once("k").await.unwrap().detection_id, 3);
+}

@@ -144,7 +144,7 @@ async fn a_file_goes_as_a_data_uri_of_its_own_type_within_the_limits() {
     for (bytes, cause) in [
         (b"GIF89a".to_vec(), "holds image/gif"),
         (padded(PNG, 17_999_001), "limit of 17999000"),
-        (padded(b"%PDF-", 14_999_001), "limit of 14999000"),
+        (padded(b"%PDF-", 20_000_001), "limit of 20000000"),
     ] {
         assert!(upload(bytes).await.unwrap_err().to_string().contains(cause));
     }
@@ -155,7 +155,7 @@ async fn a_file_goes_as_a_data_uri_of_its_own_type_within_the_limits() {
 async fn a_call_with_no_body_signs_the_id_in_its_path() {
     let (mut server, client) = start().await;
     let media = r#"{"images":[{"id":"m1","size":9}],"videos":[{"id":"m2","duration":"4.5"}]}"#;
-    let decision = r#"{"verification":{"id":"s1","status":"abandoned","code":"9001","reasonCode":""},"technicalData":{"ip":"192.0.2.7"}}"#;
+    let decision = r#"{"verification":{"id":"aea9ba6d-1b47-47fc-a4fc-f72b6d3584a7","status":"abandoned","code":"9001","reasonCode":""},"technicalData":{"ip":"192.0.2.7"}}"#;
     for (method, path, reply) in [
         ("DELETE", "/v1/sessions/ID", r#"{"verification":{"id":"s1"}}"#),
         (
@@ -277,4 +277,34 @@ async fn a_reply_must_be_signed_by_one_of_the_secrets_if_it_is_signed() {
         assert_eq!(path.exists(), passes);
     }
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 3);
+}
+
+#[tokio::test]
+async fn the_full_auto_decision_signs_its_id_and_collected_data_its_body() {
+    use fraudkit::veriff_sessions::{CollectedDevice, CollectedNetwork};
+
+    let (mut server, client) = start().await;
+    expect(&mut server, "GET", "/v1/sessions/ID/decision/fullauto?version=1.0.0", "", ID_SIGNATURE)
+        .with_body(r#"{"decision":"declined","decisionScore":0.25}"#)
+        .create();
+    let result = client.get_full_auto_decision(ID).await.unwrap();
+    assert_eq!((result.decision, result.decision_score), (SessionStatus::Declined, Some(0.25)));
+
+    let body =
+        r#"{"device":{"fingerprint":"f1"},"network":{"ip":"192.0.2.7"},"providerName":"acme"}"#;
+    let signature = "bacb2ddbeec55edcab12198771ad52c974f33442f3805c92696cde026a294e64";
+    let mock =
+        expect(&mut server, "POST", "/v1/sessions/ID/collected-data", body, signature).create();
+    let (device, network) = (CollectedDevice::new("f1"), CollectedNetwork::new("192.0.2.7"));
+    client.send_collected_data(ID, "acme", device, network).await.unwrap();
+    mock.assert();
+}
+
+#[tokio::test]
+async fn a_pdf_of_16_mb_is_sent() {
+    let server = answering(400, "{}").await;
+    let client = VeriffSessions::builder("key", SECRET).base_url(server.url()).build().unwrap();
+    let pdf = Upload::bytes("a.pdf", [b"%PDF-", &vec![0; 16_000_000][..]].concat());
+    let error = client.upload_media(ID, MediaContext::Face, pdf).await.unwrap_err();
+    assert_eq!(error.status(), Some(400));
 }

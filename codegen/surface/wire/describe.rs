@@ -92,6 +92,13 @@ pub fn reply(operation: &Operation) -> String {
     }
 }
 
+pub fn echoes(operation: &Operation) -> String {
+    format!(
+        "checks {} of its reply against its inputs",
+        listed(operation.echoes.iter().map(|(_, place)| place.join(".")))
+    )
+}
+
 pub fn retries(operation: &Operation) -> String {
     let when =
         if operation.repeatable { "any transient failure" } else { "it surely was not processed" };

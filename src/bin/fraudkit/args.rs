@@ -1,34 +1,13 @@
-//! The command line, short of the operations, which come from the specs.
+//! The flags and arguments that are written by hand.
 
 use std::{num::NonZeroUsize, path::PathBuf, time::Duration};
 
-use clap::{Args, Subcommand};
+use clap::Args;
 
 use crate::{
-    operations,
     output::Format,
     values::{self, Tag},
 };
-
-/// `words` makes a spec's text fit for where it will be shown.
-pub fn tree(words: fn(&str) -> String) -> clap::Command {
-    let variables = fraudkit::dynamic::apis().iter().map(|api| {
-        format!("  {:<16} {}\n", api.name.replace('_', "-"), api.variables().join(", "))
-    });
-    let after_help = format!(
-        "Keys come from the environment:\n{}\nWith no account, try: fraudkit --sandbox case \
-         --tag customerId=9999\n\nExit status: 0 all done, 1 something failed, 2 wrong usage.",
-        variables.collect::<String>(),
-    );
-    Command::augment_subcommands(Global::augment_args(
-        clap::Command::new("fraudkit").subcommands(operations::commands(words)),
-    ))
-    .about("Calls DeepXL, Waldo and Veriff: tables on a terminal, JSON lines in a pipe")
-    .version(env!("CARGO_PKG_VERSION"))
-    .after_help(after_help)
-    .subcommand_required(true)
-    .arg_required_else_help(true)
-}
 
 #[derive(Args)]
 #[command(next_help_heading = "Options for every command")]
@@ -45,7 +24,7 @@ pub struct Global {
     /// Print a table, even into a pipe
     #[arg(long, global = true)]
     pub table: bool,
-    /// Time for each call, retries included [default: 30, or 300 for a file]
+    /// Time for each call, retries included, and for each wait [default: 30, or 300 for a file]
     #[arg(long, global = true, value_name = "SECONDS", value_parser = values::seconds)]
     pub timeout: Option<Duration>,
     /// Requests in flight at once
@@ -59,25 +38,6 @@ impl Global {
             .into_iter()
             .find_map(|(is_set, format)| is_set.then_some(format))
     }
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// One customer's timeline across the vendors
-    Case(CaseArgs),
-    /// Serve the stand-in for other programs, and print its variables
-    Sandbox {
-        /// Port on 127.0.0.1 [default: a free one]
-        #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
-        port: u16,
-    },
-    /// Check keys, signing and decoding, with read-only calls
-    Doctor(DoctorArgs),
-    /// See what a spec would generate, with no build
-    #[command(subcommand)]
-    Spec(crate::commands::spec::SpecCommand),
-    /// Print a shell's completion script
-    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]

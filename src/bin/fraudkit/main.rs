@@ -1,4 +1,7 @@
 //! The `fraudkit` command: every operation of the specs, and a few commands written by hand.
+//!
+//! Imports point down this list: `tree`, which is the command line; `commands` and `operations`;
+//! `vendors`; `run`, `id_list` and `print`; `session` and `args`; `output` and `values`.
 
 mod args;
 #[allow(dead_code, unused_imports, reason = "the build script uses the rest")]
@@ -6,11 +9,13 @@ mod args;
 mod codegen;
 mod commands;
 mod id_list;
+mod interrupts;
 mod operations;
 mod output;
 mod print;
 mod run;
 mod session;
+mod tree;
 mod values;
 mod vendors;
 
@@ -19,13 +24,14 @@ use std::process::ExitCode;
 use clap::{ArgMatches, FromArgMatches};
 
 use crate::{
-    args::{Command, Global},
+    args::Global,
     output::{Output, Stop},
     session::Session,
+    tree::Command,
 };
 
 fn main() -> ExitCode {
-    let matches = args::tree(output::help_text).get_matches();
+    let matches = tree::build(output::help_text).get_matches();
     let global = Global::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let output = Output::new(global.format());
     let outcome = match tokio::runtime::Runtime::new() {
@@ -55,6 +61,6 @@ async fn run(global: &Global, matches: &ArgMatches, output: &Output) -> Result<(
         Command::Doctor(args) => commands::doctor::examine(args, &session()?).await,
         Command::Sandbox { port } => commands::sandbox::serve(port, global.json, output).await,
         Command::Spec(command) => commands::spec::run(&command, output),
-        Command::Completions { shell } => commands::completions::print(shell, output),
+        Command::Completions { shell } => commands::completions::print(shell, tree::build, output),
     }
 }

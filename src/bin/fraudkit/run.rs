@@ -4,9 +4,16 @@ use std::{collections::BTreeMap, future::poll_fn, pin::pin, sync::Arc, task::Pol
 
 use fraudkit::{Error, ErrorKind, dynamic::Begun};
 use futures_util::future::BoxFuture;
-use tokio::{sync::watch, task::JoinSet};
+use tokio::{
+    sync::watch,
+    task::{JoinHandle, JoinSet},
+};
 
-use crate::{output::Stop, session::Session};
+use crate::{
+    interrupts::Interrupts,
+    output::{Output, Stop},
+    session::Session,
+};
 
 /// The most inputs to name one by one as not tried.
 const MOST_NAMED: usize = 1000;
@@ -28,10 +35,11 @@ pub trait Outcome: Send + 'static {
     }
 }
 
+/// Why no more jobs are started, the most urgent last.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Halt {
     /// With why every further call would fail.
-    Futile(&'static str),
+    Fatal(&'static str),
     OutputLost,
     Interrupted,
     InterruptedTwice,
@@ -40,10 +48,15 @@ enum Halt {
 type Signal = watch::Sender<Option<Halt>>;
 
 fn raise(signal: &Signal, halt: Halt) {
-    signal.send_modify(|before| *before = before.filter(|before| *before > halt).or(Some(halt)));
+    signal.send_modify(|current| {
+        if *current < Some(halt) {
+            *current = Some(halt);
+        }
+    });
 }
 
-fn futility(error: &Error) -> Option<&'static str> {
+/// Why every further call would fail too, if so.
+fn fatal_cause(error: &Error) -> Option<&'static str> {
     match error.kind() {
         ErrorKind::Unauthorized => Some("the key was refused"),
         ErrorKind::Forbidden if error.operation() == Some("authenticate") => {
@@ -58,65 +71,134 @@ fn futility(error: &Error) -> Option<&'static str> {
     }
 }
 
-/// Ctrl-C, or a service manager's request to stop. It listens from the moment that it is made.
-pub struct Interrupts {
-    #[cfg(unix)]
-    signals: [tokio::signal::unix::Signal; 2],
+/// A job that has been started, and waits for its turn to be shown.
+struct Started<T> {
+    inputs: Vec<String>,
+    begun: Option<Arc<Begun>>,
+    state: State<T>,
 }
 
-impl Interrupts {
-    pub fn listen() -> Result<Self, Stop> {
-        #[cfg(unix)]
-        use tokio::signal::unix::{SignalKind, signal};
-        #[cfg(unix)]
-        let listen = |kind| {
-            signal(kind).map_err(|error| Stop::Failed(format!("cannot listen for Ctrl-C: {error}")))
-        };
-        Ok(Self {
-            #[cfg(unix)]
-            signals: [listen(SignalKind::interrupt())?, listen(SignalKind::terminate())?],
-        })
-    }
-
-    pub async fn next(&mut self) {
-        #[cfg(unix)]
-        futures_util::future::select_all(
-            self.signals.each_mut().map(|signal| Box::pin(signal.recv())),
-        )
-        .await;
-        #[cfg(not(unix))]
-        let _ = tokio::signal::ctrl_c().await;
-    }
+enum State<T> {
+    Running,
+    Done(T),
+    /// The run was halted while nothing of it had gone out.
+    Cancelled,
 }
 
-/// `None` if the run was halted while nothing of this call had gone out.
-async fn attempt<T: Outcome>(
-    work: BoxFuture<'static, T>,
+async fn work_unless_halted<T: Outcome>(
+    mut work: BoxFuture<'static, T>,
     begun: Option<Arc<Begun>>,
     signal: Signal,
-) -> Option<T> {
-    let (mut work, mut halts) = (work, signal.subscribe());
+) -> State<T> {
     let is_read = begun.is_none();
-    // A read that is under way ends by itself when calls are futile.
-    let mut halted = pin!(halts.wait_for(|halt| {
-        halt.is_some_and(|halt| !(is_read && matches!(halt, Halt::Futile(_))))
-    }));
+    let stops_this = |halt: &Option<Halt>| match halt {
+        None => false,
+        // A read that is under way ends by itself then.
+        Some(Halt::Fatal(_)) => !is_read,
+        Some(_) => true,
+    };
+    let mut halts = signal.subscribe();
+    let mut halted = pin!(halts.wait_for(stops_this));
     let mut is_halted = false;
-    let outcome = poll_fn(|context| {
+    let state = poll_fn(|context| {
         is_halted = is_halted || halted.as_mut().poll(context).is_ready();
-        let may_drop = || is_halted && !begun.as_ref().is_some_and(|begun| begun.has_begun());
-        match if may_drop() { Poll::Pending } else { work.as_mut().poll(context) } {
-            Poll::Pending if may_drop() => Poll::Ready(None),
-            polled => polled.map(Some),
+        let may_cancel = || is_halted && !begun.as_ref().is_some_and(|begun| begun.has_begun());
+        if !may_cancel()
+            && let Poll::Ready(outcome) = work.as_mut().poll(context)
+        {
+            return Poll::Ready(State::Done(outcome));
         }
+        // Asked again, as the work may just have gone back to waiting for a retry.
+        if may_cancel() { Poll::Ready(State::Cancelled) } else { Poll::Pending }
     });
-    let outcome = outcome.await?;
-    outcome
-        .errors()
-        .into_iter()
-        .find_map(futility)
-        .inspect(|reason| raise(&signal, Halt::Futile(reason)));
-    Some(outcome)
+    let state = state.await;
+    if let State::Done(outcome) = &state
+        && let Some(cause) = outcome.errors().into_iter().find_map(fatal_cause)
+    {
+        raise(&signal, Halt::Fatal(cause));
+    }
+    state
+}
+
+/// Spawned, as are the calls, so that a slow reader of the output holds up neither.
+fn halt_on_interrupt(signal: Signal, output: &Output) -> Result<JoinHandle<()>, Stop> {
+    let mut interrupts = Interrupts::listen()?;
+    let notes = output.notes.clone();
+    Ok(tokio::spawn(async move {
+        interrupts.next().await;
+        raise(&signal, Halt::Interrupted);
+        notes.add(
+            "note: interrupted; finishing what is in flight. Interrupt again to give that up.",
+        );
+        interrupts.next().await;
+        raise(&signal, Halt::InterruptedTwice);
+    }))
+}
+
+/// What a run has to say at its end.
+struct Report<'r> {
+    output: &'r Output,
+    signal: &'r Signal,
+    untried: Vec<String>,
+    has_untried_payment: bool,
+    /// Why `show` failed.
+    lost_output: Option<Stop>,
+}
+
+impl Report<'_> {
+    fn add<T: Outcome>(
+        &mut self,
+        job: Started<T>,
+        show: impl FnOnce(&[String], &T) -> Result<(), Stop>,
+    ) {
+        let Started { inputs, begun, state } = job;
+        match state {
+            State::Done(outcome) => {
+                if self.lost_output.is_none() {
+                    self.lost_output = show(&inputs, &outcome).err();
+                }
+                if self.lost_output.is_some() {
+                    raise(self.signal, Halt::OutputLost);
+                    if let Some(result) = outcome.paid() {
+                        self.output.fail(
+                            inputs.join(", "),
+                            format_args!("cannot print this paid result: {result}"),
+                        );
+                    }
+                }
+            }
+            State::Running if begun.is_some_and(|begun| begun.has_begun()) => {
+                let doubt = "given up in flight; it may have been processed, so check before sending it again";
+                self.output.fail(inputs.join(", "), doubt);
+            }
+            State::Running | State::Cancelled => self.untried.extend(inputs),
+        }
+    }
+
+    fn finish(self) -> Result<(), Stop> {
+        let output = self.output;
+        let untried = self.untried;
+        let has_left_work =
+            self.has_untried_payment || (output.has_failed() && !untried.is_empty());
+        let reason = match (*self.signal.borrow(), self.lost_output) {
+            (_, Some(Stop::Failed(problem))) => problem,
+            (_, Some(_)) if has_left_work => "the output was closed".to_owned(),
+            (_, Some(stop)) => return Err(stop),
+            (Some(Halt::Fatal(reason)), _) if !untried.is_empty() => reason.to_owned(),
+            (Some(Halt::Interrupted | Halt::InterruptedTwice), _) => "interrupted".to_owned(),
+            _ => return Ok(()),
+        };
+        for input in untried.iter().take(MOST_NAMED) {
+            output.note(format_args!("not tried: {input}"));
+        }
+        let rest =
+            if untried.len() > MOST_NAMED { ": those above, and all after the last" } else { "" };
+        Err(Stop::Failed(match untried.len() {
+            0 => reason,
+            1 => format!("{reason}, so 1 input was not tried"),
+            count => format!("{reason}, so {count} inputs were not tried{rest}"),
+        }))
+    }
 }
 
 /// Runs `jobs`, and passes each outcome to `show` in their order. A slow one holds up no other.
@@ -125,98 +207,53 @@ pub async fn in_order<T: Outcome>(
     jobs: impl Iterator<Item = Job<T>>,
     mut show: impl FnMut(&[String], &T) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
-    let (output, signal) = (session.output, Signal::new(None));
-    let (mut interrupts, notes, raiser) =
-        (Interrupts::listen()?, output.notes.clone(), signal.clone());
-    // Spawned, as are the calls, so that a slow reader of the output holds up neither.
-    let listener = tokio::spawn(async move {
-        interrupts.next().await;
-        raise(&raiser, Halt::Interrupted);
-        notes.add(
-            "note: interrupted; finishing what is in flight. Interrupt again to give that up.",
-        );
-        interrupts.next().await;
-        raise(&raiser, Halt::InterruptedTwice);
-    });
-    let (mut jobs, mut halts) = (jobs.enumerate(), signal.subscribe());
-    let (mut running, mut waiting) = (JoinSet::new(), BTreeMap::new());
-    let (mut untried, mut lost_output) = (Vec::new(), None);
+    let output = session.output;
+    let signal = Signal::new(None);
+    let listener = halt_on_interrupt(signal.clone(), output)?;
+    let mut halts = signal.subscribe();
+    let mut report = Report {
+        output,
+        signal: &signal,
+        untried: Vec::new(),
+        has_untried_payment: false,
+        lost_output: None,
+    };
+    let mut jobs = jobs.enumerate();
+    let mut running = JoinSet::new();
+    let mut started = BTreeMap::new();
     loop {
         while running.len() < session.concurrency
             && signal.borrow().is_none()
             && let Some((index, Job { inputs, work, begun })) = jobs.next()
         {
             let begun = begun.map(Arc::new);
-            let attempt = attempt(work, begun.clone(), signal.clone());
-            running.spawn(async move { (index, attempt.await) });
-            waiting.insert(index, (inputs, begun, None));
+            let work = work_unless_halted(work, begun.clone(), signal.clone());
+            running.spawn(async move { (index, work.await) });
+            started.insert(index, Started { inputs, begun, state: State::Running });
         }
         let joined = tokio::select! {
             biased;
             joined = running.join_next() => joined,
             _ = halts.wait_for(|halt| *halt == Some(Halt::InterruptedTwice)) => None,
         };
-        let is_over = joined.is_none();
-        if let Some(Ok((index, outcome))) = joined {
-            waiting.entry(index).and_modify(|(.., slot)| *slot = Some(outcome));
+        let Some(joined) = joined else { break };
+        if let Ok((index, state)) = joined {
+            started.entry(index).and_modify(|job| job.state = state);
         }
-        if is_over {
-            running.abort_all();
-        }
-        while let Some(first) =
-            waiting.first_entry().filter(|first| is_over || first.get().2.is_some())
+        while let Some(first) = started.first_entry()
+            && !matches!(first.get().state, State::Running)
         {
-            match first.remove() {
-                (inputs, _, Some(Some(outcome))) => {
-                    lost_output = lost_output.or_else(|| show(&inputs, &outcome).err());
-                    if lost_output.is_some() {
-                        raise(&signal, Halt::OutputLost);
-                        outcome.paid().inspect(|result| {
-                            output.fail(
-                                inputs.join(", "),
-                                format_args!("cannot print this paid result: {result}"),
-                            )
-                        });
-                    }
-                }
-                (inputs, Some(begun), None) if begun.has_begun() => {
-                    output.fail(
-                        inputs.join(", "),
-                        "given up in flight; it may have been processed, so check before \
-                         sending it again",
-                    );
-                }
-                (inputs, ..) => untried.extend(inputs),
-            }
-        }
-        if is_over {
-            break;
+            report.add(first.remove(), &mut show);
         }
     }
+    running.abort_all();
+    for job in started.into_values() {
+        report.add(job, &mut show);
+    }
     listener.abort();
-    let (mut is_paid, halt) = (false, *signal.borrow());
-    untried.extend(
-        jobs.inspect(|(_, job)| is_paid |= job.begun.is_some()).flat_map(|(_, job)| job.inputs),
-    );
-    let reason = match (halt, lost_output) {
-        (_, Some(Stop::Failed(problem))) => problem,
-        (_, Some(_)) if is_paid || output.has_failed() && !untried.is_empty() => {
-            "the output was closed".to_owned()
-        }
-        (_, Some(stop)) => return Err(stop),
-        (Some(Halt::Futile(reason)), _) if !untried.is_empty() => reason.to_owned(),
-        (Some(Halt::Interrupted | Halt::InterruptedTwice), _) => "interrupted".to_owned(),
-        _ => return Ok(()),
-    };
-    untried
-        .iter()
-        .take(MOST_NAMED)
-        .for_each(|input| output.note(format_args!("not tried: {input}")));
-    let rest =
-        if untried.len() > MOST_NAMED { ": those above, and all after the last" } else { "" };
-    Err(Stop::Failed(match untried.len() {
-        0 => reason,
-        1 => format!("{reason}, so 1 input was not tried"),
-        count => format!("{reason}, so {count} inputs were not tried{rest}"),
-    }))
+    for (_, job) in jobs {
+        report.has_untried_payment |= job.begun.is_some();
+        report.untried.extend(job.inputs);
+    }
+    report.finish()
 }

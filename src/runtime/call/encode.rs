@@ -117,7 +117,7 @@ impl Call {
                 placed.options.push((input.name, value.clone()));
             }
             if operation.signed == Signed::Input(index) {
-                placed.signed_input = text_of(&value);
+                placed.signed_input = signable(input, &value)?;
             }
             placed.spells_spaces |= input.style == Style::SpaceDelimited;
             let writer = |medium| Writer { input, medium };
@@ -150,6 +150,8 @@ impl Call {
     fn encode(&mut self) -> Result<Request> {
         let operation = self.operation;
         let credentials = self.transport.0.credentials.choose(operation)?;
+        let echoed =
+            operation.echoes.iter().map(|echo| self.get(echo.input).map(text_of)).collect();
         let placed = self.place_inputs()?;
         let shared = &*self.transport.0;
         let target = Target { baseurl: &shared.server.base_for(operation)?, client: &shared.http };
@@ -177,6 +179,7 @@ impl Call {
             body,
             credentials,
             signed_input: placed.signed_input,
+            echoed,
             exposure: goes_alone.then(|| self.exposure.clone().unwrap_or_default()),
             private: std::mem::take(&mut self.private),
             options: placed.options,
@@ -212,6 +215,19 @@ impl Call {
         })?;
         Ok((name.into_owned(), query))
     }
+}
+
+/// One secret signs ids, bodies and webhooks alike. An id that could be one of the others would let
+/// whoever chose it have that signed.
+fn signable(input: &Input, value: &Value) -> Result<String> {
+    let text = text_of(value);
+    if text.contains(['{', '[', '"']) || text.contains(char::is_control) || text.starts_with('/') {
+        return Err(Error::invalid_input(format!(
+            "`{}` is no id, so it is not signed",
+            input.name
+        )));
+    }
+    Ok(text)
 }
 
 /// Refuses what escaping cannot make safe. A gateway may unescape `%2F` before it routes, so dot

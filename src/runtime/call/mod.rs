@@ -16,8 +16,7 @@ pub(crate) use methods::{awaitable, call_methods};
 pub use outcome::{Detailed, Redirect};
 
 use crate::runtime::{
-    error::{Error, Result},
-    once::{self, Once},
+    error::Result,
     spec::{Operation, Unions, Violation},
     transport::{Answer, Download, Exchange, Exposure, Limits, Transport, headers},
     upload::{Opened, Upload},
@@ -41,21 +40,8 @@ pub(crate) struct Call {
     pub url: Option<reqwest::Url>,
     pub limits: Limits,
     pub concurrency: Option<usize>,
-    pub once: Option<Once>,
-    pub listing: Listing,
     /// For a caller that wants to know how far the call has gone.
     pub exposure: Option<Exposure>,
-}
-
-/// What only a walk through a list uses.
-#[derive(Clone, Default)]
-pub(crate) struct Listing {
-    pub max_records: Option<u64>,
-    pub is_page_size_meant: bool,
-    /// Names and values that each record must have.
-    pub tags: Vec<(String, String)>,
-    /// Whether the vendor's one filter leaves some of them to the walk.
-    has_several_tags: bool,
 }
 
 impl Call {
@@ -72,8 +58,6 @@ impl Call {
             url: None,
             limits: Limits::default(),
             concurrency: None,
-            once: None,
-            listing: Listing::default(),
             exposure: None,
         }
     }
@@ -141,7 +125,6 @@ impl Call {
             self.private.push(value.to_owned());
         }
         if self.get(input).is_some() {
-            self.listing.has_several_tags |= !self.listing.tags.is_empty();
             tracing::warn!(
                 operation = self.operation.name,
                 input = described.name,
@@ -149,20 +132,6 @@ impl Call {
             );
         }
         self.set(input, format!("{name}{separator}{value}").into());
-    }
-
-    /// Narrows a list to the records with this tag too.
-    pub fn add_tag(&mut self, filter: usize, name: &str, separator: &str, value: &str) {
-        match self.get(filter) {
-            Some(_) => self.listing.has_several_tags = true,
-            None => self.set_pair(filter, name, separator, value),
-        }
-        self.listing.tags.push((name.to_owned(), value.to_owned()));
-    }
-
-    pub fn set_page_size(&mut self, limit: usize, records: i64) {
-        self.listing.is_page_size_meant = true;
-        self.set(limit, records.into());
     }
 
     pub fn add_header(&mut self, name: &str, value: &str) {
@@ -182,22 +151,14 @@ impl Call {
         Box::pin(async { self.exchange().await?.answer().await })
     }
 
-    pub async fn send<T>(mut self, read: fn(&Answer) -> Result<T>) -> Result<Detailed<T>> {
-        if self.listing.has_several_tags {
-            let cause = "the vendor filters by one tag, so several can only be used with `stream`";
-            return Err(self.operation.blame(Error::invalid_input(cause)));
-        }
-        let (answer, history) = match self.once.take() {
-            Some(key) => once::answer(self, key, &|answer| read(answer).is_ok()).await?,
-            None => (self.answer().await?, once::History::default()),
-        };
-        Ok(Detailed::new(read(&answer)?, (answer.reply.status, answer.reply.headers), history))
+    pub async fn send<T>(self, read: fn(&Answer) -> Result<T>) -> Result<Detailed<T>> {
+        Detailed::read(self.answer().await?, read)
     }
 
     pub async fn download(self) -> Result<Detailed<Download>> {
         let download = Box::pin(async { Download::open(self.exchange().await?).await }).await?;
-        let head = download.head();
-        Ok(Detailed::new(download, head, once::History::default()))
+        let (status, headers) = download.head();
+        Ok(Detailed::new(download, status, headers))
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 
 use reqwest::header::HeaderMap;
 
-use crate::runtime::{once::History, wire::model::Masked};
+use crate::runtime::{error::Result, transport::Answer, wire::model::Masked};
 
 /// A result with what else is known of its reply, from a call's `send_detailed`.
 ///
@@ -28,17 +28,25 @@ pub struct Detailed<T> {
     /// Whether the vendor dropped the tag that `once` sent. Another client will not find this
     /// record, and **would pay again**.
     pub is_tag_lost: bool,
+    /// Whether `once` reused a record that was made from another file or with another model, so that
+    /// **`value` says nothing about this call's file**. Only a key that you name can lead to this.
+    pub is_for_other_inputs: bool,
 }
 
 impl<T> Detailed<T> {
-    pub(super) fn new(value: T, (status, headers): (u16, HeaderMap), history: History) -> Self {
+    pub(super) fn new(value: T, status: u16, headers: HeaderMap) -> Self {
         Self {
             value,
             status,
             headers,
-            is_reused: history.is_reused,
-            is_tag_lost: history.is_tag_lost,
+            is_reused: false,
+            is_tag_lost: false,
+            is_for_other_inputs: false,
         }
+    }
+
+    pub(crate) fn read(answer: Answer, read: fn(&Answer) -> Result<T>) -> Result<Self> {
+        Ok(Self::new(read(&answer)?, answer.reply.status, answer.reply.headers))
     }
 }
 
@@ -51,6 +59,7 @@ impl<T: fmt::Debug> fmt::Debug for Detailed<T> {
             .field("headers", &self.headers.keys().collect::<Vec<_>>())
             .field("is_reused", &self.is_reused)
             .field("is_tag_lost", &self.is_tag_lost)
+            .field("is_for_other_inputs", &self.is_for_other_inputs)
             .finish()
     }
 }

@@ -39,6 +39,8 @@ pub enum ErrorKind {
     PaymentRequired,
     /// A reply or a webhook has the wrong signature, or lacks one that is required.
     BadSignature,
+    /// The key of [`Once::strict`](crate::Once::strict) belongs to a record of another file or model.
+    KeyReused,
 }
 
 impl ErrorKind {

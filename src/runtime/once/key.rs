@@ -23,32 +23,72 @@ use crate::runtime::{
 /// # use fraudkit::{Once, Upload, deepxl::Model};
 /// # async fn run(deepxl: fraudkit::DeepXl) -> fraudkit::Result<()> {
 /// let call = deepxl.detect(Model::Document, Upload::path("statement.pdf"));
-/// let detection = call.clone().once("loan-4711/statement").await?;
-///
 /// let detailed = call.once(Once::derived()).send_detailed().await?;
 /// println!("paid now: {}", !detailed.is_reused);
 /// # Ok(()) }
 /// ```
 ///
-/// **A key stands for its first upload**, even if a later call has another file. Two clients or
-/// processes that race can both upload, as the vendor does not refuse a repeated tag.
+/// Prefer [`derived`](Self::derived). **A key that you name stands for its first upload**, so a later
+/// call with another file gets the first file's verdict. If the record shows another model or size,
+/// that is logged and set in [`Detailed`](crate::Detailed), and with [`strict`](Self::strict) it is an
+/// error. Two clients or processes that race can both upload, as the vendor does not refuse a
+/// repeated tag.
 #[derive(Clone)]
-pub struct Once(Option<String>);
+pub struct Once(Key);
+
+#[derive(Clone)]
+enum Key {
+    Derived,
+    Named(String),
+    Strict(String),
+}
+
+/// What to do about a reused record that was made from other inputs.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum OnMismatch {
+    /// The key is made from the inputs.
+    Impossible,
+    Warn,
+    Fail,
+}
 
 impl Once {
     /// A key made from the operation, the files' bytes and every other input, tags included, but
     /// not from the files' names. It is a hash, and the same in every release.
     pub fn derived() -> Self {
-        Self(None)
+        Self(Key::Derived)
+    }
+
+    /// A key that you name, with which the call fails with
+    /// [`KeyReused`](crate::ErrorKind::KeyReused) if its record shows another model or file size. A
+    /// different file of the same size passes, which only a derived key rules out.
+    ///
+    /// ```no_run
+    /// # use fraudkit::{Once, Upload, deepxl::Model};
+    /// # async fn run(deepxl: fraudkit::DeepXl) -> fraudkit::Result<()> {
+    /// let call = deepxl.detect(Model::Document, Upload::path("statement.pdf"));
+    /// let detection = call.once(Once::strict("loan-4711/statement")).await?;
+    /// # Ok(()) }
+    /// ```
+    pub fn strict(key: impl AsRef<str>) -> Self {
+        Self(Key::Strict(key.as_ref().to_owned()))
+    }
+
+    pub(super) fn on_mismatch(&self) -> OnMismatch {
+        match self.0 {
+            Key::Derived => OnMismatch::Impossible,
+            Key::Named(_) => OnMismatch::Warn,
+            Key::Strict(_) => OnMismatch::Fail,
+        }
     }
 
     pub(super) async fn resolve(self, call: &mut Call) -> Result<String> {
         match self.0 {
-            Some(key) if key.trim().is_empty() => {
+            Key::Derived => derive(call).await,
+            Key::Named(key) | Key::Strict(key) if key.trim().is_empty() => {
                 Err(Error::invalid_input("the key of `once` is empty"))
             }
-            Some(key) => Ok(key),
-            None => derive(call).await,
+            Key::Named(key) | Key::Strict(key) => Ok(key),
         }
     }
 }
@@ -76,13 +116,17 @@ async fn derive(call: &mut Call) -> Result<String> {
 
 impl<T: AsRef<str>> From<T> for Once {
     fn from(key: T) -> Self {
-        Self(Some(key.as_ref().to_owned()))
+        Self(Key::Named(key.as_ref().to_owned()))
     }
 }
 
 /// A key can name a person.
 impl fmt::Debug for Once {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.0.is_some() { "Once([redacted])" } else { "Once(derived)" })
+        f.write_str(if matches!(self.0, Key::Derived) {
+            "Once(derived)"
+        } else {
+            "Once([redacted])"
+        })
     }
 }

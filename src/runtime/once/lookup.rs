@@ -2,24 +2,41 @@
 
 use serde_json::Value;
 
+use super::rule::OnceRule;
 use crate::runtime::{
     call::Call,
     error::{Error, ErrorKind, Reply, Result},
     paginate::{Layout, RawPage},
-    spec::OnceRule,
+    transport::Answer,
     wire::text_of,
 };
 
 pub(super) struct Lookup {
-    pub list: Call,
+    list: Call,
     layout: Layout,
-    envelope: Option<&'static str>,
+    rule: &'static OnceRule,
     name: String,
     key: String,
 }
 
+#[derive(PartialEq)]
+enum Tagged {
+    Yes,
+    No,
+    /// Its tags are in a form that could hide ours.
+    Unreadable,
+}
+
+/// A record that has the key.
+struct Match {
+    /// Its id, if that is a number. Those grow with time.
+    number: Option<i64>,
+    /// As the upload would have returned it.
+    reply: Reply,
+}
+
 impl Lookup {
-    pub fn new(call: &Call, rule: &OnceRule, name: &str, key: &str) -> Result<Self> {
+    pub fn new(call: &Call, rule: &'static OnceRule, name: &str, key: &str) -> Result<Self> {
         let layout =
             rule.lookup.layout().ok_or_else(|| Error::config("the list for `once` has no tags"))?;
         let mut list = call.aside(rule.list);
@@ -28,83 +45,92 @@ impl Lookup {
             list.set(layout.limit, largest.into());
         }
         list.check()?;
-        Ok(Self {
-            list,
-            layout,
-            envelope: rule.envelope,
-            name: name.to_owned(),
-            key: key.to_owned(),
-        })
+        Ok(Self { list, layout, rule, name: name.to_owned(), key: key.to_owned() })
     }
 
-    /// `None` if its tags are in a form that could hide ours.
-    fn is_tagged(&self, record: &Value) -> Option<bool> {
+    fn tagged(&self, record: &Value) -> Tagged {
         let [tags, name, value] = self.layout.tag_keys;
-        let is_ours =
-            |tag: &Value| Some(tag.get(name)? == &self.name && text_of(&tag[value]) == self.key);
-        match record.as_object()?.get(tags).unwrap_or(&Value::Null) {
-            Value::Null => Some(false),
-            tags => {
-                let verdicts: Vec<_> = tags.as_array()?.iter().map(is_ours).collect();
-                if verdicts.contains(&Some(true)) {
-                    Some(true)
-                } else {
-                    (!verdicts.contains(&None)).then_some(false)
-                }
-            }
+        let tags = match &record[tags] {
+            Value::Null if record.is_object() => return Tagged::No,
+            Value::Array(tags) => tags,
+            _ => return Tagged::Unreadable,
+        };
+        if tags.iter().any(|tag| tag[name] == self.name && text_of(&tag[value]) == self.key) {
+            Tagged::Yes
+        } else if tags.iter().all(|tag| tag.get(name).is_some()) {
+            Tagged::No
+        } else {
+            Tagged::Unreadable
         }
     }
 
     /// Whether the reply to an upload shows the tag.
     pub fn is_kept_in(&self, reply: &Reply) -> bool {
-        let body: Value = serde_json::from_slice(&reply.body).unwrap_or_default();
-        self.is_tagged(self.envelope.map_or(&body, |key| &body[key])) == Some(true)
+        self.tagged(&self.rule.record_in(&reply.body)) == Tagged::Yes
     }
 
-    /// The record, as the upload would have returned it.
-    ///
+    /// The oldest record with the key, as the upload would have returned it.
+    pub async fn find(&self) -> Result<Option<Reply>> {
+        let mut oldest = None;
+        let searched = self.search(&mut oldest).await;
+        // A record that was found is paid for, whatever went wrong with the rest of the list.
+        match oldest {
+            Some(found) => Ok(Some(found.reply)),
+            None => searched.map(|()| None),
+        }
+    }
+
     /// Nobody promises that the filter is exact, or applied at all, so every page is read and a row
     /// counts only by its own tags. Inserts push rows to later pages, so none is skipped.
-    pub async fn find(&self) -> Result<Option<Reply>> {
-        let (mut offset, mut previous) = (0, None);
+    async fn search(&self, oldest: &mut Option<Match>) -> Result<()> {
+        let mut offset = 0;
+        let mut previous_start = None;
         loop {
             let mut call = self.list.clone();
             call.set(self.layout.offset, offset.into());
             let answer = call.answer().await?;
-            let unusable = |kind, cause| Err(answer.fail(Error::new(kind, cause)));
+            let unusable = |kind, cause| answer.fail(Error::new(kind, cause));
             let text = String::from_utf8_lossy(&answer.reply.body);
-            let Some(page) = RawPage::of(&text, self.layout.keys) else {
-                return unusable(ErrorKind::Decode, "the reply is no page of records");
-            };
-            let mut is_unclear = false;
+            let page = RawPage::of(&text, self.layout.keys)
+                .ok_or_else(|| unusable(ErrorKind::Decode, "the reply is no page of records"))?;
+            let mut has_unreadable = false;
             for json in page.records.iter().map(|json| json.get()) {
-                match self.is_tagged(&serde_json::from_str(json).unwrap_or_default()) {
-                    Some(true) => {
-                        let wrapped =
-                            self.envelope.map(|key| format!("{{{}:{json}}}", Value::from(key)));
-                        return Ok(Some(Reply {
-                            body: wrapped.unwrap_or_else(|| json.to_owned()).into(),
-                            ..answer.reply.clone()
-                        }));
-                    }
-                    verdict => is_unclear |= verdict.is_none(),
+                let record = serde_json::from_str(json).unwrap_or_default();
+                match self.tagged(&record) {
+                    Tagged::Yes => self.keep_if_older(oldest, &record, json, &answer),
+                    Tagged::No => {}
+                    Tagged::Unreadable => has_unreadable = true,
                 }
             }
-            if is_unclear {
-                return unusable(ErrorKind::Decode, "a record's tags cannot be read");
+            if has_unreadable {
+                return Err(unusable(ErrorKind::Decode, "a record's tags cannot be read"));
             }
-            let first = (page.records.first().map(|json| json.get().to_owned()), page.total);
-            if offset < page.total && (page.records.is_empty() || previous.as_ref() == Some(&first))
-            {
-                return unusable(
+            let start = Some((page.records.first().map(|json| json.get().to_owned()), page.total));
+            if offset < page.total && (page.records.is_empty() || previous_start == start) {
+                return Err(unusable(
                     ErrorKind::UnexpectedReply,
                     "the list counts more records than it returns",
-                );
+                ));
             }
-            (offset, previous) = (offset + page.records.len() as i64, Some(first));
+            previous_start = start;
+            offset += page.records.len() as i64;
             if offset >= page.total {
-                return Ok(None);
+                return Ok(());
             }
         }
+    }
+
+    /// Where ids are no numbers, the list is taken to have its newest record first.
+    fn keep_if_older(&self, oldest: &mut Option<Match>, record: &Value, json: &str, page: &Answer) {
+        let number = record[self.layout.keys.id].as_i64();
+        let known = oldest.as_ref().and_then(|oldest| oldest.number);
+        if number.zip(known).is_some_and(|(number, known)| number >= known) {
+            return;
+        }
+        let body = match self.rule.envelope {
+            Some(key) => format!("{{{}:{json}}}", Value::from(key)),
+            None => json.to_owned(),
+        };
+        *oldest = Some(Match { number, reply: Reply { body: body.into(), ..page.reply.clone() } });
     }
 }

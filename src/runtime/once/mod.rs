@@ -1,241 +1,97 @@
 //! Paying for a call once: look the key up, upload with it as a tag, and settle a lost reply.
+//!
+//! `key` is what the caller gives, and `rule` what the spec says. `payment` takes the steps, with
+//! `lookup` to ask the vendor's history. `compare` checks a reused record against the call.
 
+mod compare;
 mod key;
 mod ledger;
 mod lookup;
+mod payment;
+mod rule;
 
-use std::{pin::pin, time::Duration};
-
-use futures_util::future::{BoxFuture, Either, select};
-use tokio::time::{Instant, sleep_until, timeout_at};
+use futures_util::future::BoxFuture;
 
 pub use self::key::Once;
-pub(crate) use self::ledger::Ledger;
 use self::{
-    ledger::{Key, Standing},
-    lookup::Lookup,
+    compare::{Likeness, compare},
+    key::OnMismatch,
+    payment::{Decodes, Payer, Payment},
 };
+pub(crate) use self::{ledger::Ledger, rule::OnceRule};
 use crate::runtime::{
-    call::Call,
-    error::{Error, ErrorKind, Reply, Result},
-    poll::pause,
-    spec::Operation,
-    sync::after,
-    transport::{Answer, Exposure, Transport},
+    call::{Call, Detailed},
+    error::{Error, ErrorKind, Result},
+    transport::Answer,
 };
 
-/// How a result came about.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct History {
-    pub is_reused: bool,
-    pub is_tag_lost: bool,
+/// A result, and how it came about.
+struct Settled {
+    answer: Answer,
+    is_reused: bool,
+    is_tag_lost: bool,
+    is_for_other_inputs: bool,
 }
 
-type Decodes<'d> = &'d (dyn Fn(&Answer) -> bool + Sync);
-
-pub(crate) fn answer(
+/// Sends a call to an operation that has `once`, with a key or without.
+pub(crate) async fn send<T>(
     call: Call,
-    once: Once,
-    decodes: Decodes<'_>,
-) -> BoxFuture<'_, Result<(Answer, History)>> {
+    key: Option<Once>,
+    rule: &'static OnceRule,
+    read: fn(&Answer) -> Result<T>,
+) -> Result<Detailed<T>> {
+    let Some(key) = key else { return call.send(read).await };
     let operation = call.operation;
+    let settled = settle(call, key, rule, &|answer| read(answer).is_ok()).await;
+    let Settled { answer, is_reused, is_tag_lost, is_for_other_inputs } =
+        settled.map_err(|error| operation.blame(error))?;
+    Ok(Detailed { is_reused, is_tag_lost, is_for_other_inputs, ..Detailed::read(answer, read)? })
+}
+
+/// Boxed, so that it is compiled once rather than for each type of result.
+fn settle<'d>(
+    call: Call,
+    key: Once,
+    rule: &'static OnceRule,
+    decodes: Decodes<'d>,
+) -> BoxFuture<'d, Result<Settled>> {
     Box::pin(async move {
-        let paid = async {
-            let (call, mut payment) = Payment::prepare(call, once, decodes).await?;
-            let (answer, is_reused) = payment.settle(call).await?;
-            let is_tag_lost = !payment.lookup.is_kept_in(&answer.reply);
-            if is_tag_lost {
+        let operation = call.operation.name;
+        let on_mismatch = key.on_mismatch();
+        let (call, mut payment) = Payment::prepare(call, key, rule, decodes).await?;
+        let (answer, payer) = payment.settle(call.clone()).await?;
+        let is_reused = payer == Payer::EarlierCall;
+        let is_tag_lost = !payment.lookup.is_kept_in(&answer.reply);
+        if is_tag_lost {
+            tracing::warn!(
+                operation,
+                "the vendor did not keep the tag of `once`, so another client would pay again"
+            );
+        }
+        let likeness = match is_reused && on_mismatch != OnMismatch::Impossible {
+            true => {
+                compare(call, rule, &rule.record_in(&answer.reply.body), payment.deadline).await
+            }
+            false => Likeness::Same,
+        };
+        let is_for_other_inputs = matches!(likeness, Likeness::Differs(_));
+        match (likeness, on_mismatch) {
+            (Likeness::Differs(field), OnMismatch::Fail) => {
+                let cause = format!(
+                    "the key of `once` has a record with another `{field}`, so nothing was uploaded; use a new key, or `Once::derived`"
+                );
+                return Err(Error::new(ErrorKind::KeyReused, cause).with_reply(answer.reply));
+            }
+            (Likeness::Unknown(error), OnMismatch::Fail) => return Err(error),
+            (Likeness::Differs(field), _) => {
                 tracing::warn!(
-                    operation = operation.name,
-                    "the vendor did not keep the tag of `once`, so another client would pay again"
+                    operation,
+                    field,
+                    "`once` reused a record of other inputs, so the result is not about this call's file"
                 );
             }
-            Ok((answer, History { is_reused, is_tag_lost }))
-        };
-        paid.await.map_err(|error| operation.blame(error))
+            (Likeness::Same | Likeness::Unknown(_), _) => {}
+        }
+        Ok(Settled { answer, is_reused, is_tag_lost, is_for_other_inputs })
     })
-}
-
-struct Payment<'d> {
-    transport: Transport,
-    operation: &'static Operation,
-    key: Key,
-    lookup: Lookup,
-    exposure: Exposure,
-    timeout: Duration,
-    deadline: Instant,
-    decodes: Decodes<'d>,
-}
-
-impl<'d> Payment<'d> {
-    /// The call comes back with its tag.
-    async fn prepare(mut call: Call, once: Once, decodes: Decodes<'d>) -> Result<(Call, Self)> {
-        call.check()?;
-        let (transport, operation) = (call.transport.clone(), call.operation);
-        let rule = operation
-            .once
-            .as_ref()
-            .ok_or_else(|| Error::config("the spec gives this operation no `once`"))?;
-        let name = transport.0.settings.once_tag.as_deref().unwrap_or(rule.tag_name);
-        let key = once.resolve(&mut call).await?;
-        if call.get(rule.tags).and_then(|tags| tags.get(name)).is_some_and(|given| *given != key) {
-            return Err(Error::invalid_input(format!(
-                "the tag `{name}` holds the key of `once`, and cannot have another value"
-            )));
-        }
-        call.set_entry(rule.tags, name, key.as_str().into());
-
-        let timeout = call.limits.timeout.unwrap_or(transport.0.settings.timeout(operation));
-        let lookup = Lookup::new(&call, rule, name, &key)?;
-        let exposure = call.exposure.get_or_insert_default().clone();
-        let (key, deadline) = ((operation.name, key), after(timeout));
-        Ok((call, Self { transport, operation, key, lookup, exposure, timeout, deadline, decodes }))
-    }
-
-    fn recall(&self, reply: Reply) -> Answer {
-        Answer::recalled(&self.transport, self.operation, reply)
-    }
-
-    /// A patient client may have sat out a pause, after which its timeout starts again.
-    fn restart_if_patient(&mut self) {
-        if self.transport.0.settings.patience.is_some() {
-            self.deadline = after(self.timeout);
-        }
-    }
-
-    /// The result, and whether an earlier call paid for it.
-    async fn settle(&mut self, mut call: Call) -> Result<(Answer, bool)> {
-        let transport = self.transport.clone();
-        let ledger = &transport.0.ledger;
-        if let Some(reply) = ledger.result(&self.key) {
-            return Ok((self.recall(reply), true));
-        }
-        if let Some(reply) = self.look_first().await.map_err(|error| {
-            error.with_advice("`once` could not look its key up, so nothing was uploaded")
-        })? {
-            return Ok((self.recall(reply), true));
-        }
-        self.restart_if_patient();
-        let claim = loop {
-            let earlier = "an earlier call with this key";
-            match ledger.claim(&self.key, &self.exposure) {
-                Standing::Ours(claim) => break claim,
-                Standing::Done(reply) => return Ok((self.recall(reply), true)),
-                Standing::Sent => {
-                    let doubt = Error::new(
-                        ErrorKind::Timeout,
-                        format!("{earlier} went out and got no result"),
-                    )
-                    .maybe_processed(true);
-                    return Ok((self.await_record(doubt).await?, true));
-                }
-                Standing::Running(mut running) => {
-                    if timeout_at(self.deadline, running.changed()).await.is_err() {
-                        let cause =
-                            format!("timed out after {:?} waiting for {earlier}", self.timeout);
-                        return Err(Error::new(ErrorKind::Timeout, cause).maybe_processed(true));
-                    }
-                }
-            }
-        };
-        call.limits.deadline = Some(self.deadline);
-        let uploaded = self.upload(call).await;
-        if let Ok(answer) = &uploaded {
-            ledger.record(&self.key, &answer.reply);
-        }
-        drop(claim);
-        match uploaded {
-            Err(doubt) if doubt.may_have_been_processed() => {
-                if doubt.kind() != ErrorKind::Timeout {
-                    self.restart_if_patient();
-                }
-                Ok((self.await_record(doubt).await?, false))
-            }
-            uploaded => Ok((uploaded?, false)),
-        }
-    }
-
-    async fn look_first(&self) -> Result<Option<Reply>> {
-        if self.transport.0.settings.patience.is_some() {
-            return self.lookup.find().await;
-        }
-        let late =
-            |_| Error::new(ErrorKind::Timeout, format!("timed out after {:?}", self.timeout));
-        timeout_at(self.deadline, self.lookup.find()).await.map_err(late)?
-    }
-
-    /// A reply can be lost by never coming, which would use up all the time. So the history is
-    /// polled as well for the second half of it.
-    async fn upload(&self, call: Call) -> Result<Answer> {
-        let meanwhile = async {
-            sleep_until(after(self.deadline.saturating_duration_since(Instant::now()) / 2)).await;
-            let mut polls = 0;
-            loop {
-                if self.exposure.is_whole()
-                    && let Ok(Some(reply)) = self.lookup.find().await
-                    && let answer = self.recall(reply)
-                    // A record may show before its analysis is done.
-                    && (self.decodes)(&answer)
-                {
-                    return answer;
-                }
-                polls += 1;
-                pause(self.transport.0.settings.backoff, polls, self.deadline).await;
-            }
-        };
-        let answer = match select(call.answer(), pin!(meanwhile)).await {
-            Either::Left((answer, _)) => answer?,
-            Either::Right((answer, _)) => answer,
-        };
-        // A body that is not even JSON is a lost reply, such as a gateway's page.
-        match serde_json::from_slice::<serde::de::IgnoredAny>(&answer.reply.body) {
-            Ok(_) => Ok(answer),
-            Err(_) => {
-                Err(answer.fail(Error::new(ErrorKind::Decode, "the reply cannot be read as JSON")))
-            }
-        }
-    }
-
-    /// Polls the history for an upload that went out, and gives `doubt` if it never shows.
-    async fn await_record(&self, doubt: Error) -> Result<Answer> {
-        let ledger = &self.transport.0.ledger;
-        let polling = async {
-            let (mut polls, mut unfinished) = (0, None);
-            loop {
-                match self
-                    .lookup
-                    .find()
-                    .await
-                    .map(|found| found.or_else(|| ledger.result(&self.key)))
-                {
-                    Ok(Some(reply)) => {
-                        let answer = self.recall(reply);
-                        if (self.decodes)(&answer) {
-                            ledger.record(&self.key, &answer.reply);
-                            return Some(answer);
-                        }
-                        // It may still be in the making, but not for long.
-                        if polls >= *unfinished.get_or_insert(polls) + 5 {
-                            return Some(answer);
-                        }
-                    }
-                    Err(error)
-                        if matches!(
-                            error.kind(),
-                            ErrorKind::Unauthorized | ErrorKind::Forbidden
-                        ) =>
-                    {
-                        return None;
-                    }
-                    _ => {}
-                }
-                polls += 1;
-                pause(self.transport.0.settings.backoff, polls, self.deadline).await;
-            }
-        };
-        let found = timeout_at(self.deadline, polling).await.ok().flatten();
-        found.ok_or_else(|| {
-            doubt.with_advice("`once` did not find the record in the history in time")
-        })
-    }
 }

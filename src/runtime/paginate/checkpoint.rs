@@ -76,7 +76,11 @@ impl From<Checkpoint> for Stored {
 
 /// Part of the stored format. Names are sorted and unset inputs left out, so that adding or moving a
 /// parameter in the spec does not change it. Nor do the `ignored` inputs.
-pub(super) fn fingerprint(call: &Call, ignored: &[Option<usize>]) -> String {
+pub(super) fn fingerprint(
+    call: &Call,
+    tags: &[(String, String)],
+    ignored: &[Option<usize>],
+) -> String {
     let operation = call.operation;
     let mut lines = Vec::new();
     for (index, input) in operation.inputs.iter().enumerate() {
@@ -84,9 +88,7 @@ pub(super) fn fingerprint(call: &Call, ignored: &[Option<usize>]) -> String {
             lines.push(format!("{}={value}", input.name));
         }
     }
-    lines.extend(
-        call.listing.tags.iter().map(|(name, value)| serde_json::json!([name, value]).to_string()),
-    );
+    lines.extend(tags.iter().map(|(name, value)| serde_json::json!([name, value]).to_string()));
     lines.sort();
     hex(&Sha256::digest(format!(
         "{} {}\n{}",

@@ -10,6 +10,7 @@ use std::{
 use super::{
     chain::{Chain, ChainWalk, NextPage},
     checkpoint::{Checkpoint, Position, fingerprint},
+    listing::Listing,
     offset::{OffsetWalk, Paging},
 };
 use crate::runtime::{
@@ -64,10 +65,10 @@ enum State {
 }
 
 /// Asks for `usual` records on a page, unless the caller has set the `limit` input.
-fn choose_page_size(call: &mut Call, limit: usize, usual: Option<i64>) {
+fn choose_page_size(call: &mut Call, listing: &Listing, limit: usize, usual: Option<i64>) {
     match (call.get(limit), usual) {
         (None, Some(usual)) => call.set(limit, usual.into()),
-        (Some(_), _) if !call.listing.is_page_size_meant && call.listing.max_records.is_none() => {
+        (Some(_), _) if !listing.is_page_size_meant && listing.max_records.is_none() => {
             tracing::warn!(
                 operation = call.operation.name,
                 "`limit` sets the size of a stream's pages, not its length; use `page_size` or `max_records`"
@@ -80,18 +81,20 @@ fn choose_page_size(call: &mut Call, limit: usize, usual: Option<i64>) {
 impl<T: Send> Records<T> {
     pub(crate) fn by_offset(
         mut call: Call,
+        listing: Listing,
         paging: &'static Paging<T>,
         from: Option<Checkpoint>,
     ) -> Self {
         // With tags to match here, more rows may be needed than records are wanted.
-        let rows = call.listing.max_records.filter(|_| call.listing.tags.is_empty());
+        let rows = listing.max_records.filter(|_| listing.tags.is_empty());
         let most = rows.and_then(|rows| i64::try_from(rows).ok()).unwrap_or(i64::MAX);
         choose_page_size(
             &mut call,
+            &listing,
             paging.limit,
             paging.largest_page.map(|largest| largest.min(most).max(1)),
         );
-        let query = fingerprint(&call, &[Some(paging.offset), Some(paging.limit)]);
+        let query = fingerprint(&call, &listing.tags, &[Some(paging.offset), Some(paging.limit)]);
         let (state, cursor) = match from {
             None => (State::Unstarted, None),
             Some(Checkpoint { query: own, position: Position::Offset(cursor) }) if own == query => {
@@ -99,23 +102,29 @@ impl<T: Send> Records<T> {
             }
             Some(other) => (State::Mismatched(other.into()), None),
         };
-        Self::new(Walk::Offset(OffsetWalk::new(call, paging, cursor, rows).into()), query, state)
+        Self::new(
+            Walk::Offset(OffsetWalk::new(call, listing.tags, paging, cursor, rows).into()),
+            query,
+            state,
+            listing.max_records,
+        )
     }
 
     #[allow(dead_code, reason = "no shipped API pages in these ways")]
     pub(crate) fn chained(
         mut call: Call,
+        listing: Listing,
         chain: &'static Chain<T>,
         from: Option<Checkpoint>,
     ) -> Self {
         // A checkpoint stands within a page, so the size of a page is part of its query.
-        let mut query = fingerprint(&call, &[chain.position()]);
+        let mut query = fingerprint(&call, &listing.tags, &[chain.position()]);
         if let Some(limit) = chain.limit {
-            choose_page_size(&mut call, limit, chain.largest_page);
+            choose_page_size(&mut call, &listing, limit, chain.largest_page);
         }
         // And a page's number means nothing without that size, whoever chose it.
         if matches!(chain.next, NextPage::Number { .. }) {
-            query = fingerprint(&call, &[chain.position()]);
+            query = fingerprint(&call, &listing.tags, &[chain.position()]);
         }
         let (state, place) = match from {
             None => (State::Unstarted, None),
@@ -124,11 +133,16 @@ impl<T: Send> Records<T> {
             }
             Some(other) => (State::Mismatched(other.into()), None),
         };
-        Self::new(Walk::Chain(ChainWalk::new(call, chain, place).into()), query, state)
+        Self::new(
+            Walk::Chain(ChainWalk::new(call, chain, place).into()),
+            query,
+            state,
+            listing.max_records,
+        )
     }
 
-    fn new(walk: Walk<T>, query: String, state: State) -> Self {
-        let left = walk.call().listing.max_records.unwrap_or(u64::MAX);
+    fn new(walk: Walk<T>, query: String, state: State, max_records: Option<u64>) -> Self {
+        let left = max_records.unwrap_or(u64::MAX);
         Self { walk, query, state, left, runtime: None }
     }
 

@@ -15,7 +15,7 @@ pub use self::{
     shape::{Field, Kind, Presence, Rule, Shape},
 };
 pub(crate) use self::{check::Violation, choice::Choice, request::Unions};
-use crate::runtime::{error::Error, paginate::Listed};
+use crate::runtime::error::Error;
 
 pub(crate) struct Api {
     pub vendor: &'static str,
@@ -96,7 +96,8 @@ pub(crate) struct Operation {
     pub reply: ReplyKind,
     /// Whether an input or a reply holds a decimal.
     pub has_decimals: bool,
-    pub once: Option<OnceRule>,
+    /// The inputs that a reply must repeat.
+    pub echoes: &'static [Echo],
     /// The request code that progenitor wrote.
     pub request: crate::runtime::wire::RequestFn,
 }
@@ -135,15 +136,11 @@ pub(crate) enum ReplyKind {
     Redirect,
 }
 
-/// An operation's `x-fraudkit-once`.
-pub(crate) struct OnceRule {
-    /// The input that holds the tags.
-    pub tags: usize,
-    pub tag_name: &'static str,
-    /// The reply's field that holds the record.
-    pub envelope: Option<&'static str>,
-    pub list: &'static Operation,
-    pub lookup: &'static dyn Listed,
+/// One entry of an operation's `x-fraudkit-echoes`.
+pub(crate) struct Echo {
+    pub input: usize,
+    /// The keys that lead to it from the reply.
+    pub place: &'static [&'static str],
 }
 
 /// Header names are in lower case.

@@ -36,6 +36,8 @@ pub(crate) struct Request {
     pub body: Payload,
     pub credentials: &'static [Credential],
     pub signed_input: String,
+    /// For each of the operation's echoes, the input as it was given.
+    pub echoed: Vec<Option<String>>,
     /// Set if it goes over a connection of its own.
     pub exposure: Option<Exposure>,
     /// Inputs that errors must not repeat.
@@ -119,7 +121,7 @@ impl Exchange {
     }
 
     pub(super) fn into_source(self) -> Source {
-        let Request { operation, http, private, options, .. } = self.request;
+        let Request { operation, http, private, options, echoed, .. } = self.request;
         let token = self.lease.map(|lease| lease.token);
         Source {
             transport: self.transport,
@@ -129,6 +131,7 @@ impl Exchange {
             token,
             sent_at: self.sent_at,
             options,
+            echoed,
         }
     }
 

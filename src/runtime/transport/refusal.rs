@@ -109,10 +109,11 @@ fn bounded(mut text: String) -> String {
     text
 }
 
-/// Masks each private value, in any letter case, as typed or as escaped for a URL.
+/// Masks each signature, and each private value in any letter case, as typed or as escaped for a URL.
 fn mask(text: String, private: &[String]) -> String {
     /// Shorter values are masked only as whole words, or `Al` would eat into `invalid`.
     const DISTINCTIVE: usize = 8;
+    const SIGNATURE_DIGITS: usize = 64;
     let haystack = text.to_ascii_lowercase();
     let mut hidden = vec![false; text.len()];
     for value in private.iter().map(|value| value.trim()).filter(|value| !value.is_empty()) {
@@ -127,6 +128,14 @@ fn mask(text: String, private: &[String]) -> String {
                 }
             }
         }
+    }
+    // A server that refuses a signature may quote it, or the one that it expected.
+    let mut start = 0;
+    for digits in haystack.as_bytes().split(|byte| !byte.is_ascii_hexdigit()) {
+        if digits.len() >= SIGNATURE_DIGITS {
+            hidden[start..start + digits.len()].fill(true);
+        }
+        start += digits.len() + 1;
     }
     let mut masked = String::new();
     for (index, character) in text.char_indices() {

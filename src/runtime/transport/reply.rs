@@ -11,7 +11,11 @@ use crate::runtime::{
     call::Redirect,
     error::{Error, ErrorKind, Reply, Result},
     spec::{Kind, Operation, Presence, Shape},
-    wire::{Mismatch, codec::Codec},
+    wire::{
+        Mismatch,
+        codec::{Codec, TextOrNumber},
+        from_text, raw_at,
+    },
 };
 
 /// A successful reply, read whole. Every error made from it keeps it, as it may be a paid result.
@@ -29,6 +33,7 @@ pub(super) struct Source {
     pub token: Option<crate::Secret>,
     pub sent_at: Option<SystemTime>,
     pub options: Vec<(&'static str, Value)>,
+    pub echoed: Vec<Option<String>>,
 }
 
 /// When a call was made, by both clocks, and what it asked for.
@@ -79,6 +84,7 @@ impl Answer {
                 token: None,
                 sent_at: None,
                 options,
+                echoed: Vec::new(),
             },
             reply,
         }
@@ -135,13 +141,39 @@ impl Answer {
             C::read(&mut json).and_then(|(value, _)| json.end().map(|()| value)).ok()
         });
         match decoded {
-            Some(value) => Ok(value),
+            Some(value) => self.check_echoes().map(|()| value),
             // Tracking the path is slow, so it is found on a second pass.
             None => Err(self.fail(match C::decode(&self.parse()?) {
                 Err(mismatch) => mismatch.into(),
                 Ok(_) => Mismatch::new("a field appears twice").into(),
             })),
         }
+    }
+
+    /// Checks that the reply is about what was asked for. A signature only shows who wrote it.
+    pub fn check_echoes(&self) -> Result<()> {
+        let operation = self.source.operation;
+        for (echo, sent) in operation.echoes.iter().zip(&self.source.echoed) {
+            let body = String::from_utf8_lossy(&self.reply.body);
+            let found = raw_at(&body, echo.place).ok().flatten();
+            let (Some(sent), Some(found)) = (sent, found) else { continue };
+            let found = from_text::<_, TextOrNumber>(found.get());
+            if found.is_ok_and(|found| found.eq_ignore_ascii_case(sent)) {
+                continue;
+            }
+            let name = operation.inputs[echo.input].name;
+            let cause =
+                format!("the reply is about another `{name}` than the one that was asked for");
+            let error =
+                Error::new(ErrorKind::UnexpectedReply, cause).with_json_path(&echo.place.join("."));
+            let mut reply = self.reply.clone();
+            // It is somebody else's record, unless this call paid for it.
+            if operation.repeatable {
+                reply.body.clear();
+            }
+            return Err(Failure::lasting(error).with_reply(reply).of(operation));
+        }
+        Ok(())
     }
 
     /// The body, with any decimals quoted. Checking UTF-8 once is much quicker than serde_json's

@@ -259,7 +259,7 @@ pub(crate) struct Nullable<C>(PhantomData<C>);
 
 impl<T, C: Codec<T>> Codec<Option<T>> for Nullable<C> {
     fn decode(json: &Value) -> Result<Option<T>, Mismatch> {
-        (!C::is_nothing(json)).then(|| C::decode(json)).transpose()
+        (!C::is_nothing(json) && !C::is_unreadable(json)).then(|| C::decode(json)).transpose()
     }
 
     fn encode(value: &Option<T>) -> Value {

@@ -78,9 +78,7 @@ impl<T: PartialEq, C: Codec<T>> Slot<T> for Required<C> {
     }
 
     fn is_spelt(value: &T, spelling: &Value) -> bool {
-        // What could not be read was taken for null.
-        let read_as = if C::is_unreadable(spelling) { &Value::Null } else { spelling };
-        C::decode(read_as).is_ok_and(|decoded| decoded == *value)
+        C::decode(spelling).is_ok_and(|decoded| decoded == *value)
     }
 
     fn write<M: SerializeMap>(map: &mut M, key: &'static str, value: &T) -> Result<(), M::Error> {

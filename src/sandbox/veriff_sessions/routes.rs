@@ -1,4 +1,4 @@
-//! The twelve operations.
+//! What each operation does.
 
 use axum::response::Response;
 use serde::Serialize;
@@ -80,6 +80,14 @@ impl Store {
             "get_decision" => {
                 sessions.with(id, |session| success(200, "verification", &session.decision))
             }
+            "get_full_auto_decision" => sessions
+                .with(id, |session| session.full_auto_result())
+                .flatten()
+                .map(|result| service::json(200, &result)),
+            "send_collected_data" => sessions.with(id, |session| match session.status() {
+                SessionStatus::Created | SessionStatus::Started => service::respond(200, "", ""),
+                _ => error(400, "1304", "The session takes no data in its present status."),
+            }),
             "get_person" => sessions.with(id, |session| success(200, "person", person(session))),
             "get_watchlist_screening" => sessions.with(id, |session| match &session.screening {
                 Some(screening) => success(200, "data", screening),

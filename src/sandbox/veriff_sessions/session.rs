@@ -3,12 +3,13 @@
 use std::time::{Duration, Instant};
 
 use chrono::{DateTime, Utc};
+use serde_json::json;
 
 use crate::{
     sandbox::{NOTICE, now},
     veriff_sessions::{
-        Attempt, CheckType, Decision, Hit, MatchStatus, MediaItem, MonitorStatus, NewPerson,
-        Screening, SessionStatus, VerifiedPerson,
+        AdditionalData, Attempt, CheckType, Decision, FraudRisk, FullAutoResult, Hit, MatchStatus,
+        MediaItem, MonitorStatus, NewPerson, Screening, SessionStatus, VerifiedPerson,
     },
 };
 
@@ -26,6 +27,8 @@ pub struct SessionResult {
     pub duration: Duration,
     /// The time to put on the decision, in place of the present.
     pub decided_at: Option<DateTime<Utc>>,
+    /// The risk to report for a proof of address. The default is no such check.
+    pub proof_of_address_risk: Option<FraudRisk>,
 }
 
 impl Default for SessionResult {
@@ -36,6 +39,7 @@ impl Default for SessionResult {
             screening: Some(MatchStatus::NoMatch),
             duration: Duration::from_millis(100),
             decided_at: None,
+            proof_of_address_risk: None,
         }
     }
 }
@@ -104,6 +108,15 @@ impl Session {
             (SessionStatus::Submitted, Some((Instant::now(), result)));
     }
 
+    /// No person is involved there, so it has no `review`.
+    pub fn full_auto_result(&self) -> Option<FullAutoResult> {
+        let decision =
+            self.decision.as_ref().filter(|decision| decision.status != SessionStatus::Review)?;
+        let mut result = FullAutoResult::placeholder();
+        result.decision = decision.status.clone();
+        Some(result)
+    }
+
     pub fn catch_up(&mut self) {
         if let Some((_, result)) =
             self.running.take_if(|(began, result)| began.elapsed() >= result.duration)
@@ -134,6 +147,12 @@ impl Session {
             (person.first_name, person.last_name, person.date_of_birth) =
                 (given.first_name.clone(), given.last_name.clone(), given.date_of_birth);
             person
+        });
+        decision.additional_verified_data = result.proof_of_address_risk.map(|risk| {
+            let mut data = AdditionalData::placeholder();
+            data.proof_of_address =
+                Some(json!({ "fraud": { "riskLevel": risk, "reasonDescription": NOTICE } }));
+            data
         });
         decision.status = result.status.clone();
         self.screening = result.screening.map(|found| screening(&decision, found));

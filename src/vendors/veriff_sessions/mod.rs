@@ -1,14 +1,20 @@
 //! The models of [`VeriffSessions`](crate::VeriffSessions), and Veriff's webhooks.
 
+mod findings;
+mod full_auto;
+mod verifier;
 mod wait;
 mod webhook;
 
 include_generated!("veriff_sessions");
 
 pub use generated::public::*;
-pub use webhook::{Webhook, WebhookVerifier};
+pub use verifier::WebhookVerifier;
+pub use webhook::Webhook;
 
 /// The builders that the client's methods return. Set what is optional, then `send` or await.
 pub mod calls {
-    pub use super::{generated::calls::*, wait::WaitForDecision};
+    pub use super::{
+        full_auto::WaitForFullAutoDecision, generated::calls::*, wait::WaitForDecision,
+    };
 }

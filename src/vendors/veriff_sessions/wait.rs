@@ -2,7 +2,10 @@
 
 use std::time::{Duration, SystemTime};
 
-use super::{Attempt, Decision, SessionStatus, generated::spec::API};
+use super::generated::{
+    public::{Attempt, Decision, SessionStatus},
+    spec::API,
+};
 use crate::{
     Result, VeriffSessions,
     runtime::{
@@ -28,6 +31,9 @@ impl VeriffSessions {
     /// While a new attempt runs, Veriff still gives the earlier one's decision, which this passes
     /// over. So it does a request to resubmit that this client's wait has returned before; in
     /// another process, name that one with [`after`](WaitForDecision::after).
+    ///
+    /// On the Essential plan there may never be such a decision; use
+    /// [`wait_for_full_auto_decision`](Self::wait_for_full_auto_decision) there.
     ///
     /// ```no_run
     /// # use fraudkit::veriff_sessions::SessionStatus;
@@ -75,31 +81,44 @@ fn identity(decision: &Decision) -> String {
     )
 }
 
-/// `None` if the list is empty.
-fn is_for_newest(decision: &Decision, attempts: &[Attempt]) -> Option<bool> {
-    let newest = attempts.first()?;
-    let is_undecided = matches!(
-        newest.status,
-        SessionStatus::Created | SessionStatus::Started | SessionStatus::Submitted
-    );
-    Some(match &decision.attempt_id {
-        // An attempt that the list lacks is newer still.
-        Some(id) if attempts.iter().all(|attempt| attempt.id != *id) && is_final(decision) => true,
-        Some(id) => newest.id == *id && (is_final(decision) || !is_undecided),
+/// The list is meant to have its newest attempt first, but the times say so more surely.
+pub(super) fn newest(attempts: &[Attempt]) -> Option<&Attempt> {
+    let first = attempts.first()?;
+    let is_later = |attempt: &&Attempt| {
+        first.created_time.is_some() && attempt.created_time > first.created_time
+    };
+    Some(
+        attempts
+            .iter()
+            .filter(is_later)
+            .max_by_key(|attempt| attempt.created_time)
+            .unwrap_or(first),
+    )
+}
+
+pub(super) fn is_undecided(status: &SessionStatus) -> bool {
+    matches!(status, SessionStatus::Created | SessionStatus::Started | SessionStatus::Submitted)
+}
+
+/// For a decision that another attempt can follow.
+fn is_for_newest(decision: &Decision, attempts: &[Attempt]) -> bool {
+    let Some(newest) = newest(attempts) else { return false };
+    // An attempt's status need not follow its decision, but a request to resubmit does show there.
+    let is_review = decision.status == SessionStatus::Review;
+    match &decision.attempt_id {
+        Some(id) => newest.id == *id && (is_review || !is_undecided(&newest.status)),
         None => {
-            let is_older = decision
-                .decision_time
-                .zip(newest.created_time)
-                .is_some_and(|(decided, begun)| decided < begun);
-            !is_older && newest.status == decision.status
+            let times = decision.decision_time.zip(newest.created_time);
+            let is_older = times.is_some_and(|(decided, begun)| decided < begun);
+            !is_older && (is_review || newest.status == decision.status)
         }
-    })
+    }
 }
 
 /// No attempt can follow one of these.
-fn is_final(decision: &Decision) -> bool {
+fn is_final(status: &SessionStatus) -> bool {
     matches!(
-        decision.status,
+        status,
         SessionStatus::Approved
             | SessionStatus::Declined
             | SessionStatus::Expired
@@ -118,12 +137,12 @@ impl Watch for WaitForDecision {
         if self.earlier.as_ref() == Some(&identity) || lock(seen).get(&identity).is_some() {
             return Ok(None);
         }
+        if is_final(&decision.status) {
+            return Ok(Some(decision));
+        }
         // After the decision, so that an attempt that began between the two requests shows.
-        let is_new = match self.sessions.list_attempts(&self.session_id).await {
-            Ok(attempts) => is_for_newest(&decision, &attempts).unwrap_or(is_final(&decision)),
-            Err(error) if is_final(&decision) && !error.is_retryable() => true,
-            Err(error) => return Err(error),
-        };
+        let is_new =
+            is_for_newest(&decision, &self.sessions.list_attempts(&self.session_id).await?);
         if is_new && decision.status == SessionStatus::ResubmissionRequested {
             lock(seen).add(identity, SystemTime::now());
         }
@@ -132,7 +151,7 @@ impl Watch for WaitForDecision {
 
     fn unfinished(&self, timeout: Duration) -> String {
         format!(
-            "the newest attempt got no decision within {timeout:?}; wait again rather than submit again"
+            "the newest attempt got no decision within {timeout:?}; wait again rather than submit again, or on the Essential plan wait for the Full Auto decision"
         )
     }
 }

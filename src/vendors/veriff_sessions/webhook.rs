@@ -1,26 +1,20 @@
-//! Veriff's webhooks: the signature first, and then the kind.
+//! The kinds of Veriff's webhooks, and telling a repeated delivery from a new one.
 
 use std::fmt;
 
-use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
 use serde::Serialize;
 use serde_json::Value;
+use sha2::{Digest, Sha256};
 
 use super::{
-    DecisionWebhook, EventWebhook, FullAutoWebhook, Screening, UserStatusWebhook,
-    generated::spec::API,
-};
-use crate::{
-    Error, Result, Secret, VeriffSessions,
-    runtime::{
-        auth::{
-            api_key::{list_variable, required_variables, usable},
-            hmac::{Verifier, missing_signature, wrong_signature},
-        },
-        error::Reply,
-        spec::Credential,
-        wire::{Mismatch, codec::Plain, from_text, from_value, model::Masked},
+    generated::public::{
+        DecisionWebhook, EventWebhook, FullAutoWebhook, Screening, UserStatusWebhook,
     },
+    wait::is_undecided,
+};
+use crate::runtime::{
+    auth::hmac::hex,
+    wire::{Mismatch, codec::Plain, from_text, from_value, model::Masked, text_of},
 };
 
 /// What Veriff posted, once its signature has been checked. It serializes as it came.
@@ -46,95 +40,45 @@ pub enum Webhook {
     Unknown(Value),
 }
 
-/// Checks and reads webhooks, in any web framework.
-///
-/// **The signature holds no time**, so a delivery that was captured stays valid for good. Veriff
-/// also delivers at least once and in no set order. Store [`Webhook::delivery_key`] to act on each
-/// only once, and answer 200 within 5 seconds.
-///
-/// ```
-/// use fraudkit::veriff_sessions::{SessionStatus, Webhook, WebhookVerifier};
-///
-/// # fn run(headers: &axum::http::HeaderMap, body: &[u8]) -> fraudkit::Result<()> {
-/// let verifier = WebhookVerifier::new("new secret").also_accept_secret("old secret");
-/// if let Webhook::Decision(webhook) = verifier.verify(headers, body)? {
-///     let has_passed = webhook.decision.status == SessionStatus::Approved;
-/// }
-/// # Ok(()) }
-/// ```
-#[derive(Clone, Debug)]
-pub struct WebhookVerifier(Vec<Secret>);
-
-impl VeriffSessions {
-    /// A verifier with this client's secrets.
-    pub fn webhook_verifier(&self) -> WebhookVerifier {
-        WebhookVerifier(self.transport.0.credentials.verifying_secrets().cloned().collect())
-    }
+/// The replies to creating and submitting a session have a `verification.status` too, and are signed
+/// alike. Anyone with the public key can get the first, and post it as a webhook.
+fn is_decision(verification: &Value) -> bool {
+    let is_session =
+        ["sessionToken", "url", "host"].iter().any(|key| verification.get(key).is_some());
+    let is_open =
+        |status: &Value| status.as_str().is_some_and(|status| is_undecided(&status.into()));
+    !is_session && verification.get("status").is_some_and(|status| !is_open(status))
 }
 
-impl WebhookVerifier {
-    /// One that accepts this shared secret.
-    pub fn new(secret: impl Into<Secret>) -> Self {
-        Self(vec![secret.into()])
-    }
+/// The places where the known kinds have their session's id.
+fn session_in(json: &Value) -> Option<&str> {
+    let places =
+        ["/sessionId", "/data/sessionId", "/verification/id", "/data/verification/id", "/id"];
+    places.into_iter().find_map(|place| json.pointer(place)?.as_str())
+}
 
-    /// One that accepts `VERIFF_SHARED_SECRET`, and any in `VERIFF_OTHER_SHARED_SECRETS` with
-    /// commas between them.
-    pub fn from_env() -> Result<Self> {
-        let first = required_variables(&[format!("{}_SHARED_SECRET", API.prefix)])?;
-        Ok(Self([first, list_variable(&format!("{}_OTHER_SHARED_SECRETS", API.prefix))?].concat()))
-    }
-
-    /// Accepts another secret too, for the time of a rotation.
-    #[must_use]
-    pub fn also_accept_secret(mut self, secret: impl Into<Secret>) -> Self {
-        self.0.push(secret.into());
-        self
-    }
-
-    /// Reads one delivery. `body` must be the bytes as they came, not JSON that was written again.
-    ///
-    /// # Errors
-    ///
-    /// [`BadSignature`](crate::ErrorKind::BadSignature) if it is unsigned or wrongly signed.
-    /// [`Decode`](crate::ErrorKind::Decode), with the [`body`](Error::body), if it is Veriff's but
-    /// does not fit the spec of its kind.
-    pub fn verify(
-        &self,
-        headers: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<[u8]>)>,
-        body: impl AsRef<[u8]>,
-    ) -> Result<Webhook> {
-        let header = |name: &str, value: &[u8]| {
-            HeaderName::try_from(name).ok().zip(HeaderValue::try_from(value).ok())
-        };
-        let headers = headers
-            .into_iter()
-            .take(1000)
-            .filter_map(|(name, value)| header(name.as_ref(), value.as_ref()));
-        self.read(&headers.collect(), body.as_ref())
-            .map_err(|error| error.during(API.vendor, "webhook"))
-    }
-
-    fn read(&self, headers: &HeaderMap, body: &[u8]) -> Result<Webhook> {
-        // Anyone can sign with an empty secret.
-        self.0
-            .iter()
-            .try_for_each(|secret| usable("the shared secret", secret.clone()).map(drop))?;
-        let names = API.credentials().find_map(Credential::reply_headers).unwrap_or_default();
-        let mut verifier = Verifier::new(headers, names, self.0.iter())?
-            .ok_or_else(|| missing_signature("the delivery"))?;
-        verifier.add(body);
-        if !verifier.matches() {
-            return Err(wrong_signature("the delivery"));
+/// JSON with sorted keys and no nulls, and with each number in one spelling.
+fn canonical(json: &Value) -> String {
+    match json {
+        Value::Object(members) => {
+            let set = members.iter().filter(|(_, member)| !member.is_null());
+            let mut members: Vec<_> = set
+                .map(|(key, member)| format!("{}:{}", Value::from(key.as_str()), canonical(member)))
+                .collect();
+            members.sort();
+            format!("{{{}}}", members.join(","))
         }
-        let kept = || Reply { status: 200, headers: headers.clone(), body: body.to_vec().into() };
-        Webhook::parse(body).map_err(|mismatch| Error::from(mismatch).with_reply(kept()))
+        Value::Array(items) => {
+            format!("[{}]", items.iter().map(canonical).collect::<Vec<_>>().join(","))
+        }
+        Value::Number(_) => text_of(json),
+        _ => json.to_string(),
     }
 }
 
 impl Webhook {
     /// Nothing names the kind, so it is told from the fields, in this order.
-    fn parse(body: &[u8]) -> Result<Self, Mismatch> {
+    pub(super) fn parse(body: &[u8]) -> Result<Self, Mismatch> {
         let text = str::from_utf8(body).map_err(|_| Mismatch::new("it is not UTF-8"))?;
         let json: Value = from_text::<_, Plain>(text)?;
         let is_screening =
@@ -145,7 +89,7 @@ impl Webhook {
                 from_text::<_, Plain>(text).map(Self::UserStatus)
             }
             Some(_) => Ok(Self::Unknown(json)),
-            None if json["verification"].get("status").is_some() => {
+            None if is_decision(&json["verification"]) => {
                 from_text::<_, Plain>(text).map(Self::Decision)
             }
             None if json.get("action").is_some() => from_text::<_, Plain>(text).map(Self::Event),
@@ -163,13 +107,33 @@ impl Webhook {
             Self::Watchlist(screening) => screening.session_id.as_deref(),
             Self::UserStatus(webhook) => webhook.session_id.as_deref(),
             Self::FullAuto(webhook) => Some(&webhook.session_id),
-            Self::Unknown(_) => None,
+            Self::Unknown(json) => session_in(json),
         }
     }
 
-    /// Text that is equal for repeats of one delivery, as Veriff sends no id: the kind, the
-    /// session, the attempt and the status or action, and the time where a status can recur. It is
+    /// Text that is equal only for deliveries that say the same, of any kind. Store it to act on each
+    /// once, as Veriff sends no id. It is a hash of the whole JSON, and the same in every release.
+    ///
+    /// ```
+    /// # use std::collections::HashSet;
+    /// # fn run(webhook: fraudkit::veriff_sessions::Webhook, handled: &mut HashSet<String>) {
+    /// if handled.insert(webhook.fingerprint()) {
+    ///     println!("news about {:?}", webhook.session_id());
+    /// }
+    /// # }
+    /// ```
+    pub fn fingerprint(&self) -> String {
+        let json = serde_json::to_value(self).unwrap_or_default();
+        format!("fw1-{}", hex(&Sha256::digest(canonical(&json))[..20]))
+    }
+
+    /// The kind, the session, the attempt and the status or action, and for some kinds the time. It is
     /// the same in every release. An unknown kind has none.
+    ///
+    /// **It is equal for some deliveries that differ**, so prefer [`fingerprint`](Self::fingerprint).
+    /// It merges events with one action and different codes, such as 7002 and 7005; the decisions or
+    /// Full Auto results of one attempt that have one status, as when an approval is withdrawn and
+    /// given again; and screenings with one status and time whose hits differ.
     pub fn delivery_key(&self) -> Option<String> {
         let (kind, attempt, state, time) = match self {
             Self::Decision(DecisionWebhook { decision, .. }) => {

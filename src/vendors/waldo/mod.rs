@@ -1,13 +1,16 @@
 //! The models of [`Waldo`](crate::Waldo): KYC and fraud checks on customers.
 
+mod completed;
 mod evidence;
+mod judge;
 mod wait;
 mod watch;
+mod work;
 
 include_generated!("waldo");
 
+pub use completed::CompletedEvaluation;
 pub use generated::public::*;
-pub use wait::CompletedEvaluation;
 
 /// The builders that the client's methods return. Set what is optional, then `send` or await.
 pub mod calls {

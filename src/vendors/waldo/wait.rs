@@ -3,33 +3,14 @@
 use std::time::Duration;
 
 use chrono::{DateTime, Utc};
-use serde::{Deserialize, Serialize};
 
-use super::{Customer, StartedEvaluation, generated::spec::API, watch::Watcher};
+use super::{
+    StartedEvaluation, completed::CompletedEvaluation, generated::spec::API, watch::Watcher,
+};
 use crate::{
     Result, Waldo,
     runtime::poll::{Wait, wait_methods},
 };
-
-/// A customer whose evaluation has finished.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "schemars", derive(schemars::JsonSchema))]
-#[serde(rename_all = "camelCase")]
-#[non_exhaustive]
-pub struct CompletedEvaluation {
-    /// The customer as Waldo holds them now.
-    pub customer: Customer,
-    /// The score that this evaluation gave, from 0 to 1, where **1 is the safest**. It is `None`
-    /// if no fraud check was part of it, and never an earlier score or a placeholder.
-    pub fraud_score: Option<f64>,
-}
-
-impl CompletedEvaluation {
-    /// One with every field empty, to fill in for your own tests.
-    pub fn placeholder() -> Self {
-        Self { customer: Customer::placeholder(), fraud_score: None }
-    }
-}
 
 /// A call to [`Waldo::wait_for_evaluation`].
 #[derive(Clone, Debug)]
@@ -59,7 +40,7 @@ impl Waldo {
     ///     .timeout(std::time::Duration::from_secs(60))
     ///     .send()
     ///     .await?;
-    /// println!("{:?}", done.fraud_score);
+    /// println!("{:?} {:?}", done.fraud_score, done.outcome);
     /// # Ok(()) }
     /// ```
     pub fn wait_for_evaluation(&self, started: &StartedEvaluation) -> WaitForEvaluation {

@@ -1,64 +1,57 @@
-//! Reading one evaluation's progress from the histories and the customer.
+//! Polling the histories and the customer for one evaluation.
 
 use std::time::{Duration, SystemTime};
 
 use chrono::{DateTime, Utc};
 
 use super::{
-    CompletedEvaluation, Customer, Decision, EvaluationKind, EvaluationStatus, KycOutcome,
-    OnboardOptions, StartedEvaluation,
+    completed::CompletedEvaluation,
     evidence::{Entry, Moment, Trail},
+    generated::public::{
+        Customer, EvaluationKind, EvaluationStatus, KycOutcome, StartedEvaluation,
+    },
+    judge::Findings,
+    work::Work,
 };
 use crate::{
     Error, ErrorKind, Result, Waldo,
     runtime::{poll::Watch, sync::lock, transport::Stamp},
 };
 
-#[derive(Clone, Copy, PartialEq)]
-enum Work {
-    /// With whether a fraud check is part of it, if that is known.
-    Onboarding(Option<bool>),
-    Fraud,
-    Document,
-    /// Waldo's oldest receipts do not say.
-    Unknown,
+/// How many more polls a document's outcome gets to reach the history, once the customer shows that
+/// the evaluation has ended.
+const POLLS_FOR_OUTCOME: u32 = 3;
+
+/// The furthest that the customer has been seen to come, short of an ending.
+#[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
+enum Progress {
+    /// Nothing, or only an ending, which could be an earlier evaluation's.
+    Unseen,
+    /// Another status, so that the next ending is this evaluation's.
+    Moved,
+    Running,
 }
 
-impl Work {
-    fn of(started: &StartedEvaluation) -> Self {
-        let stamp = started._notes.stamp.as_deref();
-        let asked = stamp.map(|stamp| {
-            let options = stamp.options.iter().find_map(|(_, value)| {
-                serde_json::from_value::<OnboardOptions>(value.clone()).ok()
-            });
-            options.and_then(|options| options.include_fraud_check) == Some(true)
-        });
-        let onboarding = Self::Onboarding(
-            started.options.as_ref().and_then(|echo| echo.include_fraud_check).or(asked),
-        );
-        match (
-            stamp.map(|stamp| stamp.operation),
-            started.evaluation.as_ref().and_then(|evaluation| evaluation.kind.as_ref()),
-        ) {
-            (Some("check_fraud"), _) => Self::Fraud,
-            (Some("upload_document"), _) => Self::Document,
-            (Some("onboard"), _) | (_, Some(EvaluationKind::Kyc)) => onboarding,
-            _ if started.event.as_deref() == Some("onboard") => onboarding,
-            (_, Some(EvaluationKind::Fraud)) => Self::Fraud,
-            (_, Some(EvaluationKind::Document)) => Self::Document,
-            _ => Self::Unknown,
-        }
-    }
+#[derive(Clone, Copy, PartialEq)]
+enum Access {
+    /// With no time for the call, entries cannot be dated. So the customer is asked first, and the
+    /// history once the customer stops changing.
+    NotYet,
+    Reading,
+    /// Waldo answers 403, as it does where an account lacks the service.
+    Denied,
+}
 
-    fn includes(self, kind: &EvaluationKind) -> bool {
-        matches!(
-            (self, kind),
-            (Self::Unknown, _)
-                | (Self::Fraud | Self::Onboarding(Some(true) | None), EvaluationKind::Fraud)
-                | (Self::Onboarding(_), EvaluationKind::Kyc)
-                | (Self::Document, EvaluationKind::Document)
-        )
-    }
+struct History {
+    access: Access,
+    trail: Trail,
+}
+
+/// What a request to Waldo found.
+enum Found<T> {
+    It(T),
+    Nothing,
+    Denied,
 }
 
 pub(super) struct Watcher {
@@ -67,30 +60,33 @@ pub(super) struct Watcher {
     work: Work,
     called_at: DateTime<Utc>,
     call: Option<Moment>,
-    /// With no time for the call, entries cannot be dated. Then the customer is asked first, and
-    /// the histories once the customer stops changing.
-    reads_histories: bool,
-    scores: Trail,
-    outcomes: Trail,
-    last_poll: Option<Option<Customer>>,
+    scores: History,
+    outcomes: History,
+    /// Of the new entry in `outcomes`.
+    new_outcome: Option<KycOutcome>,
+    polls: u32,
+    polls_since_ending: u32,
+    last_customer: Option<Customer>,
     /// This evaluation's status, as the customer last showed it.
     status: Option<EvaluationStatus>,
-    /// Whether the customer has shown anything but an ending, which could be an earlier one's.
-    has_moved: bool,
-    was_at_work: bool,
+    progress: Progress,
 }
 
-/// `None` for Waldo's own 404. Any other, such as a gateway's, says nothing of the customer.
-fn if_any<T>(result: Result<T>) -> Result<Option<T>> {
+/// Only Waldo's own 404 says that there is nothing. A gateway's says nothing of the customer.
+fn found<T>(result: Result<T>) -> Result<Found<T>> {
     match result {
-        Err(error)
-            if error.status() == Some(404)
-                && error.code() == Some("NOT_FOUND")
-                && error.operation() != Some("authenticate") =>
-        {
-            Ok(None)
+        Ok(value) => Ok(Found::It(value)),
+        Err(error) if error.operation() == Some("authenticate") => Err(error),
+        Err(error) if error.status() == Some(404) && error.code() == Some("NOT_FOUND") => {
+            Ok(Found::Nothing)
         }
-        result => result.map(Some),
+        Err(error)
+            if error.kind() == ErrorKind::Forbidden
+                && error.operation() != Some("search_customers") =>
+        {
+            Ok(Found::Denied)
+        }
+        Err(error) => Err(error),
     }
 }
 
@@ -99,168 +95,181 @@ impl Watcher {
         let stamp = started._notes.stamp.clone();
         let known = stamp.as_ref().map(|stamp| stamp.sent_at.into()).or(given);
         let called_at = known.unwrap_or_else(|| SystemTime::now().into());
+        let access = if known.is_some() { Access::Reading } else { Access::NotYet };
         Self {
             waldo,
             work: Work::of(&started),
             started,
             called_at,
             call: stamp.map(|stamp| Moment::new(called_at, &stamp)),
-            reads_histories: known.is_some(),
-            scores: Trail::default(),
-            outcomes: Trail::default(),
-            last_poll: None,
+            scores: History { access, trail: Trail::default() },
+            outcomes: History { access, trail: Trail::default() },
+            new_outcome: None,
+            polls: 0,
+            polls_since_ending: 0,
+            last_customer: None,
             status: None,
-            has_moved: false,
-            was_at_work: false,
+            progress: Progress::Unseen,
         }
     }
 
-    /// 0 is also the placeholder.
-    fn previous_score(&self) -> Option<f64> {
-        self.started.previous.as_ref()?.stale_fraud_score.filter(|score| *score != 0.0)
+    fn reads_scores(&self) -> bool {
+        self.scores.access == Access::Reading && self.work.includes(&EvaluationKind::Fraud)
     }
 
-    fn mark(&self, entry: &Entry) -> String {
-        format!("{} {} {:?}", self.started.customer_id, entry.date, entry.score)
+    fn reads_outcomes(&self) -> bool {
+        self.outcomes.access == Access::Reading && self.work != Work::Fraud
     }
 
-    async fn read_histories(&mut self, call: Moment) -> Result<()> {
-        let id = &self.started.customer_id;
-        let (mut scores, mut outcomes) = (None, None);
-        if self.work.includes(&EvaluationKind::Fraud) {
-            let history = if_any(self.waldo.fraud_history(id).await)?;
-            let entries = history
-                .into_iter()
-                .flat_map(|history| history.history.into_iter().chain([history.active]));
-            scores = Some(
-                entries.map(|entry| Entry { date: entry.date, score: Some(entry.score) }).collect(),
-            );
-        }
-        if self.work != Work::Fraud {
-            let history = if_any(self.waldo.kyc_history(id).await)?;
-            // Whoever has a document checked was onboarded, so no history at all is one that lags.
-            let counts = history.is_some() || self.work != Work::Document;
-            let entries = history
-                .into_iter()
-                .flat_map(|history| history.history.into_iter().chain([history.active]));
-            let entries = entries.filter(|entry| {
-                self.work.includes(&entry.kind) && entry.outcome != KycOutcome::Pending
-            });
-            outcomes = counts
-                .then(|| entries.map(|entry| Entry { date: entry.date, score: None }).collect());
-        }
-        let (mut trails, seen) = (
-            [std::mem::take(&mut self.scores), std::mem::take(&mut self.outcomes)],
-            &self.waldo.transport.0.seen,
-        );
+    /// `trail` after a look at `entries`. An entry that an earlier wait returned is not new.
+    fn looked(
+        &self,
+        mut trail: Trail,
+        entries: Vec<Entry>,
+        call: &Moment,
+        previous: Option<f64>,
+    ) -> Trail {
+        let seen = &self.waldo.transport.0.seen;
+        let key = |entry: &Entry| {
+            format!("{} {} {:?}", self.started.customer_id, entry.date, entry.score)
+        };
         let was_seen = |entry: &Entry| {
             lock(seen)
-                .get(&self.mark(entry))
+                .get(&key(entry))
                 .is_some_and(|at| DateTime::<Utc>::from(*at) <= self.called_at)
         };
-        for (trail, (entries, previous)) in
-            trails.iter_mut().zip([(scores, self.previous_score()), (outcomes, None)])
-        {
-            if let Some(entries) = entries {
-                trail.look(entries, &call, previous, was_seen);
-                trail.new.inspect(|entry| lock(seen).add(self.mark(entry), SystemTime::now()));
-            }
+        trail.look(entries, call, previous, was_seen);
+        if let Some(entry) = &trail.new {
+            lock(seen).add(key(entry), SystemTime::now());
         }
-        [self.scores, self.outcomes] = trails;
+        trail
+    }
+
+    async fn read_scores(&mut self, call: &Moment) -> Result<()> {
+        let entries = match found(self.waldo.fraud_history(&self.started.customer_id).await)? {
+            Found::It(history) => [history.history, vec![history.active]].concat(),
+            Found::Nothing => Vec::new(),
+            Found::Denied => {
+                self.scores.access = Access::Denied;
+                return Ok(());
+            }
+        };
+        let entries =
+            entries.iter().map(|entry| Entry { date: entry.date, score: Some(entry.score) });
+        // 0 is also the placeholder.
+        let previous = self.started.previous.as_ref().and_then(|before| before.stale_fraud_score);
+        let trail = std::mem::take(&mut self.scores.trail);
+        self.scores.trail =
+            self.looked(trail, entries.collect(), call, previous.filter(|score| *score != 0.0));
+        Ok(())
+    }
+
+    async fn read_outcomes(&mut self, call: &Moment) -> Result<()> {
+        let mut entries = match found(self.waldo.kyc_history(&self.started.customer_id).await)? {
+            Found::It(history) => [history.history, vec![history.active]].concat(),
+            // Whoever has a document checked was onboarded, so no history at all is one that lags.
+            Found::Nothing if self.work == Work::Document => return Ok(()),
+            Found::Nothing => Vec::new(),
+            Found::Denied => {
+                self.outcomes.access = Access::Denied;
+                return Ok(());
+            }
+        };
+        entries.retain(|entry| {
+            self.work.includes(&entry.kind) && entry.outcome != KycOutcome::Pending
+        });
+        let dates = entries.iter().map(|entry| Entry { date: entry.date, score: None });
+        let trail = std::mem::take(&mut self.outcomes.trail);
+        self.outcomes.trail = self.looked(trail, dates.collect(), call, None);
+        let new_date = self.outcomes.trail.new.map(|entry| entry.date);
+        self.new_outcome = entries
+            .into_iter()
+            .rfind(|entry| Some(entry.date) == new_date)
+            .map(|entry| entry.outcome);
         Ok(())
     }
 
     async fn customer(&mut self) -> Result<Option<Customer>> {
-        let (id, sent_at) = (&self.started.customer_id, SystemTime::now());
-        let Some(found) =
-            if_any(self.waldo.search_customers().customer_id(id).send_detailed().await)?
+        let id = &self.started.customer_id;
+        let sent_at = SystemTime::now();
+        let Found::It(reply) =
+            found(self.waldo.search_customers().customer_id(id).send_detailed().await)?
         else {
             return Ok(None);
         };
         self.call.get_or_insert_with(|| {
-            Moment::new(self.called_at, &Stamp::new(sent_at, &found.headers))
+            Moment::new(self.called_at, &Stamp::new(sent_at, &reply.headers))
         });
-        let is_alone = found.value.len() == 1;
+        let is_alone = reply.value.len() == 1;
         let is_ours = |customer: &Customer| {
             customer.customer_id.as_ref().map_or(is_alone, |found| found.eq_ignore_ascii_case(id))
         };
-        Ok(found.value.into_iter().find(is_ours))
+        Ok(reply.value.into_iter().find(is_ours))
     }
 
-    fn judge(&mut self, customer: Customer) -> Result<Option<CompletedEvaluation>> {
+    /// Notes the status that the customer shows, and judges the evaluation unless it is running.
+    fn observe(&mut self, customer: &Customer) -> Result<Option<CompletedEvaluation>> {
         use EvaluationStatus::{Completed, Failed, Idle, InProgress, Initiated};
-        let (kind, shown) = customer
-            .evaluation
-            .clone()
-            .map_or((None, None), |evaluation| (evaluation.kind, evaluation.status));
-        self.status =
-            shown.clone().filter(|_| kind.as_ref().is_none_or(|kind| self.work.includes(kind)));
-        // Nothing that a new customer shows can be an earlier evaluation's.
+        let evaluation = customer.evaluation.as_ref();
+        let shown = evaluation.and_then(|evaluation| evaluation.status.clone());
+        let kind = evaluation.and_then(|evaluation| evaluation.kind.as_ref());
+        self.status = shown.clone().filter(|_| kind.is_none_or(|kind| self.work.includes(kind)));
+
         let is_first = matches!(self.work, Work::Onboarding(_))
-            && !self.call.is_some_and(|call| self.outcomes.predates(&call));
+            && !self.call.is_some_and(|call| self.outcomes.trail.predates(&call));
+        let is_ending_ours = self.progress > Progress::Unseen || is_first;
         let has_ended = match self.status {
-            Some(Failed) if self.has_moved || is_first => {
+            Some(Failed) if is_ending_ours => {
                 return Err(Error::new(
                     ErrorKind::Server,
                     "the evaluation failed, so there is no new result",
                 ));
             }
-            Some(Completed) => self.has_moved || is_first,
             Some(Failed) => false,
+            Some(Completed) => is_ending_ours,
             None | Some(Idle) => {
-                self.has_moved |= shown.is_some();
+                if shown.is_some() {
+                    self.progress = self.progress.max(Progress::Moved);
+                }
                 // A failure could look the same, so the histories decide where they are read.
-                self.was_at_work && shown == Some(Idle) && !self.reads_histories
+                let has_histories = self.reads_scores() || self.reads_outcomes();
+                self.progress == Progress::Running && shown == Some(Idle) && !has_histories
+            }
+            Some(Initiated | InProgress) => {
+                self.progress = Progress::Running;
+                return Ok(None);
             }
             Some(_) => {
-                self.was_at_work |= matches!(self.status, Some(Initiated | InProgress));
-                self.has_moved = true;
+                self.progress = self.progress.max(Progress::Moved);
                 return Ok(None);
             }
         };
-
-        let (before, now) = (self.started.previous.as_ref(), customer.validation.as_ref());
-        let (decision, kyc) =
-            (now.and_then(|now| now.status.as_ref()), now.and_then(|now| now.kyc.as_ref()));
-        let shown_score = now.and_then(|now| now.last_fraud_score).filter(|score| *score != 0.0);
-        let written_score = self.scores.new.and_then(|entry| entry.score);
-        let has_outcome = self.outcomes.new.is_some();
-        let fraud_score = match self.work {
-            Work::Fraud => {
-                let has_changed = before
-                    .and_then(|before| before.stale_fraud_score)
-                    .is_some_and(|stale| Some(stale) != shown_score);
-                written_score.or(shown_score.filter(|_| has_ended || has_changed)).map(Some)
-            }
-            Work::Document => (has_outcome || has_ended).then_some(None),
-            Work::Unknown => {
-                (has_outcome || has_ended || written_score.is_some()).then_some(written_score)
-            }
-            Work::Onboarding(checks_fraud) => {
-                let is_pending = kyc == Some(&KycOutcome::Pending)
-                    || decision
-                        .is_some_and(|decision| decision.as_str().eq_ignore_ascii_case("pending"));
-                let has_changed = is_first
-                    && before
-                        .and_then(|before| before.kyc.as_ref())
-                        .zip(kyc)
-                        .is_some_and(|(before, now)| before != now);
-                // The placeholder may be written too, but only a real 0 gets a customer rejected.
-                let is_real = |score: &f64| {
-                    *score != 0.0
-                        || decision == Some(&Decision::Rejected)
-                        || (has_ended && kind == Some(EvaluationKind::Fraud))
-                };
-                let score = written_score
-                    .filter(is_real)
-                    .or(shown_score.filter(|_| is_first))
-                    .filter(|_| checks_fraud != Some(false));
-                let is_done =
-                    (has_outcome || has_ended || has_changed || score.is_some()) && !is_pending;
-                (is_done && (score.is_some() || checks_fraud != Some(true))).then_some(score)
-            }
+        let findings = Findings {
+            started: &self.started,
+            customer,
+            has_ended,
+            is_first,
+            new_score: self.scores.trail.new.and_then(|entry| entry.score),
+            new_outcome: self.new_outcome.as_ref(),
         };
-        Ok(fraud_score.map(|fraud_score| CompletedEvaluation { customer, fraud_score }))
+        Ok(findings.judge(self.work))
+    }
+
+    /// The customer can show an ending before the history has its outcome.
+    async fn with_outcome(&mut self, mut done: CompletedEvaluation) -> Option<CompletedEvaluation> {
+        let is_expected = self.work != Work::Fraud && self.outcomes.access != Access::Denied;
+        let Some(call) = self.call.filter(|_| is_expected && done.outcome.is_none()) else {
+            return Some(done);
+        };
+        // The evaluation has finished, whether or not this look succeeds.
+        if self.read_outcomes(&call).await.is_ok() {
+            done.outcome = self.new_outcome.clone();
+        }
+        self.polls_since_ending += 1;
+        let may_lag = self.work == Work::Document
+            && self.reads_outcomes()
+            && self.polls_since_ending <= POLLS_FOR_OUTCOME;
+        (done.outcome.is_some() || !may_lag).then_some(done)
     }
 }
 
@@ -269,13 +278,30 @@ impl Watch for Watcher {
 
     /// The customer comes last, so that the one returned is no older than the entry.
     async fn poll(&mut self) -> Result<Option<CompletedEvaluation>> {
-        if let Some(call) = self.call.filter(|_| self.reads_histories) {
-            self.read_histories(call).await?;
+        if let Some(call) = self.call {
+            if self.reads_scores() {
+                self.read_scores(&call).await?;
+            }
+            if self.reads_outcomes() {
+                self.read_outcomes(&call).await?;
+            }
         }
         let customer = self.customer().await?;
-        let done = customer.clone().map(|customer| self.judge(customer)).transpose()?.flatten();
-        self.reads_histories |= self.last_poll.replace(customer.clone()) == Some(customer);
-        Ok(done)
+        if let Some(customer) = &customer
+            && let Some(done) = self.observe(customer)?
+        {
+            return Ok(self.with_outcome(done).await);
+        }
+        if self.polls > 0 && self.last_customer == customer {
+            for history in [&mut self.scores, &mut self.outcomes] {
+                if history.access == Access::NotYet {
+                    history.access = Access::Reading;
+                }
+            }
+        }
+        self.polls += 1;
+        self.last_customer = customer;
+        Ok(None)
     }
 
     fn unfinished(&self, timeout: Duration) -> String {

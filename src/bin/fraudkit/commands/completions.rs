@@ -1,9 +1,6 @@
 use clap_complete::Shell;
 
-use crate::{
-    args,
-    output::{Output, Stop},
-};
+use crate::output::{Output, Stop};
 
 /// A spec's words go into a script, so they keep only what no shell acts on.
 fn inert(text: &str) -> String {
@@ -15,8 +12,13 @@ fn inert(text: &str) -> String {
         .join(" ")
 }
 
-pub fn print(shell: Shell, output: &Output) -> Result<(), Stop> {
+/// `tree` builds the command line, with a function that it passes each of a spec's texts through.
+pub fn print(
+    shell: Shell,
+    tree: fn(fn(&str) -> String) -> clap::Command,
+    output: &Output,
+) -> Result<(), Stop> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut args::tree(inert), "fraudkit", &mut script);
+    clap_complete::generate(shell, &mut tree(inert), "fraudkit", &mut script);
     output.bytes(&script)
 }

@@ -1,6 +1,6 @@
 //! Which column holds the ids, and where they begin.
 
-use super::{IdKind, rows::Row};
+use super::{kind::IdKind, rows::Row};
 
 /// Words that a header of ids is made of.
 const ID_WORDS: [&str; 12] = [

@@ -1,22 +1,17 @@
 //! Lists of ids, as people save them.
 
+mod kind;
 mod layout;
 mod rows;
 
 use std::{fmt, io::Read, path::Path};
 
+pub use self::kind::IdKind;
 use self::rows::Row;
 use crate::{
     args::IdArgs,
     output::{Output, Stop},
 };
-
-/// What one vendor's ids are called and look like.
-pub struct IdKind {
-    /// Words that mark a column's header as theirs.
-    pub names: &'static [&'static str],
-    pub looks_right: fn(&str) -> bool,
-}
 
 pub struct Entry {
     pub id: String,

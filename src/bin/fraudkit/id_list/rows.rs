@@ -2,7 +2,7 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::IdKind;
+use super::kind::IdKind;
 
 pub struct Row {
     pub line: usize,

@@ -107,7 +107,7 @@ impl Reader<'_> {
     /// The fields in `--body` and in the group's argument.
     fn body(&mut self, matches: &ArgMatches) -> Result<Map<String, Value>, Stop> {
         let (mut fields, command) = (Map::new(), self.plan.command);
-        for id in [self.plan.takes_body.then_some("body"), command.group.map(|_| "the group")]
+        for id in [self.plan.takes_body.then_some("body"), command.has_group.then_some("the group")]
             .into_iter()
             .flatten()
         {
@@ -211,7 +211,7 @@ impl Reader<'_> {
     fn plain(&self, slot: &Slot, texts: &[&str]) -> Result<Value, Stop> {
         let parameter = &slot.parameter;
         let one = |shape, text: &str| {
-            let text = vendors::in_this_sandbox(text, self.session);
+            let text = self.session.in_this_sandbox(text);
             let is_end = matches!(
                 slot.name.split('-').next(),
                 Some("max" | "until" | "end" | "ends" | "ended" | "ending" | "enddate" | "endtime")
@@ -224,7 +224,7 @@ impl Reader<'_> {
             {
                 // A misspelt filter would match nothing, and read as a clean history.
                 let problem = format!("{}: `{word}` is none of {}", shown(slot), known.join(", "));
-                if vendors::is_closed(self.plan.api, parameter) {
+                if vendors::profile(self.plan.api).closed_inputs.contains(&parameter.name) {
                     return Err(Stop::Usage(problem));
                 }
                 self.session.output.note(format_args!("note: {problem}; it is sent as it is"));

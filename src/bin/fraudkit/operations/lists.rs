@@ -84,7 +84,7 @@ pub async fn ask(
 ) -> Result<(), Stop> {
     let output = session.output;
     let entries =
-        id_list::read(IdArgs::from_arg_matches(matches)?, vendors::id_kind(plan.api), output)?;
+        id_list::read(IdArgs::from_arg_matches(matches)?, vendors::profile(plan.api).ids, output)?;
     let bar =
         output.progress(Some(entries.len() as u64), "{wide_bar} {human_pos} of {human_len} ids");
     let jobs = entries.chunks(size).map(|entries| {

@@ -1,4 +1,7 @@
 //! `fraudkit <api> <operation>`, for every operation of every spec.
+//!
+//! A `plan` says how an operation's inputs appear on the command line. `given` reads them, with
+//! `parse` and `files`. Then `single`, `wait` or `lists` makes the calls and prints the results.
 
 mod files;
 mod given;
@@ -6,9 +9,10 @@ mod lists;
 mod parse;
 mod plan;
 mod single;
+mod wait;
 
 use clap::ArgMatches;
-use fraudkit::dynamic::{self, ApiCommands, Mode, Request};
+use fraudkit::dynamic::{self, ApiCommands, Mode, Receipt, Request};
 
 use self::plan::{Plan, kebab};
 use crate::{output::Stop, session::Session, vendors};
@@ -30,22 +34,19 @@ pub fn commands(words: fn(&str) -> String) -> impl Iterator<Item = clap::Command
         let plans = Plan::all(api);
         let is_free = |name: &str| plans.iter().all(|plan| plan.name != name);
         let operations = plans.iter().map(|plan| {
-            plan.to_clap(words)
-                .visible_aliases(vendors::alias(api, plan.command).filter(|alias| is_free(alias)))
+            plan.to_clap(words).visible_aliases(plan.extras.alias.filter(|alias| is_free(alias)))
         });
         let anything = clap::Arg::new("rest").num_args(0..).allow_hyphen_values(true);
         let left_out =
             api.left_out.iter().map(|(name, _)| kebab(name)).filter(|name| is_free(name));
         let left_out =
             left_out.map(|name| clap::Command::new(name).hide(true).arg(anything.clone()));
+        let by_hand = vendors::profile(api).by_hand.iter().filter(|command| is_free(command.name));
+        let by_hand = by_hand.map(|command| (command.define)(clap::Command::new(command.name)));
         let (first, rest) = api.summary.split_at_checked(1).unwrap_or(("", api.summary));
         clap::Command::new(name_of(api))
             .about(words(&format!("{}{rest}", first.to_uppercase())))
-            .subcommands(
-                operations
-                    .chain(left_out)
-                    .chain(vendors::by_hand(api).filter(|command| is_free(command.get_name()))),
-            )
+            .subcommands(operations.chain(left_out).chain(by_hand))
             .disable_help_subcommand(!is_free("help"))
             .subcommand_required(true)
             .arg_required_else_help(true)
@@ -60,12 +61,14 @@ pub async fn run(
     let (name, matches) =
         matches.subcommand().ok_or_else(|| Stop::Usage("name an operation".to_owned()))?;
     let Some(plan) = Plan::all(api).into_iter().find(|plan| plan.name == name) else {
-        return match api.left_out.iter().find(|(left_out, _)| kebab(left_out) == name) {
-            Some((_, reason)) => {
-                Err(Stop::Usage(format!("{name} was left out of this build: {reason}")))
-            }
-            None => vendors::run_by_hand(matches, session).await,
-        };
+        if let Some(command) =
+            vendors::profile(api).by_hand.iter().find(|command| command.name == name)
+        {
+            return (command.run)(api, matches, session).await;
+        }
+        let reason = api.left_out.iter().find(|(left_out, _)| kebab(left_out) == name);
+        let reason = reason.map_or("", |(_, reason)| reason);
+        return Err(Stop::Usage(format!("{name} was left out of this build: {reason}")));
     };
     // Wrong usage is told before missing keys.
     let given = given::read(&plan, matches, session)?;
@@ -73,6 +76,10 @@ pub async fn run(
     let mut request = Request::new(&client, plan.command);
     given.apply(&mut request);
     request.check().map_err(|error| Stop::Usage(error.to_string()))?;
+    if let Some(wait) = plan.extras.wait.filter(|_| matches.get_flag("wait")) {
+        let begin = |receipt: &Receipt| (wait.begin)(&client, receipt, matches, session.timeout);
+        return wait::send_and_wait(&plan, request, &given, begin, wait.legend, session).await;
+    }
     match plan.command.mode() {
         Mode::One => single::send(&plan, request, &given, matches, session).await,
         Mode::Download => single::download(request, &given, matches, session).await,

@@ -10,7 +10,10 @@ use clap::{
 use fraudkit::dynamic::{ApiCommands, Command, Kind, Mode, Parameter, Role};
 
 use super::parse::{self, is_structured, item_of};
-use crate::{args::IdArgs, vendors};
+use crate::{
+    args::IdArgs,
+    vendors::{self, heatmaps, profile::Extras},
+};
 
 /// Flags of ours. An input with such a name becomes `--param-<name>`.
 const ALWAYS_OURS: [&str; 8] =
@@ -54,6 +57,7 @@ pub enum Form {
 pub struct Plan {
     pub api: &'static ApiCommands,
     pub command: &'static Command,
+    pub extras: &'static Extras,
     pub name: String,
     pub slots: Vec<Slot>,
     /// Whether `--body` can give the body's fields.
@@ -77,11 +81,13 @@ impl Plan {
 
     fn new(api: &'static ApiCommands, command: &'static Command, name: String) -> Self {
         let mode = command.mode();
+        let extras = vendors::extras(api, command);
         let parameters: Vec<_> =
             command.parameters().filter(|parameter| parameter.role != Role::BatchIds).collect();
         let takes_body = parameters.iter().any(|parameter| parameter.is_body_field)
             && parameters.iter().all(|parameter| parameter.role != Role::File);
         let own: &[&str] = match mode {
+            Mode::One if extras.wait.is_some() => &["once", "heatmaps", "wait", "full-auto"],
             Mode::One => &["once", "heatmaps"],
             Mode::Pages => &["limit", "heatmaps"],
             Mode::Batch(_) => &["ids", "from", "column"],
@@ -90,7 +96,8 @@ impl Plan {
         let ours = ALWAYS_OURS.iter().chain(own).chain(takes_body.then_some(&"body"));
         let mut taken = ours.map(|name| (*name).to_owned()).collect();
         let slot = |parameter: Parameter| {
-            let default = vendors::default(api, command, &parameter);
+            let default =
+                extras.default.filter(|(name, _)| *name == parameter.name).map(|(_, value)| value);
             let (wanted, form) = match parameter.role {
                 Role::PageSize => ("page-size".to_owned(), Form::Flag),
                 _ if !parameter.is_required
@@ -99,7 +106,7 @@ impl Plan {
                 {
                     (kebab(parameter.name), Form::Flag)
                 }
-                _ if parameter.is_body_field && command.group.is_some() => {
+                _ if parameter.is_body_field && command.has_group => {
                     (kebab(parameter.name), Form::Grouped)
                 }
                 _ => (kebab(parameter.name), Form::Positional),
@@ -118,14 +125,14 @@ impl Plan {
             .count()
             == 1;
         if let Some(last) = slots.iter_mut().rfind(|slot| slot.form == Form::Positional)
-            && command.group.is_none()
+            && !command.has_group
             && !matches!(mode, Mode::Batch(_))
             && (item_of(last.parameter.shape).is_some()
                 || (last.parameter.role == Role::File && is_one_file && mode == Mode::One))
         {
             last.form = Form::Rest;
         }
-        Self { api, command, name, slots, takes_body }
+        Self { api, command, extras, name, slots, takes_body }
     }
 
     pub fn to_clap(&self, words: fn(&str) -> String) -> clap::Command {
@@ -141,14 +148,14 @@ impl Plan {
                 !is_flag && may_be_left_out && !matches!(self.command.mode(), Mode::Batch(_));
             command = command.arg(self.argument(slot, words).required(!is_flag && !is_optional));
         }
-        if let Some(group) = self.command.group {
+        if self.command.has_group {
             let fields: Vec<_> = self
                 .slots
                 .iter()
                 .filter(|slot| slot.form == Form::Grouped)
                 .map(|slot| slot.parameter.wire)
                 .collect();
-            let help = words(&format!("The {group} as JSON, with {}", fields.join(", ")));
+            let help = words(&format!("A JSON object with {}", fields.join(", ")));
             command = command.arg(Arg::new("the group").value_name("JSON").help(help));
         }
         if self.takes_body {
@@ -161,6 +168,10 @@ impl Plan {
                  bytes and inputs";
             command =
                 command.arg(Arg::new("once").long("once").action(ArgAction::SetTrue).help(help));
+        }
+        if let Some(wait) = self.extras.wait {
+            let flag = Arg::new("wait").long("wait").action(ArgAction::SetTrue).help(wait.help);
+            command = command.arg(flag).args((wait.flags)());
         }
         command = match self.command.mode() {
             Mode::One => command,
@@ -196,7 +207,7 @@ impl Plan {
             .map(|(_, note)| note)
             .collect();
         let command = command
-            .args(vendors::heatmaps::flag(self.api, self.command))
+            .args(self.extras.has_heatmaps.then(heatmaps::flag))
             .about(help.first().cloned().unwrap_or_default())
             .long_about(help.join("\n\n"));
         if notes.is_empty() { command } else { command.after_help(notes.join("\n")) }

@@ -8,16 +8,17 @@ use std::{
 use clap::ArgMatches;
 use fraudkit::{
     Detailed, Error, ErrorKind, Upload,
-    dynamic::{Json, Parameter, Request},
+    dynamic::{Parameter, Receipt, Request},
 };
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
 use super::{files, given::Given, plan::Plan};
 use crate::{
+    interrupts::Interrupts,
     output::{Format, Output, Stop, harmless},
     print::Printer,
-    run::{self, Interrupts, Job, Outcome},
+    run::{self, Job, Outcome},
     session::Session,
     vendors::{
         self,
@@ -25,9 +26,9 @@ use crate::{
     },
 };
 
-struct Sent {
+pub(super) struct Sent {
     paths: Vec<PathBuf>,
-    result: Result<Detailed<Json>, Error>,
+    pub result: Result<Detailed<Receipt>, Error>,
     heatmaps: Option<Saved>,
     is_paid: bool,
 }
@@ -38,7 +39,11 @@ impl Outcome for Sent {
     }
 
     fn paid(&self) -> Option<&str> {
-        self.result.as_ref().ok().filter(|_| self.is_paid).map(|detailed| detailed.value.as_str())
+        self.result
+            .as_ref()
+            .ok()
+            .filter(|_| self.is_paid)
+            .map(|detailed| detailed.value.json.as_str())
     }
 }
 
@@ -96,6 +101,48 @@ fn piped(calls: &[Files]) -> Result<Option<Upload>, Stop> {
         .transpose()
 }
 
+/// A job for each call, and the bar that shows their files going out.
+pub(super) fn jobs(
+    plan: &Plan,
+    request: Request,
+    given: &Given,
+    heatmaps: Option<Heatmaps>,
+    output: &Output,
+) -> Result<(impl Iterator<Item = Job<Sent>>, ProgressBar), Stop> {
+    let calls = calls(given, heatmaps.as_ref().map(|heatmaps| heatmaps.folder.as_path()), output);
+    let piped = piped(&calls)?;
+    let sizes = calls.iter().flat_map(paths_of).filter_map(|path| path.metadata().ok());
+    let bar = match sizes.map(|file| file.len()).sum() {
+        0 => output.progress(None, "waiting, {elapsed}"),
+        bytes => output.progress(Some(bytes), "{wide_bar} {bytes} of {total_bytes} sent"),
+    };
+    let is_paid = !plan.command.is_repeatable();
+    let counter = bar.clone();
+    let jobs = calls.into_iter().map(move |files| {
+        let mut request = request.clone();
+        attach(&mut request, &files, piped.as_ref(), &counter);
+        let paths: Vec<_> = paths_of(&files).cloned().collect();
+        let names: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
+        let input = if names.is_empty() { given.label.clone() } else { names.join(", ") };
+        let begun = is_paid.then(|| request.watch());
+        let heatmaps = heatmaps.clone();
+        let work = async move {
+            let result = request.send().await;
+            let heatmaps = match (&heatmaps, &result) {
+                (Some(heatmaps), Ok(detailed)) => Some(heatmaps.save(&detailed.value.json).await),
+                _ => None,
+            };
+            Sent { paths, result, heatmaps, is_paid }
+        };
+        Job { inputs: vec![input], work: Box::pin(work), begun }
+    });
+    Ok((jobs, bar))
+}
+
+pub(super) fn printer<'o>(plan: &Plan, output: &'o Output) -> Printer<'o> {
+    Printer::new(output, plan.command.record, 1, vendors::view(plan.api, plan.command, output))
+}
+
 pub async fn send(
     plan: &Plan,
     request: Request,
@@ -103,51 +150,29 @@ pub async fn send(
     matches: &ArgMatches,
     session: &Session<'_>,
 ) -> Result<(), Stop> {
-    let (output, heatmaps) = (session.output, Heatmaps::asked(matches, session)?);
-    let calls = calls(given, heatmaps.as_ref().map(|heatmaps| heatmaps.folder.as_path()), output);
-    let piped = piped(&calls)?;
-    let bytes = calls
-        .iter()
-        .flat_map(paths_of)
-        .filter_map(|path| path.metadata().ok())
-        .map(|file| file.len())
-        .sum();
-    let bar = match bytes {
-        0 => output.progress(None, "waiting, {elapsed}"),
-        _ => output.progress(Some(bytes), "{wide_bar} {bytes} of {total_bytes} sent"),
-    };
-    let is_paid = !plan.command.is_repeatable();
-    let jobs = calls.into_iter().map(|files| {
-        let (mut request, heatmaps) = (request.clone(), heatmaps.clone());
-        attach(&mut request, &files, piped.as_ref(), &bar);
-        let paths: Vec<_> = paths_of(&files).cloned().collect();
-        let names: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
-        let begun = is_paid.then(|| request.watch());
-        let work = async move {
-            let result = request.send().await;
-            let heatmaps = match (&heatmaps, &result) {
-                (Some(heatmaps), Ok(detailed)) => Some(heatmaps.save(&detailed.value).await),
-                _ => None,
-            };
-            Sent { paths, result, heatmaps, is_paid }
-        };
-        Job {
-            inputs: vec![if names.is_empty() { given.label.clone() } else { names.join(", ") }],
-            work: Box::pin(work),
-            begun,
-        }
-    });
-    let mut printer =
-        Printer::new(output, plan.command.record, 1, vendors::view(plan.api, plan.command, output));
-    let outcome = run::in_order(session, jobs, |inputs, sent| {
+    let output = session.output;
+    let (jobs, bar) = jobs(plan, request, given, Heatmaps::asked(matches, session)?, output)?;
+    let mut printer = printer(plan, output);
+    let print = |inputs: &[String], sent: &Sent| {
         show(plan, &inputs.join(", "), sent, given.is_once(), &mut printer, output)
-    })
-    .await;
+    };
+    let outcome = run::in_order(session, jobs, print).await;
     drop(bar);
     printer.finish(outcome)
 }
 
-fn show(
+impl Sent {
+    /// The fields that name its files in the output.
+    pub fn inputs(&self) -> Vec<(&'static str, Value)> {
+        let paths: Vec<Value> =
+            self.paths.iter().map(|path| path.to_string_lossy().into()).collect();
+        let mut fields = Vec::from_iter(paths.first().map(|path| ("input", path.clone())));
+        fields.extend((paths.len() > 1).then(|| ("inputs", paths.into())));
+        fields
+    }
+}
+
+pub(super) fn show(
     plan: &Plan,
     input: &str,
     sent: &Sent,
@@ -175,9 +200,7 @@ fn show(
             return Ok(());
         }
     };
-    let paths: Vec<Value> = sent.paths.iter().map(|path| path.to_string_lossy().into()).collect();
-    let mut added: Vec<_> = paths.first().map(|path| ("input", path.clone())).into_iter().collect();
-    added.extend((paths.len() > 1).then(|| ("inputs", paths.into())));
+    let mut added = sent.inputs();
     added.extend(is_once.then_some(("reused", detailed.is_reused.into())));
     added.extend(sent.heatmaps.as_ref().map(|saved| saved.report(input, output)));
     if detailed.is_tag_lost {
@@ -186,10 +209,10 @@ fn show(
              pay again"
         ));
     }
-    vendors::refusals(plan.api, plan.command, &detailed.value)
-        .into_iter()
-        .for_each(|(input, problem)| output.fail(input, problem));
-    printer.record(&detailed.value, &added)
+    for refusal in plan.extras.refusals.iter().flat_map(|find| find(&detailed.value.json)) {
+        output.fail(refusal.input, refusal.reason);
+    }
+    printer.record(&detailed.value.json, &added)
 }
 
 pub async fn download(

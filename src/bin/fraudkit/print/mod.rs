@@ -4,28 +4,21 @@ mod columns;
 mod plain;
 mod sheet;
 pub mod table;
+mod view;
 
 use fraudkit::dynamic::Shape;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-pub use self::plain::Plain;
 use self::sheet::Sheet;
+pub use self::{plain::Plain, view::View};
 use crate::output::{Format, Output, Stop};
-
-/// One way to show records to a person.
-pub trait View {
-    fn show(&mut self, record: &Value) -> Result<(), Stop>;
-
-    fn finish(&mut self) -> Result<(), Stop> {
-        Ok(())
-    }
-}
 
 pub struct Printer<'o> {
     output: &'o Output,
     /// `None` for JSON.
     view: Option<Box<dyn View + 'o>>,
+    has_printed: bool,
 }
 
 impl<'o> Printer<'o> {
@@ -41,13 +34,13 @@ impl<'o> Printer<'o> {
             Format::Csv => Some(Box::new(Sheet::new(output, shape, sample))),
             Format::Table => Some(table),
         };
-        Self { output, view }
+        Self { output, view, has_printed: false }
     }
 
     /// For a command that draws its own table, and prints data only in the other formats.
     pub fn for_data(output: &'o Output, sample: usize) -> Self {
         let sheet = || Box::new(Sheet::new(output, None, sample)) as _;
-        Self { output, view: (output.format == Format::Csv).then(sheet) }
+        Self { output, view: (output.format == Format::Csv).then(sheet), has_printed: false }
     }
 
     pub fn value(&mut self, record: &impl Serialize) -> Result<(), Stop> {
@@ -65,6 +58,7 @@ impl<'o> Printer<'o> {
     }
 
     fn item(&mut self, json: &str, added: &[(&str, Value)]) -> Result<(), Stop> {
+        self.has_printed = true;
         let wrapped = (!json.starts_with('{')).then(|| format!("{{\"value\":{json}}}"));
         let json = wrapped.as_deref().unwrap_or(json);
         let extended =
@@ -74,6 +68,10 @@ impl<'o> Printer<'o> {
             Some(view) => view.show(&serde_json::from_str(json).map_err(unprintable)?),
             None => self.output.json_text(json),
         }
+    }
+
+    pub fn has_printed(&self) -> bool {
+        self.has_printed
     }
 
     /// Ends the output, whether or not the command went well.

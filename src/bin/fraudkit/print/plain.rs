@@ -8,9 +8,9 @@ use fraudkit::{
 use serde_json::Value;
 
 use super::{
-    View,
     columns::{described, flatten, joined, text_of},
     table::{GAP, Table, minute, screen_width},
+    view::View,
 };
 use crate::output::{Output, Stop, harmless};
 

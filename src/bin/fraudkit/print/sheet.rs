@@ -6,8 +6,8 @@ use fraudkit::dynamic::Shape;
 use serde_json::{Map, Value};
 
 use super::{
-    View,
     columns::{described, flatten, text_of},
+    view::View,
 };
 use crate::output::{Output, Stop, steers_terminal};
 

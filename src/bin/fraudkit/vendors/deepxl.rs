@@ -1,9 +1,10 @@
-//! The table of detections.
+//! DeepXL's short names, and the table of detections.
 
 use fraudkit::deepxl::Detection;
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::profile::{Extras, Profile, TableStyle};
 use crate::{
     output::{Output, Stop},
     print::{
@@ -13,7 +14,40 @@ use crate::{
     },
 };
 
-pub const LEGEND: &str = "Likelihood of fraud: 0 to 100, and 100 is the riskiest.";
+pub static PROFILE: Profile = Profile {
+    operations: &[
+        Extras {
+            default: Some(("model", "document")),
+            table: DETECTIONS,
+            has_heatmaps: true,
+            ..Extras::of("detect")
+        },
+        Extras {
+            alias: Some("history"),
+            table: DETECTIONS,
+            has_heatmaps: true,
+            ..Extras::of("list_detections")
+        },
+        Extras {
+            table: TableStyle::WithLegend(LEGEND),
+            has_heatmaps: true,
+            ..Extras::of("get_detection")
+        },
+        Extras { alias: Some("download"), ..Extras::of("download_file") },
+        Extras { table: PARSES, ..Extras::of("parse") },
+        Extras { table: PARSES, ..Extras::of("get_parse") },
+        Extras { table: PARSES, ..Extras::of("list_parses") },
+    ],
+    closed_inputs: &["model", "fraud_severity"],
+    ..Profile::of("deepxl")
+};
+
+const DETECTIONS: TableStyle =
+    TableStyle::Own(|output, is_list| Box::new(Detections::new(output, is_list)));
+const PARSES: TableStyle = TableStyle::WithLegend(
+    "A parse's likelihood is how well the document was read, and no fraud score.",
+);
+const LEGEND: &str = "Likelihood of fraud: 0 to 100, and 100 is the riskiest.";
 
 pub struct Detections<'o> {
     output: &'o Output,

@@ -6,7 +6,6 @@ use clap::{Arg, ArgMatches, value_parser};
 use fraudkit::{
     DeepXl, Error, Sandbox,
     deepxl::{Detection, FileCategory},
-    dynamic::{ApiCommands, Command},
 };
 use serde_json::Value;
 
@@ -15,17 +14,12 @@ use crate::{
     session::Session,
 };
 
-pub fn flag(api: &ApiCommands, command: &Command) -> Option<Arg> {
-    let flag = || {
-        Arg::new("heatmaps")
-            .long("heatmaps")
-            .value_name("DIR")
-            .value_parser(value_parser!(PathBuf))
-            .help("Save each detection's heatmaps in this folder")
-    };
-    (api.name == "deepxl"
-        && matches!(command.name(), "detect" | "get_detection" | "list_detections"))
-    .then(flag)
+pub fn flag() -> Arg {
+    Arg::new("heatmaps")
+        .long("heatmaps")
+        .value_name("DIR")
+        .value_parser(value_parser!(PathBuf))
+        .help("Save each detection's heatmaps in this folder")
 }
 
 #[derive(Clone)]

@@ -1,39 +1,37 @@
-//! The table of fraud reports.
+//! Veriff's fraud reports, and their table.
 
 use fraudkit::veriff::{LookupStatus, ReportLookup, Submission, SubmissionStatus};
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::profile::{Extras, Profile, Refusal, TableStyle, UUIDS};
 use crate::{
     id_list::IdKind,
     output::{Output, Stop},
     print::{View, table::Table, unprintable},
 };
 
-pub const SESSION_IDS: IdKind = IdKind {
-    names: &["session", "veriff", "verification"],
-    looks_right: |id| {
-        id.split('-').map(str::len).eq([8, 4, 4, 4, 12])
-            && id.bytes().all(|byte| byte == b'-' || byte.is_ascii_hexdigit())
-    },
+pub static PROFILE: Profile = Profile {
+    operations: &[
+        Extras {
+            alias: Some("reports"),
+            table: TableStyle::Own(|output, _| Box::new(Reports::new(output))),
+            ..Extras::of("fraud_reports")
+        },
+        Extras { refusals: Some(refusals), ..Extras::of("submit_reports") },
+    ],
+    ids: &IdKind { names: &["session", "veriff", "verification"], ..UUIDS },
+    ..Profile::of("veriff")
 };
 
-pub fn refusals(json: &str) -> Vec<(String, String)> {
-    let submissions: Vec<Submission> = serde_json::from_str(json).unwrap_or_default();
-    let refused = submissions
-        .into_iter()
-        .filter(|submission| submission.status != SubmissionStatus::Reported);
-    refused
-        .map(|submission| {
-            (
-                submission.session_id,
-                format!(
-                    "not reported: {}",
-                    submission.details.unwrap_or(submission.status.to_string())
-                ),
-            )
-        })
-        .collect()
+fn refusals(json: &str) -> Vec<Refusal> {
+    let mut submissions: Vec<Submission> = serde_json::from_str(json).unwrap_or_default();
+    submissions.retain(|submission| submission.status != SubmissionStatus::Reported);
+    let refusal = |Submission { session_id, status, details, .. }| Refusal {
+        input: session_id,
+        reason: format!("not reported: {}", details.unwrap_or(status.to_string())),
+    };
+    submissions.into_iter().map(refusal).collect()
 }
 
 pub struct Reports<'o>(Table<'o>);

@@ -1,9 +1,11 @@
-//! `waldo history`: the fraud histories of many customers.
+//! Waldo's waits, and `waldo history`, which shows the fraud histories of many customers.
 
-use fraudkit::{Error, Sandbox, Waldo, waldo::FraudHistory};
+use clap::{Args, FromArgMatches};
+use fraudkit::{Error, Sandbox, Waldo, dynamic::waits, waldo::FraudHistory};
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::profile::{Extras, HandWritten, Profile, TableStyle, Wait};
 use crate::{
     args::IdArgs,
     id_list::{self, IdKind},
@@ -17,7 +19,38 @@ use crate::{
     session::Session,
 };
 
-pub const LEGEND: &str = "Score: 0 to 1, and 1 is the safest.";
+pub static PROFILE: Profile = Profile {
+    operations: &[
+        Extras { table: TableStyle::WithLegend(LEGEND), ..Extras::of("fraud_history") },
+        Extras { table: TableStyle::WithLegend(LEGEND), ..Extras::of("search_customers") },
+        Extras { table: RECEIPT, wait: Some(&EVALUATION), ..Extras::of("onboard") },
+        Extras { table: RECEIPT, wait: Some(&EVALUATION), ..Extras::of("check_fraud") },
+        Extras { table: RECEIPT, wait: Some(&EVALUATION), ..Extras::of("upload_document") },
+    ],
+    by_hand: &[HandWritten {
+        name: "history",
+        define: |command| {
+            IdArgs::augment_args(command)
+                .about("Shows the fraud history of each of many customers.")
+        },
+        run: |_, matches, session| {
+            Box::pin(async { history(IdArgs::from_arg_matches(matches)?, session).await })
+        },
+    }],
+    ..Profile::of("waldo")
+};
+
+static EVALUATION: Wait = Wait {
+    help: "Print the finished evaluation in place of the receipt, waiting for 2 minutes or until --timeout",
+    flags: Vec::new,
+    begin: |client, receipt, _, timeout| waits::evaluation(client, receipt, timeout),
+    legend: "Go by outcome and fraudScore, which are this evaluation's own. A score of 1 is the safest.",
+};
+
+const RECEIPT: TableStyle = TableStyle::WithLegend(
+    "This is a receipt. Any score or decision in it is from before this evaluation; --wait gives the new one.",
+);
+const LEGEND: &str = "Score: 0 to 1, and 1 is the safest.";
 
 /// Waldo's samples have 24 hex digits. That helps to find the column; any id is sent.
 const CUSTOMER_IDS: IdKind = IdKind {
@@ -31,7 +64,7 @@ impl Outcome for (String, Result<FraudHistory, Error>) {
     }
 }
 
-pub async fn history(args: IdArgs, session: &Session<'_>) -> Result<(), Stop> {
+async fn history(args: IdArgs, session: &Session<'_>) -> Result<(), Stop> {
     let (waldo, output) = (
         session.patient(session.builder(Sandbox::waldo_builder, Waldo::builder_from_env)?)?,
         session.output,

@@ -129,6 +129,7 @@ impl<T> Chain<T> {
             return Ok(Page { rows: VecDeque::new(), hash: None, next: Ok(None), total: None });
         }
         answer.inspect()?;
+        answer.check_echoes()?;
         let misfit = |mismatch: Mismatch| answer.fail(mismatch.into());
         let text =
             answer.text().ok_or_else(|| misfit(Mismatch::new("it cannot be read as JSON")))?;

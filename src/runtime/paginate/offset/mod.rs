@@ -27,6 +27,7 @@ impl<T: Send> OffsetWalk<T> {
     /// `wanted` is the number of rows after which the walk will be dropped, if that is known.
     pub fn new(
         call: Call,
+        tags: Vec<(String, String)>,
         paging: &'static Paging<T>,
         from: Option<Cursor>,
         wanted: Option<u64>,
@@ -42,7 +43,7 @@ impl<T: Send> OffsetWalk<T> {
         if let Some((wanted, size)) = wanted.zip(page_size) {
             window = window.min(wanted.div_ceil(size).try_into().unwrap_or(usize::MAX));
         }
-        Self(Walk::new(Pages::new(call, paging), cursor, window))
+        Self(Walk::new(Pages::new(call, tags, paging), cursor, window))
     }
 
     pub fn call(&self) -> &Call {

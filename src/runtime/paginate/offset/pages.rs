@@ -161,14 +161,16 @@ impl<T> Paging<T> {
 
 pub(super) struct Pages<T: 'static> {
     pub call: Call,
+    /// Names and values that each record must have.
+    tags: Vec<(String, String)>,
     paging: &'static Paging<T>,
     /// One for each request that may be in flight.
     places: Arc<Semaphore>,
 }
 
 impl<T> Pages<T> {
-    pub fn new(call: Call, paging: &'static Paging<T>) -> Self {
-        let mut pages = Self { call, paging, places: Arc::new(Semaphore::new(0)) };
+    pub fn new(call: Call, tags: Vec<(String, String)>, paging: &'static Paging<T>) -> Self {
+        let mut pages = Self { call, tags, paging, places: Arc::new(Semaphore::new(0)) };
         pages.free_places();
         pages
     }
@@ -184,7 +186,7 @@ impl<T> Pages<T> {
         let has = |(name, value): &(String, String)| {
             self.paging.tags.as_ref().is_some_and(|tags| (tags.has)(record, name, value))
         };
-        self.call.listing.tags.iter().all(has)
+        self.tags.iter().all(has)
     }
 }
 
@@ -199,6 +201,7 @@ impl<T: Send> Source for Pages<T> {
         Task::spawn(async move {
             let place = places.acquire().await;
             let answer = call.answer().await?;
+            answer.check_echoes()?;
             // The next request goes out before this page is decoded.
             drop(place);
             tokio::task::yield_now().await;

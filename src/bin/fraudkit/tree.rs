@@ -1,0 +1,48 @@
+//! The whole command line: the operations of the specs, and the commands that are no API.
+
+use clap::{Args, Subcommand};
+
+use crate::{
+    args::{CaseArgs, DoctorArgs, Global},
+    commands::spec::SpecCommand,
+    operations,
+};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// One customer's timeline across the vendors
+    Case(CaseArgs),
+    /// Serve the stand-in for other programs, and print its variables
+    Sandbox {
+        /// Port on 127.0.0.1 [default: a free one]
+        #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
+        port: u16,
+    },
+    /// Check keys, signing and decoding, with read-only calls
+    Doctor(DoctorArgs),
+    /// See what a spec would generate, with no build
+    #[command(subcommand)]
+    Spec(SpecCommand),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+}
+
+/// `words` makes a spec's text fit for where it will be shown.
+pub fn build(words: fn(&str) -> String) -> clap::Command {
+    let variables = fraudkit::dynamic::apis().iter().map(|api| {
+        format!("  {:<16} {}\n", api.name.replace('_', "-"), api.variables().join(", "))
+    });
+    let after_help = format!(
+        "Keys come from the environment:\n{}\nWith no account, try: fraudkit --sandbox case \
+         --tag customerId=9999\n\nExit status: 0 all done, 1 something failed, 2 wrong usage.",
+        variables.collect::<String>(),
+    );
+    Command::augment_subcommands(Global::augment_args(
+        clap::Command::new("fraudkit").subcommands(operations::commands(words)),
+    ))
+    .about("Calls DeepXL, Waldo and Veriff: tables on a terminal, JSON lines in a pipe")
+    .version(env!("CARGO_PKG_VERSION"))
+    .after_help(after_help)
+    .subcommand_required(true)
+    .arg_required_else_help(true)
+}

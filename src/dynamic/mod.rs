@@ -1,0 +1,26 @@
+//! Every operation by name, with JSON in and out, for the `fraudkit` command. **This is no part of
+//! the public API**: it is public only because the command is a crate of its own.
+//!
+//! `command` describes each operation, and `request` calls one. `runners` are what generated code
+//! builds a command from, and `waits` finishes a check that a call began.
+#![allow(missing_debug_implementations)]
+
+mod command;
+mod request;
+mod runners;
+pub mod waits;
+
+pub(crate) use self::{
+    command::Argument,
+    runners::{Run, batch, json, walk},
+};
+pub use self::{
+    command::{ApiCommands, Client, Command, Mode, Parameter, Role},
+    request::{Begun, Request},
+    runners::{Json, Receipt, Walk},
+};
+pub use crate::runtime::spec::{Kind, Presence, Rule, Shape};
+
+pub fn apis() -> &'static [&'static ApiCommands] {
+    crate::apis::ALL
+}

@@ -1,0 +1,109 @@
+//! One call to an operation that is known only by its name.
+
+use serde_json::Value;
+
+use super::{
+    command::{Client, Command, Parameter, Role},
+    runners::{Json, Receipt, Run, Walk},
+};
+use crate::{
+    BatchItem, Detailed, Download, Error, Once, Result, Upload,
+    runtime::{call::Call, once, paginate::Listing, spec::Unions, transport::Exposure},
+};
+
+/// One call, while its inputs are set.
+#[derive(Clone)]
+pub struct Request {
+    call: Call,
+    command: &'static Command,
+    once: Option<Once>,
+    listing: Listing,
+}
+
+/// Tells whether dropping a call could lose something.
+pub struct Begun(Exposure);
+
+impl Begun {
+    pub fn has_begun(&self) -> bool {
+        self.0.has_begun()
+    }
+}
+
+impl Request {
+    pub fn new(client: &Client, command: &'static Command) -> Self {
+        let with_keys =
+            client.0.exchange_call().filter(|call| std::ptr::eq(call.operation, command.operation));
+        let mut call = with_keys.unwrap_or_else(|| Call::new(&client.0, command.operation));
+        for (index, argument) in command.arguments.iter().enumerate() {
+            if let Some(value) = argument.fixed.and_then(|json| serde_json::from_str(json).ok()) {
+                call.set(index, value);
+            }
+        }
+        Self { call, command, once: None, listing: Listing::default() }
+    }
+
+    pub fn set(&mut self, parameter: &Parameter, value: Value) {
+        self.call.set_fitted(parameter.index, value, Unions::ByFit);
+    }
+
+    pub fn set_files(&mut self, parameter: &Parameter, uploads: Vec<Upload>) {
+        self.call.set_files(parameter.index, uploads);
+    }
+
+    /// For a pair, an entry or a tag. A second tag narrows the list.
+    pub fn add(&mut self, parameter: &Parameter, name: &str, value: Value) {
+        let index = parameter.index;
+        let text = value.as_str().unwrap_or_default();
+        match self.command.arguments[index].pair {
+            Some(separator) if parameter.role == Role::Tags && self.call.get(index).is_some() => {
+                self.listing.add_tag(&mut self.call, index, name, separator, text)
+            }
+            Some(separator) => self.call.set_pair(index, name, separator, text),
+            None => self.call.set_entry(index, name, value),
+        }
+    }
+
+    pub fn once(&mut self) {
+        self.once = Some(Once::derived());
+    }
+
+    pub fn check(&self) -> Result<()> {
+        self.call.check()
+    }
+
+    pub fn watch(&mut self) -> Begun {
+        Begun(self.call.exposure.insert(Exposure::default()).clone())
+    }
+
+    fn misused<T>(&self) -> Result<T> {
+        Err(self
+            .command
+            .operation
+            .blame(Error::invalid_input("this operation is not run that way")))
+    }
+
+    pub async fn send(self) -> Result<Detailed<Receipt>> {
+        let Run::One(read) = self.command.run else { return self.misused() };
+        match self.command.once {
+            Some(rule) => once::send(self.call, self.once, rule(), read).await,
+            None => self.call.send(read).await,
+        }
+    }
+
+    pub fn walk(mut self, concurrency: usize, max_records: Option<u64>) -> Result<Walk> {
+        let Run::Pages { walk, .. } = self.command.run else { return self.misused() };
+        self.call.concurrency = Some(concurrency);
+        self.listing.max_records = max_records;
+        Ok(walk(self.call, self.listing))
+    }
+
+    pub async fn ask(mut self, ids: Vec<String>) -> Result<Vec<BatchItem<Json>>> {
+        let Run::Batch { input, ask, .. } = self.command.run else { return self.misused() };
+        self.call.set(input, ids.into());
+        ask(self.call).await
+    }
+
+    pub async fn download(self) -> Result<Download> {
+        Ok(self.call.download().await?.value)
+    }
+}

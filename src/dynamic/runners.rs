@@ -1,0 +1,75 @@
+//! The ways to run an operation, with its result turned into JSON.
+
+use futures_util::{future::BoxFuture, stream::BoxStream};
+use serde::{Serialize, de::DeserializeOwned};
+
+use crate::{
+    BatchItem, Records, Result,
+    runtime::{
+        batch::{self, Batching},
+        call::Call,
+        paginate::Listing,
+        transport::{Answer, Stamp},
+    },
+};
+
+/// A model as JSON text, with its fields in the spec's order.
+pub type Json = String;
+
+/// One result, with what a wait needs to know of the call that got it.
+#[derive(Clone)]
+pub struct Receipt {
+    pub json: Json,
+    pub(super) stamp: Stamp,
+}
+
+/// Each record, with how many the list has.
+pub type Walk = BoxStream<'static, (Result<Json>, Option<u64>)>;
+
+type Asking = BoxFuture<'static, Result<Vec<BatchItem<Json>>>>;
+
+/// The numbers are indexes of inputs.
+pub(crate) enum Run {
+    One(fn(&Answer) -> Result<Receipt>),
+    Pages {
+        limit: Option<usize>,
+        position: Option<usize>,
+        tag: Option<usize>,
+        walk: fn(Call, Listing) -> Walk,
+    },
+    Batch {
+        input: usize,
+        size: usize,
+        ask: fn(Call) -> Asking,
+    },
+    Download,
+}
+
+pub(super) fn to_json<T: Serialize>(result: Result<T>) -> Result<Json> {
+    // Only a map with keys other than text can fail, and no generated type has one.
+    result.map(|value| serde_json::to_string(&value).unwrap_or_default())
+}
+
+pub(crate) fn json<T: Serialize>(
+    answer: &Answer,
+    read: fn(&Answer) -> Result<T>,
+) -> Result<Receipt> {
+    Ok(Receipt { json: to_json(read(answer))?, stamp: answer.stamp() })
+}
+
+pub(crate) fn walk<T: Serialize + Send>(records: Records<T>) -> Walk {
+    Box::pin(futures_util::stream::unfold(records, |mut records| async {
+        let record = records.try_next().await.transpose()?;
+        Some(((to_json(record), records.total()), records))
+    }))
+}
+
+pub(crate) fn batch<T>(call: Call, batching: &'static Batching) -> Asking
+where
+    T: Serialize + DeserializeOwned + Clone + Send + 'static,
+{
+    Box::pin(async move {
+        let items = batch::run::<T>(call, batching).await?;
+        Ok(items.into_iter().map(|item| BatchItem::new(item.id, to_json(item.result))).collect())
+    })
+}

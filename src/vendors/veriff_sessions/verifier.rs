@@ -1,0 +1,102 @@
+//! Checking a webhook's signature before it is read.
+
+use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
+
+use super::{generated::spec::API, webhook::Webhook};
+use crate::{
+    Error, Result, Secret, VeriffSessions,
+    runtime::{
+        auth::{
+            api_key::{list_variable, required_variables, usable},
+            hmac::{Verifier, missing_signature, wrong_signature},
+        },
+        error::Reply,
+        spec::Credential,
+    },
+};
+
+/// Checks and reads webhooks, in any web framework.
+///
+/// **The signature holds no time**, so a delivery that was captured stays valid for good. Veriff
+/// also delivers at least once and in no set order. Store [`Webhook::fingerprint`] to act on each
+/// only once, and answer 200 within 5 seconds.
+///
+/// ```
+/// use fraudkit::veriff_sessions::{SessionStatus, Webhook, WebhookVerifier};
+///
+/// # fn run(headers: &axum::http::HeaderMap, body: &[u8]) -> fraudkit::Result<()> {
+/// let verifier = WebhookVerifier::new("new secret").also_accept_secret("old secret");
+/// if let Webhook::Decision(webhook) = verifier.verify(headers, body)? {
+///     let has_passed = webhook.decision.status == SessionStatus::Approved;
+/// }
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Debug)]
+pub struct WebhookVerifier(Vec<Secret>);
+
+impl VeriffSessions {
+    /// A verifier with this client's secrets.
+    pub fn webhook_verifier(&self) -> WebhookVerifier {
+        WebhookVerifier(self.transport.0.credentials.verifying_secrets().cloned().collect())
+    }
+}
+
+impl WebhookVerifier {
+    /// One that accepts this shared secret.
+    pub fn new(secret: impl Into<Secret>) -> Self {
+        Self(vec![secret.into()])
+    }
+
+    /// One that accepts `VERIFF_SHARED_SECRET`, and any in `VERIFF_OTHER_SHARED_SECRETS` with
+    /// commas between them.
+    pub fn from_env() -> Result<Self> {
+        let first = required_variables(&[format!("{}_SHARED_SECRET", API.prefix)])?;
+        Ok(Self([first, list_variable(&format!("{}_OTHER_SHARED_SECRETS", API.prefix))?].concat()))
+    }
+
+    /// Accepts another secret too, for the time of a rotation.
+    #[must_use]
+    pub fn also_accept_secret(mut self, secret: impl Into<Secret>) -> Self {
+        self.0.push(secret.into());
+        self
+    }
+
+    /// Reads one delivery. `body` must be the bytes as they came, not JSON that was written again.
+    ///
+    /// # Errors
+    ///
+    /// [`BadSignature`](crate::ErrorKind::BadSignature) if it is unsigned or wrongly signed.
+    /// [`Decode`](crate::ErrorKind::Decode), with the [`body`](Error::body), if it is Veriff's but
+    /// does not fit the spec of its kind.
+    pub fn verify(
+        &self,
+        headers: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<[u8]>)>,
+        body: impl AsRef<[u8]>,
+    ) -> Result<Webhook> {
+        let header = |name: &str, value: &[u8]| {
+            HeaderName::try_from(name).ok().zip(HeaderValue::try_from(value).ok())
+        };
+        let headers = headers
+            .into_iter()
+            .take(1000)
+            .filter_map(|(name, value)| header(name.as_ref(), value.as_ref()));
+        self.read(&headers.collect(), body.as_ref())
+            .map_err(|error| error.during(API.vendor, "webhook"))
+    }
+
+    fn read(&self, headers: &HeaderMap, body: &[u8]) -> Result<Webhook> {
+        // Anyone can sign with an empty secret.
+        self.0
+            .iter()
+            .try_for_each(|secret| usable("the shared secret", secret.clone()).map(drop))?;
+        let names = API.credentials().find_map(Credential::reply_headers).unwrap_or_default();
+        let mut verifier = Verifier::new(headers, names, self.0.iter())?
+            .ok_or_else(|| missing_signature("the delivery"))?;
+        verifier.add(body);
+        if !verifier.matches() {
+            return Err(wrong_signature("the delivery"));
+        }
+        let kept = || Reply { status: 200, headers: headers.clone(), body: body.to_vec().into() };
+        Webhook::parse(body).map_err(|mismatch| Error::from(mismatch).with_reply(kept()))
+    }
+}
