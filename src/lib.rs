@@ -55,11 +55,12 @@ pub use chrono;
 pub use self::runtime::{
     auth::{Secret, hmac::Signing},
     batch::BatchItem,
-    call::{Detailed, Redirect},
+    builder::ClientBuilder,
+    call::Detailed,
     error::{Error, ErrorKind, Result},
     once::Once,
     paginate::{Checkpoint, Records},
-    transport::{ClientBuilder, Download},
+    transport::{Download, Redirect},
     upload::{Progress, Upload},
     wire::Decimal,
 };

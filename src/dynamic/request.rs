@@ -8,7 +8,13 @@ use super::{
 };
 use crate::{
     BatchItem, Detailed, Download, Error, Once, Result, Upload,
-    runtime::{call::Call, once, paginate::Listing, spec::Unions, transport::Exposure},
+    runtime::{
+        call::{Call, token},
+        once,
+        paginate::Listing,
+        spec::Unions,
+        transport::Exposure,
+    },
 };
 
 /// One call, while its inputs are set.
@@ -31,8 +37,8 @@ impl Begun {
 
 impl Request {
     pub fn new(client: &Client, command: &'static Command) -> Self {
-        let with_keys =
-            client.0.exchange_call().filter(|call| std::ptr::eq(call.operation, command.operation));
+        let with_keys = token::exchange_call(&client.0)
+            .filter(|call| std::ptr::eq(call.operation, command.operation));
         let mut call = with_keys.unwrap_or_else(|| Call::new(&client.0, command.operation));
         for (index, argument) in command.arguments.iter().enumerate() {
             if let Some(value) = argument.fixed.and_then(|json| serde_json::from_str(json).ok()) {
@@ -76,10 +82,8 @@ impl Request {
     }
 
     fn misused<T>(&self) -> Result<T> {
-        Err(self
-            .command
-            .operation
-            .blame(Error::invalid_input("this operation is not run that way")))
+        Err(Error::invalid_input("this operation is not run that way")
+            .with_operation(self.command.operation))
     }
 
     pub async fn send(self) -> Result<Detailed<Receipt>> {

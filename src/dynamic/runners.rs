@@ -9,7 +9,8 @@ use crate::{
         batch::{self, Batching},
         call::Call,
         paginate::Listing,
-        transport::{Answer, Stamp},
+        transport::Answer,
+        wire::Stamp,
     },
 };
 

@@ -98,11 +98,11 @@ where
     let operation = call.operation;
     let given: Vec<String> =
         call.take(batching.input).and_then(|ids| from_value(&ids).ok()).unwrap_or_default();
-    call.check().map_err(|error| operation.blame(error))?;
+    call.check().map_err(|error| error.with_operation(operation))?;
 
     let input = &operation.inputs[batching.input];
     let Kind::List(id_shape) = input.shape.resolved() else {
-        return Err(operation.blame(Error::config("the batch field is not a list")));
+        return Err(Error::config("the batch field is not a list").with_operation(operation));
     };
     let ignores_case = id_shape.rules.iter().any(|rule| matches!(rule, Rule::Uuid));
     let normal =
@@ -115,8 +115,9 @@ where
         .iter()
         .map(|id| {
             let id = normal(id);
-            let malformed =
-                |problem| operation.blame(Error::invalid_input(format!("the id {problem}")));
+            let malformed = |problem| {
+                Error::invalid_input(format!("the id {problem}")).with_operation(operation)
+            };
             id_shape
                 .check(&id.as_str().into())
                 .map_err(|violation| malformed(violation.problem))?;

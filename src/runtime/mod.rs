@@ -4,6 +4,7 @@ pub(crate) mod auth;
 pub(crate) mod batch;
 #[cfg(feature = "blocking")]
 pub(crate) mod blocking;
+pub(crate) mod builder;
 pub(crate) mod call;
 pub(crate) mod error;
 pub(crate) mod once;

@@ -1,12 +1,16 @@
 //! Polling a vendor until its work is done.
 
-use std::time::Duration;
+use std::{
+    sync::Mutex,
+    time::{Duration, SystemTime},
+};
 
 use tokio::time::{Instant, sleep, timeout_at};
 
 use crate::runtime::{
     error::{Error, ErrorKind, Result},
-    sync::{after, current_runtime},
+    recent::Recent,
+    sync::{after, current_runtime, lock},
     transport::backoff,
 };
 
@@ -17,6 +21,21 @@ pub(crate) async fn pause(first: Duration, polls: u32, deadline: Instant) {
     let left = deadline.saturating_duration_since(Instant::now());
     sleep(if left.is_zero() { usual } else { usual.min(left.mul_f64(0.75).max(SHORTEST * 10)) })
         .await;
+}
+
+/// When a client's waits first saw each result. One that was seen before a call was made cannot be
+/// that call's result.
+#[derive(Default)]
+pub(crate) struct SeenResults(Mutex<Recent<String, SystemTime>>);
+
+impl SeenResults {
+    pub fn first_seen(&self, identity: &String) -> Option<SystemTime> {
+        lock(&self.0).get(identity).copied()
+    }
+
+    pub fn add(&self, identity: String) {
+        lock(&self.0).add(identity, SystemTime::now());
+    }
 }
 
 /// One kind of work to wait for.

@@ -5,6 +5,7 @@ mod encode;
 mod methods;
 mod outcome;
 mod style;
+pub(crate) mod token;
 
 use std::fmt;
 
@@ -13,7 +14,7 @@ use serde_json::Value;
 
 #[allow(unused_imports, reason = "a build can have no API")]
 pub(crate) use methods::{awaitable, call_methods};
-pub use outcome::{Detailed, Redirect};
+pub use outcome::Detailed;
 
 use crate::runtime::{
     error::Result,
@@ -142,7 +143,8 @@ impl Call {
     }
 
     async fn exchange(mut self) -> Result<Exchange> {
-        let request = self.take_request().await.map_err(|error| self.operation.blame(error))?;
+        let request =
+            self.take_request().await.map_err(|error| error.with_operation(self.operation))?;
         Ok(Exchange::new(self.transport, request))
     }
 

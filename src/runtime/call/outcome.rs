@@ -4,7 +4,7 @@ use std::fmt;
 
 use reqwest::header::HeaderMap;
 
-use crate::runtime::{error::Result, transport::Answer, wire::model::Masked};
+use crate::runtime::{error::Result, transport::Answer};
 
 /// A result with what else is known of its reply, from a call's `send_detailed`.
 ///
@@ -61,21 +61,5 @@ impl<T: fmt::Debug> fmt::Debug for Detailed<T> {
             .field("is_tag_lost", &self.is_tag_lost)
             .field("is_for_other_inputs", &self.is_for_other_inputs)
             .finish()
-    }
-}
-
-/// The answer of an operation whose only success is a redirect. It is not followed.
-#[derive(Clone, PartialEq, Eq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Redirect {
-    /// The HTTP status.
-    pub status: u16,
-    /// The `Location` header, as it was sent. It can be relative, and can hold a secret.
-    pub location: String,
-}
-
-impl fmt::Debug for Redirect {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Redirect").field("status", &self.status).field("location", &Masked).finish()
     }
 }

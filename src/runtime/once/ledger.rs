@@ -23,7 +23,7 @@ const PATIENCE: Duration = Duration::from_secs(15 * 60);
 pub(super) type Key = (&'static str, String);
 
 #[derive(Default)]
-pub(crate) struct Ledger(Mutex<State>);
+pub(super) struct Ledger(Mutex<State>);
 
 #[derive(Default)]
 struct State {

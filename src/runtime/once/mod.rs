@@ -13,12 +13,12 @@ mod rule;
 use futures_util::future::BoxFuture;
 
 pub use self::key::Once;
+pub(crate) use self::rule::OnceRule;
 use self::{
     compare::{Likeness, compare},
     key::OnMismatch,
     payment::{Decodes, Payer, Payment},
 };
-pub(crate) use self::{ledger::Ledger, rule::OnceRule};
 use crate::runtime::{
     call::{Call, Detailed},
     error::{Error, ErrorKind, Result},
@@ -44,7 +44,7 @@ pub(crate) async fn send<T>(
     let operation = call.operation;
     let settled = settle(call, key, rule, &|answer| read(answer).is_ok()).await;
     let Settled { answer, is_reused, is_tag_lost, is_for_other_inputs } =
-        settled.map_err(|error| operation.blame(error))?;
+        settled.map_err(|error| error.with_operation(operation))?;
     Ok(Detailed { is_reused, is_tag_lost, is_for_other_inputs, ..Detailed::read(answer, read)? })
 }
 

@@ -7,7 +7,7 @@ use tokio::time::{Instant, sleep_until, timeout_at};
 
 use super::{
     key::Once,
-    ledger::{Key, Standing},
+    ledger::{Key, Ledger, Standing},
     lookup::Lookup,
     rule::OnceRule,
 };
@@ -79,8 +79,7 @@ impl<'d> Payment<'d> {
     }
 
     pub async fn settle(&mut self, mut call: Call) -> Result<(Answer, Payer)> {
-        let transport = self.transport.clone();
-        let ledger = &transport.0.ledger;
+        let ledger = self.transport.state::<Ledger>();
         if let Some(reply) = ledger.result(&self.key) {
             return Ok((self.recall(reply), Payer::EarlierCall));
         }
@@ -172,7 +171,7 @@ impl<'d> Payment<'d> {
 
     /// Polls the history for an upload that went out, and gives `doubt` if it never shows.
     async fn await_record(&self, doubt: Error) -> Result<Answer> {
-        let ledger = &self.transport.0.ledger;
+        let ledger = self.transport.state::<Ledger>();
         let polling = async {
             let (mut polls, mut unfinished) = (0, None);
             loop {

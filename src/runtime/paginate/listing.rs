@@ -50,7 +50,7 @@ impl Listing {
             return Ok(());
         }
         let cause = "the vendor filters by one tag, so several can only be used with `stream`";
-        Err(call.operation.blame(Error::invalid_input(cause)))
+        Err(Error::invalid_input(cause).with_operation(call.operation))
     }
 }
 

@@ -177,7 +177,9 @@ impl<T: Send> Records<T> {
         }
         self.left = 0;
         self.walk.stop();
-        Poll::Ready(row.map(|_| None).map_err(|error| self.walk.call().operation.blame(error)))
+        Poll::Ready(
+            row.map(|_| None).map_err(|error| error.with_operation(self.walk.call().operation)),
+        )
     }
 
     fn poll_row(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<Result<T>>>> {

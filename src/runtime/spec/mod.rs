@@ -102,12 +102,13 @@ pub(crate) struct Operation {
     pub request: crate::runtime::wire::RequestFn,
 }
 
-impl Operation {
-    /// Names this operation in an error.
-    pub fn blame(&self, error: Error) -> Error {
-        error.during(self.api.vendor, self.name)
+impl Error {
+    pub(crate) fn with_operation(self, operation: &Operation) -> Self {
+        self.during(operation.api.vendor, operation.name)
     }
+}
 
+impl Operation {
     pub fn is_transfer(&self) -> bool {
         self.reply == ReplyKind::File
             || self.body == BodyKind::Multipart

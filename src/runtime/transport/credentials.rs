@@ -1,9 +1,12 @@
 //! What a client holds, which of it an operation needs, and how it goes on an attempt.
 
+use std::sync::Arc;
+
 use base64::{Engine, prelude::BASE64_STANDARD};
+use futures_util::future::BoxFuture;
 use reqwest::header::{AUTHORIZATION, HeaderMap};
 
-use super::{Exchange, headers, token::TokenSource};
+use super::{Exchange, Transport, headers};
 use crate::runtime::{
     auth::{
         Secret,
@@ -15,24 +18,32 @@ use crate::runtime::{
     spec::{Api, Credential, KeyPlace, Operation, Signed},
 };
 
+/// Where a client's bearer tokens come from.
+pub(crate) enum TokenSource {
+    Fixed(Secret),
+    Provided(Arc<dyn Fn() -> BoxFuture<'static, Result<Secret>> + Send + Sync>),
+    /// For the key pair, by a call of the client's own.
+    Exchanged(fn(Transport) -> BoxFuture<'static, Result<Secret>>),
+}
+
 #[derive(Default)]
 pub(crate) struct Credentials {
-    pub(super) api_key: Option<Secret>,
+    pub api_key: Option<Secret>,
     /// Keys for one security scheme each.
-    pub(super) scheme_keys: Vec<(String, Secret)>,
+    pub scheme_keys: Vec<(String, Secret)>,
     /// The user name and the password.
-    pub(super) basic: Option<(Secret, Secret)>,
-    pub(super) shared_secret: Option<Secret>,
-    pub(super) other_secrets: Vec<Secret>,
-    pub(super) client_secret: Option<Secret>,
-    pub(super) signing: Signing,
-    pub(super) requires_signed_replies: bool,
-    pub(super) token: Option<TokenSource>,
+    pub basic: Option<(Secret, Secret)>,
+    pub shared_secret: Option<Secret>,
+    pub other_secrets: Vec<Secret>,
+    pub client_secret: Option<Secret>,
+    pub signing: Signing,
+    pub requires_signed_replies: bool,
+    pub token: Option<TokenSource>,
     pub(super) cache: TokenCache,
 }
 
 /// The variable for the key of one scheme.
-pub(super) fn scheme_variable(api: &Api, scheme: &str) -> String {
+pub(crate) fn scheme_variable(api: &Api, scheme: &str) -> String {
     let scheme = scheme.to_ascii_uppercase().replace(|c: char| !c.is_ascii_alphanumeric(), "_");
     format!("{}_API_KEY_{scheme}", api.prefix)
 }

@@ -139,8 +139,9 @@ impl Download {
     pub async fn save(mut self, path: impl AsRef<Path>) -> Result<u64> {
         let path = path.as_ref();
         let operation = self.exchange.request.operation;
-        let failed =
-            |error| operation.blame(Error::io(format_args!("write {}", path.display()), error));
+        let failed = |error| {
+            Error::io(format_args!("write {}", path.display()), error).with_operation(operation)
+        };
         let (draft, mut file) = Draft::beside(path).map_err(failed)?;
         self.begin().await?;
         let mut length = 0;
@@ -168,10 +169,10 @@ impl Download {
     async fn begin(&mut self) -> Result<()> {
         let operation = self.exchange.request.operation;
         if !matches!(self.handed_out, HandedOut::Nothing) {
-            return Err(operation
-                .blame(Error::invalid_input("part of the file was already taken with `chunk`")));
+            return Err(Error::invalid_input("part of the file was already taken with `chunk`")
+                .with_operation(operation));
         }
-        let runtime = current_runtime().map_err(|error| operation.blame(error))?;
+        let runtime = current_runtime().map_err(|error| error.with_operation(operation))?;
         if self.unread_on.take() != Some(runtime) && operation.repeatable {
             self.incoming = self.exchange.open().await?;
         }
@@ -180,8 +181,9 @@ impl Download {
 
     async fn hand_out(&mut self) -> Result<Option<Bytes>> {
         let operation = self.exchange.request.operation;
-        let failed =
-            |error| operation.blame(Error::io("keep the file until it is verified", error));
+        let failed = |error| {
+            Error::io("keep the file until it is verified", error).with_operation(operation)
+        };
         loop {
             match &mut self.handed_out {
                 HandedOut::Failed(error) => return Err(error.clone()),

@@ -77,7 +77,9 @@ impl Failure {
 
     /// The error that ends a call to `operation`.
     pub fn of(self, operation: &Operation) -> Error {
-        operation.blame(self.error).maybe_processed(self.reached_vendor && !operation.repeatable)
+        self.error
+            .with_operation(operation)
+            .maybe_processed(self.reached_vendor && !operation.repeatable)
     }
 }
 

@@ -1,7 +1,6 @@
 //! The one attempt loop: authenticate, send, bound, classify, retry.
 
 mod attempt;
-mod builder;
 mod credentials;
 mod direct;
 mod download;
@@ -10,7 +9,7 @@ pub(crate) mod headers;
 mod http;
 mod incoming;
 mod lane;
-mod origin;
+pub(crate) mod origin;
 mod pace;
 mod proxy;
 mod refusal;
@@ -22,26 +21,24 @@ mod token;
 use std::{
     fmt,
     sync::{Arc, Mutex},
-    time::SystemTime,
 };
 
 use reqwest::header::HeaderMap;
 
-pub use self::{builder::ClientBuilder, download::Download};
 pub(crate) use self::{
-    credentials::Credentials,
+    credentials::{Credentials, TokenSource, scheme_variable},
     direct::Exposure,
     exchange::{Exchange, Limits, Request},
     pace::backoff,
-    reply::{Answer, Stamp},
+    reply::Answer,
     server::Server,
     settings::Settings,
 };
+pub use self::{download::Download, reply::Redirect};
 use crate::runtime::{
     error::{Error, Result},
-    once::Ledger,
-    recent::Recent,
     spec::Api,
+    sync::lock,
 };
 
 /// What a client and its clones share.
@@ -55,10 +52,8 @@ pub(crate) struct Shared {
     pub credentials: Credentials,
     /// Builds requests, and sends those of the first runtime.
     pub http: reqwest::Client,
-    pub ledger: Ledger,
-    /// When a wait first saw each result, which is then no news to a later call's wait.
-    #[allow(dead_code, reason = "only some wrappers wait")]
-    pub seen: Mutex<Recent<String, SystemTime>>,
+    /// See [`Transport::state`].
+    state: Mutex<hyper::http::Extensions>,
     /// Ours and the spec's.
     standard_headers: HeaderMap,
     extra_headers: HeaderMap,
@@ -68,7 +63,7 @@ pub(crate) struct Shared {
 }
 
 impl Transport {
-    fn new(api: &'static Api, settings: Settings, credentials: Credentials) -> Result<Self> {
+    pub fn new(api: &'static Api, settings: Settings, credentials: Credentials) -> Result<Self> {
         credentials.check(api)?;
         if settings.max_attempts == 0 {
             return Err(Error::config("max_attempts must be at least 1"));
@@ -84,8 +79,7 @@ impl Transport {
         Ok(Self(Arc::new(Shared {
             api,
             http: http::client(&settings, home)?,
-            ledger: Ledger::default(),
-            seen: Mutex::default(),
+            state: Mutex::default(),
             standard_headers: headers::standard(api)?,
             extra_headers: settings.headers.iter().map(extra).collect::<Result<_>>()?,
             home,
@@ -95,6 +89,11 @@ impl Transport {
             settings,
             credentials,
         })))
+    }
+
+    /// The client's one value of type `T`, in which a higher layer keeps what all clones share.
+    pub fn state<T: Default + Send + Sync + 'static>(&self) -> Arc<T> {
+        lock(&self.0.state).get_or_insert_default::<Arc<T>>().clone()
     }
 }
 

@@ -14,7 +14,7 @@ pub(super) fn is_loopback(url: &Url) -> bool {
 }
 
 /// Messages leave the URL out, as it can hold a password.
-pub(super) fn parse_base_url(name: &str, text: &str) -> Result<Url> {
+pub(crate) fn parse_base_url(name: &str, text: &str) -> Result<Url> {
     let refuse = |problem: &str| Err(Error::config(format!("{name} {problem}")));
     let url = match Url::parse(text) {
         Ok(url) if matches!(url.scheme(), "http" | "https") => url,

@@ -1,20 +1,21 @@
 //! Decoding a successful reply.
 #![allow(dead_code, reason = "which parts are used depends on the specs in the build")]
 
-use std::{borrow::Cow, time::SystemTime};
+use std::{borrow::Cow, fmt, time::SystemTime};
 
-use reqwest::header::{DATE, HeaderMap, LOCATION};
+use reqwest::header::LOCATION;
 use serde_json::Value;
 
 use super::{Exchange, exchange::Failure, refusal};
 use crate::runtime::{
-    call::Redirect,
     error::{Error, ErrorKind, Reply, Result},
     spec::{Kind, Operation, Presence, Shape},
     wire::{
-        Mismatch,
+        Mismatch, Stamp,
         codec::{Codec, TextOrNumber},
-        from_text, raw_at,
+        from_text,
+        model::Masked,
+        raw_at,
     },
 };
 
@@ -36,30 +37,19 @@ pub(super) struct Source {
     pub echoed: Vec<Option<String>>,
 }
 
-/// When a call was made, by both clocks, and what it asked for.
-#[derive(Clone)]
-pub(crate) struct Stamp {
-    pub operation: &'static str,
-    pub sent_at: SystemTime,
-    pub answered_at: SystemTime,
-    /// The reply's `Date`, which is cut to the second.
-    pub vendor_time: Option<SystemTime>,
-    /// The optional inputs that were set, except personal ones.
-    pub options: Vec<(&'static str, Value)>,
+/// The answer of an operation whose only success is a redirect. It is not followed.
+#[derive(Clone, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Redirect {
+    /// The HTTP status.
+    pub status: u16,
+    /// The `Location` header, as it was sent. It can be relative, and can hold a secret.
+    pub location: String,
 }
 
-impl Stamp {
-    /// For a reply that has just come.
-    pub fn new(sent_at: SystemTime, headers: &HeaderMap) -> Self {
-        let vendor_time =
-            headers.get(DATE).and_then(|date| httpdate::parse_http_date(date.to_str().ok()?).ok());
-        Self {
-            operation: "",
-            sent_at,
-            answered_at: SystemTime::now(),
-            vendor_time,
-            options: Vec::new(),
-        }
+impl fmt::Debug for Redirect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Redirect").field("status", &self.status).field("location", &Masked).finish()
     }
 }
 

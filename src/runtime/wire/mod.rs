@@ -13,6 +13,7 @@ pub(crate) mod model;
 pub(crate) mod outgoing;
 mod placeholder;
 mod request;
+mod stamp;
 pub(crate) mod time;
 
 pub use decimal::Decimal;
@@ -25,3 +26,4 @@ pub(crate) use placeholder::Placeholder;
 pub(crate) use request::{
     Argument, RequestError, RequestFn, Target, encode_path, escape, required, text_of,
 };
+pub(crate) use stamp::Stamp;

@@ -12,8 +12,10 @@ use serde::{
 };
 use serde_json::Value;
 
-use super::codec::{Codec, Plain, Read};
-use crate::runtime::transport::Stamp;
+use super::{
+    codec::{Codec, Plain, Read},
+    stamp::Stamp,
+};
 
 /// What a model knows beyond its value.
 #[derive(Clone, Default)]

@@ -1,6 +1,6 @@
 //! Waiting for a session's decision.
 
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use super::generated::{
     public::{Attempt, Decision, SessionStatus},
@@ -8,10 +8,7 @@ use super::generated::{
 };
 use crate::{
     Result, VeriffSessions,
-    runtime::{
-        poll::{Wait, Watch, wait_methods},
-        sync::lock,
-    },
+    runtime::poll::{SeenResults, Wait, Watch, wait_methods},
 };
 
 /// A call to [`VeriffSessions::wait_for_decision`].
@@ -133,8 +130,9 @@ impl Watch for WaitForDecision {
         let Some(decision) = self.sessions.get_decision(&self.session_id).await? else {
             return Ok(None);
         };
-        let (seen, identity) = (&self.sessions.transport.0.seen, identity(&decision));
-        if self.earlier.as_ref() == Some(&identity) || lock(seen).get(&identity).is_some() {
+        let seen = self.sessions.transport.state::<SeenResults>();
+        let identity = identity(&decision);
+        if self.earlier.as_ref() == Some(&identity) || seen.first_seen(&identity).is_some() {
             return Ok(None);
         }
         if is_final(&decision.status) {
@@ -144,7 +142,7 @@ impl Watch for WaitForDecision {
         let is_new =
             is_for_newest(&decision, &self.sessions.list_attempts(&self.session_id).await?);
         if is_new && decision.status == SessionStatus::ResubmissionRequested {
-            lock(seen).add(identity, SystemTime::now());
+            seen.add(identity);
         }
         Ok(is_new.then_some(decision))
     }

@@ -4,7 +4,7 @@ use std::time::SystemTime;
 
 use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
 
-use crate::runtime::transport::Stamp;
+use crate::runtime::wire::Stamp;
 
 /// An entry that appears with a date this long before the call shows a wrong clock rather than a
 /// late write.

@@ -15,7 +15,10 @@ use super::{
 };
 use crate::{
     Error, ErrorKind, Result, Waldo,
-    runtime::{poll::Watch, sync::lock, transport::Stamp},
+    runtime::{
+        poll::{SeenResults, Watch},
+        wire::Stamp,
+    },
 };
 
 /// How many more polls a document's outcome gets to reach the history, once the customer shows that
@@ -129,18 +132,17 @@ impl Watcher {
         call: &Moment,
         previous: Option<f64>,
     ) -> Trail {
-        let seen = &self.waldo.transport.0.seen;
+        let seen = self.waldo.transport.state::<SeenResults>();
         let key = |entry: &Entry| {
             format!("{} {} {:?}", self.started.customer_id, entry.date, entry.score)
         };
         let was_seen = |entry: &Entry| {
-            lock(seen)
-                .get(&key(entry))
-                .is_some_and(|at| DateTime::<Utc>::from(*at) <= self.called_at)
+            seen.first_seen(&key(entry))
+                .is_some_and(|at| DateTime::<Utc>::from(at) <= self.called_at)
         };
         trail.look(entries, call, previous, was_seen);
         if let Some(entry) = &trail.new {
-            lock(seen).add(key(entry), SystemTime::now());
+            seen.add(key(entry));
         }
         trail
     }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::ClientBuilder;
 use crate::runtime::{
     auth::{Secret, hmac::Signing},
+    call::token,
     error::{Error, ErrorKind},
     spec::Held,
-    transport::token::TokenSource,
+    transport::TokenSource,
 };
 
 /// Credentials. The shipped clients take theirs as arguments of `builder`; a client under
@@ -23,7 +24,8 @@ impl<C> ClientBuilder<C> {
                 Held::ClientSecret => &mut credentials.client_secret,
             } = Some(secret);
         }
-        credentials.token = self.api.exchange.as_ref().map(|_| TokenSource::Exchanged);
+        credentials.token =
+            self.api.exchange.as_ref().map(|_| TokenSource::Exchanged(token::exchange));
         self
     }
 

@@ -9,7 +9,7 @@ use crate::runtime::{
     },
     error::{Error, Result},
     spec::Credential,
-    transport::{credentials::scheme_variable, origin},
+    transport::{origin, scheme_variable},
 };
 
 fn credential(name: &str) -> Result<Option<Secret>> {

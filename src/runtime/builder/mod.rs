@@ -5,8 +5,11 @@ mod environment;
 
 use std::{fmt, sync::Arc, time::Duration};
 
-use super::{Credentials, Settings, Transport};
-use crate::runtime::{error::Result, spec::Api};
+use crate::runtime::{
+    error::Result,
+    spec::Api,
+    transport::{Credentials, Settings, Transport},
+};
 
 /// Settings for a client. Each client's `builder` makes one.
 ///
