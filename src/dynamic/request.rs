@@ -13,7 +13,7 @@ use crate::{
         once,
         paginate::Listing,
         spec::Unions,
-        transport::Exposure,
+        transport::{SendProgress, Sent},
     },
 };
 
@@ -27,11 +27,11 @@ pub struct Request {
 }
 
 /// Tells whether dropping a call could lose something.
-pub struct Begun(Exposure);
+pub struct Begun(SendProgress);
 
 impl Begun {
     pub fn has_begun(&self) -> bool {
-        self.0.has_begun()
+        self.0.get() != Sent::Nothing
     }
 }
 
@@ -78,7 +78,11 @@ impl Request {
     }
 
     pub fn watch(&mut self) -> Begun {
-        Begun(self.call.exposure.insert(Exposure::default()).clone())
+        let progress = SendProgress::default();
+        if !self.call.operation.repeatable {
+            self.call.progress = Some(progress.clone());
+        }
+        Begun(progress)
     }
 
     fn misused<T>(&self) -> Result<T> {

@@ -212,9 +212,8 @@ async fn compressed(status: usize, bytes: &[u8], keep: usize) -> mockito::Server
     let (mut body, mut server) = (encoder.finish().unwrap(), mockito::Server::new_async().await);
     body.truncate(keep);
     for method in ["GET", "POST"] {
-        let mock = server
-            .mock(method, mockito::Matcher::Any)
-            .match_header("accept-encoding", mockito::Matcher::Missing);
+        let mock =
+            server.mock(method, mockito::Matcher::Any).match_header("accept-encoding", "identity");
         mock.with_status(status)
             .with_header("content-encoding", "gzip")
             .with_body(&body)

@@ -20,8 +20,8 @@ pub(crate) struct Lease {
     pub token: Secret,
     /// `Bearer` and the token.
     pub header: HeaderValue,
-    /// Which fetch it descends from. Tokens adopted from replies stay in the same line.
-    pub line: u64,
+    /// Which fetch it descends from. A token that came with a reply keeps the generation of the one before.
+    pub generation: u64,
     /// Its place among all leases and fetches. A slow reply must not bring back an older token.
     turn: u64,
 }
@@ -44,10 +44,10 @@ struct Held {
 }
 
 impl Held {
-    fn new(token: Secret, line: u64, turn: u64, lifetime: Option<Duration>) -> Result<Self> {
+    fn new(token: Secret, generation: u64, turn: u64, lifetime: Option<Duration>) -> Result<Self> {
         let header = sensitive_header(&format!("Bearer {}", token.expose()))?;
         let times = lifetime.map(|lifetime| (after(lifetime.mul_f64(0.9)), after(lifetime)));
-        Ok(Self { lease: Lease { token, header, line, turn }, times })
+        Ok(Self { lease: Lease { token, header, generation, turn }, times })
     }
 }
 
@@ -133,7 +133,7 @@ impl TokenCache {
             && !token.expose().is_empty()
             && token != used.token
             && let Ok(newer) =
-                Held::new(token, used.line, used.turn, held.times.and(Some(lifetime)))
+                Held::new(token, used.generation, used.turn, held.times.and(Some(lifetime)))
         {
             *held = newer;
         }

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::ClientBuilder;
 use crate::runtime::{
     auth::{Secret, hmac::Signing},
-    call::token,
     error::{Error, ErrorKind},
     spec::Held,
     transport::TokenSource,
@@ -24,8 +23,7 @@ impl<C> ClientBuilder<C> {
                 Held::ClientSecret => &mut credentials.client_secret,
             } = Some(secret);
         }
-        credentials.token =
-            self.api.exchange.as_ref().map(|_| TokenSource::Exchanged(token::exchange));
+        credentials.token = self.api.exchange.as_ref().map(|_| TokenSource::Exchanged);
         self
     }
 

@@ -6,9 +6,10 @@ mod environment;
 use std::{fmt, sync::Arc, time::Duration};
 
 use crate::runtime::{
+    call::token,
     error::Result,
     spec::Api,
-    transport::{Credentials, Settings, Transport},
+    transport::{Credentials, Patience, Settings, Transport},
 };
 
 /// Settings for a client. Each client's `builder` makes one.
@@ -25,6 +26,7 @@ use crate::runtime::{
 ///     .requests_per_second(20.0)
 ///     .max_reply_bytes(8 << 20)
 ///     .max_upload_bytes(20 << 20)
+///     .max_download_bytes(50 << 20)
 ///     .proxy("http://proxy.example.org:3128")
 ///     .build()?;
 /// # Ok::<(), fraudkit::Error>(())
@@ -74,6 +76,23 @@ impl<C> ClientBuilder<C> {
         self
     }
 
+    /// The longest time that a record takes to show in the vendor's history, counted from the end of
+    /// an upload that got no result. The default is 15 minutes.
+    ///
+    /// Until then a [`Once`](crate::Once) does not believe an empty history. After it, a call that still
+    /// has time sends the upload again, up to [`max_attempts`](Self::max_attempts) times in all.
+    /// **If the vendor is slower than this, you pay twice.** Allow for its analysis too.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// let deepxl = fraudkit::DeepXl::builder("dxl_123").once_history_lag(Duration::from_secs(90)).build()?;
+    /// # Ok::<(), fraudkit::Error>(())
+    /// ```
+    pub fn once_history_lag(mut self, longest: Duration) -> Self {
+        self.settings.once_history_lag = longest;
+        self
+    }
+
     /// Has calls sit out a `Retry-After` rather than fail, each for up to `longest` in all and ten
     /// refusals. The wait uses up no attempt, and the timeout starts again after it. `report` is
     /// told as each pause begins.
@@ -90,7 +109,7 @@ impl<C> ClientBuilder<C> {
         longest: Duration,
         report: impl Fn(Duration) + Send + Sync + 'static,
     ) -> Self {
-        self.settings.patience = Some((longest, Arc::new(report)));
+        self.settings.patience = Some(Patience { longest, report: Arc::new(report) });
         self
     }
 
@@ -115,6 +134,38 @@ impl<C> ClientBuilder<C> {
         self
     }
 
+    /// The time for one attempt of a call that is safe to repeat, so that an attempt that hangs
+    /// leaves time for another. By default one attempt may use the whole timeout.
+    ///
+    /// In a download it limits each wait for more bytes. It never applies to an upload, or to a call
+    /// that creates something, whose result would be lost.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// let deepxl = fraudkit::DeepXl::builder("dxl_123").attempt_timeout(Duration::from_secs(8)).build()?;
+    /// # Ok::<(), fraudkit::Error>(())
+    /// ```
+    pub fn attempt_timeout(mut self, timeout: Duration) -> Self {
+        self.settings.attempt_timeout = Some(timeout);
+        self
+    }
+
+    /// How long a connection may have been idle for a call that creates something to reuse it. The
+    /// default is 1 second. With zero, each such call opens a connection of its own.
+    ///
+    /// Keep it well under the time after which the server closes idle connections. A call that meets
+    /// that close cannot tell whether it was processed. An upload of a file never reuses one.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// let waldo = fraudkit::Waldo::builder("key", "secret").connection_reuse_window(Duration::ZERO).build()?;
+    /// # Ok::<(), fraudkit::Error>(())
+    /// ```
+    pub fn connection_reuse_window(mut self, window: Duration) -> Self {
+        self.settings.connection_reuse_window = window;
+        self
+    }
+
     /// How often a call is tried in all. The default is 3, and 1 turns retries off.
     pub fn max_attempts(mut self, attempts: u32) -> Self {
         self.settings.max_attempts = attempts;
@@ -135,9 +186,15 @@ impl<C> ClientBuilder<C> {
         self
     }
 
-    /// The longest JSON reply to accept, once decompressed. The default is 32 MiB. Downloads have no limit.
+    /// The longest JSON reply to accept, once decompressed. The default is 32 MiB.
     pub fn max_reply_bytes(mut self, bytes: usize) -> Self {
         self.settings.max_reply_bytes = bytes;
+        self
+    }
+
+    /// The largest file to download, once decompressed. The default is 256 MiB.
+    pub fn max_download_bytes(mut self, bytes: u64) -> Self {
+        self.settings.max_download_bytes = bytes;
         self
     }
 
@@ -187,7 +244,7 @@ impl<C> ClientBuilder<C> {
     ///
     /// [`Config`](crate::ErrorKind::Config), naming the credential or setting that is unusable.
     pub fn build(self) -> Result<C> {
-        Transport::new(self.api, self.settings, self.credentials)
+        Transport::new(self.api, self.settings, self.credentials, token::exchange)
             .map(self.finish)
             .map_err(|error| error.for_vendor(self.api.vendor))
     }

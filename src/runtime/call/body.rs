@@ -9,7 +9,7 @@ use super::style::{Medium, Pair, Writer, query_of};
 use crate::runtime::{
     error::{Error, Result},
     spec::{BodyKind, Input, Operation, Place},
-    upload::{Opened, Payload},
+    upload::{FileForm, Opened, Payload},
     wire::text_of,
 };
 
@@ -46,7 +46,7 @@ pub(super) fn encode(
         }
         BodyKind::Bytes(listed) => files.pop().map(|(_, file)| {
             let media_type = declared_type(listed, file.media_type);
-            payload.add_file(file, false);
+            payload.add_file(file, FileForm::Raw);
             media_type.to_owned()
         }),
     };
@@ -124,7 +124,7 @@ fn json(operation: &Operation, values: Values, files: Files, payload: &mut Paylo
             Member::Json(json) => pending += &json,
             Member::DataUri(file) => {
                 payload.add(format!("{pending}\"data:{};base64,", file.media_type));
-                payload.add_file(file, true);
+                payload.add_file(file, FileForm::Base64);
                 pending = "\"".to_owned();
             }
         }
@@ -188,7 +188,7 @@ fn multipart(
             input.media_type.iter().flat_map(|list| list.split(',')).map(str::trim).collect();
         let media_type = declared_type(&listed, file.media_type);
         payload.add(text + &head(input.name, Some(file.name()), Some(media_type)));
-        payload.add_file(file, false);
+        payload.add_file(file, FileForm::Raw);
         text = "\r\n".to_owned();
     }
     payload.add(format!("{text}--{boundary}--\r\n"));

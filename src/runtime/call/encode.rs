@@ -2,6 +2,7 @@
 
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
+use tokio::time::timeout_at;
 
 use super::{
     Call, body,
@@ -11,7 +12,7 @@ use crate::runtime::{
     error::{Error, Result},
     spec::{Input, Place, Signed, Style},
     sync::current_runtime,
-    transport::{Request, headers},
+    transport::{Deadline, Request, headers},
     wire::{Argument, Target, text_of},
 };
 
@@ -73,14 +74,18 @@ impl Call {
         Ok(())
     }
 
+    pub fn has_unopened_files(&self) -> bool {
+        !self.uploads.is_empty()
+    }
+
     /// Opens the files that are not open yet, and checks them against their limits.
-    pub async fn open_files(&mut self) -> Result<()> {
+    pub async fn open_files(&mut self, deadline: Deadline) -> Result<()> {
         for (index, upload) in std::mem::take(&mut self.uploads) {
             if let Place::File(limits) = self.operation.inputs[index].place {
-                self.files.push((
-                    index,
-                    upload.open(limits, self.transport.0.settings.max_upload_bytes).await?,
-                ));
+                let opening = upload.open(limits, self.transport.0.settings.max_upload_bytes);
+                let opened = timeout_at(deadline.at, opening).await;
+                let file = opened.map_err(|_| deadline.error("reading the file to upload"))??;
+                self.files.push((index, file));
             }
         }
         let lacks_file = |(index, input): &(usize, &Input)| {
@@ -94,11 +99,11 @@ impl Call {
         }
     }
 
-    pub(super) async fn take_request(&mut self) -> Result<Request> {
+    pub(super) async fn take_request(&mut self, deadline: Deadline) -> Result<Request> {
         self.check()?;
         if self.operation.inputs.iter().any(Input::is_file) {
             self.transport.0.credentials.choose(self.operation)?;
-            Box::pin(self.open_files()).await?;
+            Box::pin(self.open_files(deadline)).await?;
         }
         self.encode()
     }
@@ -153,34 +158,33 @@ impl Call {
         let echoed =
             operation.echoes.iter().map(|echo| self.get(echo.input).map(text_of)).collect();
         let placed = self.place_inputs()?;
-        let shared = &*self.transport.0;
-        let target = Target { baseurl: &shared.server.base_for(operation)?, client: &shared.http };
-        let mut http = (operation.request)(&target, &placed.arguments).map_err(|error| error.0)?;
+        let baseurl = &self.transport.0.server.base_for(operation)?;
+        let target = Target { baseurl, client: self.transport.request_builder() };
+        let mut head = (operation.request)(&target, &placed.arguments).map_err(|error| error.0)?;
         match self.url.take() {
-            Some(url) => *http.url_mut() = url,
-            None => placed.add_query_to(http.url_mut()),
+            Some(url) => *head.url_mut() = url,
+            None => placed.add_query_to(head.url_mut()),
         }
         for (name, value) in self.headers.drain(..) {
-            http.headers_mut().insert(name, value);
+            head.headers_mut().insert(name, value);
         }
         for cookie in &placed.cookies {
-            headers::add_cookie(http.headers_mut(), &cookie.name, &cookie.text)?;
+            headers::add_cookie(head.headers_mut(), &cookie.name, &cookie.text)?;
         }
         let body = body::encode(
             operation,
             placed.body,
             std::mem::take(&mut self.files),
-            http.headers_mut(),
+            head.headers_mut(),
         )?;
-        let goes_alone = !operation.repeatable || body.whole().is_none();
         Ok(Request {
             operation,
-            http,
+            head,
             body,
             credentials,
             signed_input: placed.signed_input,
             echoed,
-            exposure: goes_alone.then(|| self.exposure.clone().unwrap_or_default()),
+            progress: self.progress.take().unwrap_or_default(),
             private: std::mem::take(&mut self.private),
             options: placed.options,
             limits: self.limits,

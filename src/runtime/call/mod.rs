@@ -9,6 +9,7 @@ pub(crate) mod token;
 
 use std::fmt;
 
+use futures_util::future::BoxFuture;
 use reqwest::header::{HeaderName, HeaderValue};
 use serde_json::Value;
 
@@ -19,7 +20,10 @@ pub use outcome::Detailed;
 use crate::runtime::{
     error::Result,
     spec::{Operation, Unions, Violation},
-    transport::{Answer, Download, Exchange, Exposure, Limits, Transport, headers},
+    transport::{
+        Answer, Deadline, Download, EarlyConnection, Exchange, Limits, SendProgress, Transport,
+        headers,
+    },
     upload::{Opened, Upload},
 };
 
@@ -42,7 +46,7 @@ pub(crate) struct Call {
     pub limits: Limits,
     pub concurrency: Option<usize>,
     /// For a caller that wants to know how far the call has gone.
-    pub exposure: Option<Exposure>,
+    pub progress: Option<SendProgress>,
 }
 
 impl Call {
@@ -59,7 +63,7 @@ impl Call {
             url: None,
             limits: Limits::default(),
             concurrency: None,
-            exposure: None,
+            progress: None,
         }
     }
 
@@ -142,15 +146,28 @@ impl Call {
         }
     }
 
+    /// For a call that begins now.
+    pub fn deadline(&self) -> Deadline {
+        self.transport.deadline(self.operation, self.limits)
+    }
+
     async fn exchange(mut self) -> Result<Exchange> {
-        let request =
-            self.take_request().await.map_err(|error| error.with_operation(self.operation))?;
-        Ok(Exchange::new(self.transport, request))
+        let deadline = self.deadline();
+        let request = self.take_request(deadline).await;
+        let request = request.map_err(|error| error.with_operation(self.operation))?;
+        Ok(Exchange::new(self.transport, request, deadline))
+    }
+
+    pub fn answer(self) -> BoxFuture<'static, Result<Answer>> {
+        self.answer_over(None)
     }
 
     /// Boxed so that callers' futures stay small, and the loop is compiled once.
-    pub fn answer(self) -> futures_util::future::BoxFuture<'static, Result<Answer>> {
-        Box::pin(async { self.exchange().await?.answer().await })
+    pub fn answer_over(
+        self,
+        connection: Option<EarlyConnection>,
+    ) -> BoxFuture<'static, Result<Answer>> {
+        Box::pin(async { self.exchange().await?.over(connection).answer().await })
     }
 
     pub async fn send<T>(self, read: fn(&Answer) -> Result<T>) -> Result<Detailed<T>> {

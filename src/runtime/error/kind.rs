@@ -30,7 +30,7 @@ pub enum ErrorKind {
     Server,
     /// The reply does not fit the spec.
     Decode,
-    /// The reply is longer than the client accepts.
+    /// The reply or the download is longer than the client accepts.
     ReplyTooLarge,
     /// The reply is well formed but unusable: a redirect that is not followed, pages that do not
     /// advance, or no result for an id.

@@ -48,6 +48,8 @@ struct Details {
     is_restored: bool,
     advice: Option<String>,
     maybe_processed: bool,
+    /// For a failure to connect that only other settings can end.
+    is_permanent: bool,
     source: Option<Arc<dyn std::error::Error + Send + Sync>>,
 }
 
@@ -117,11 +119,13 @@ impl Error {
     /// # }
     /// ```
     pub fn is_retryable(&self) -> bool {
-        let is_passing = match self.kind() {
-            ErrorKind::Connection | ErrorKind::Timeout | ErrorKind::RateLimited => true,
-            kind => kind == ErrorKind::Server && self.status().is_some_and(is_passing),
+        let may_pass = match self.kind() {
+            ErrorKind::Connection => !self.0.is_permanent,
+            ErrorKind::Timeout | ErrorKind::RateLimited => true,
+            ErrorKind::Server => self.status().is_some_and(is_transient),
+            _ => false,
         };
-        is_passing && !self.may_have_been_processed()
+        may_pass && !self.may_have_been_processed()
     }
 
     /// Whether the vendor may have created, and billed, something despite this error.
@@ -157,6 +161,7 @@ impl Error {
             is_restored: false,
             advice: None,
             maybe_processed: false,
+            is_permanent: false,
             source: None,
         }))
     }
@@ -225,14 +230,18 @@ impl Error {
         self.edit(|details| details.source = Some(source.into()))
     }
 
+    pub(crate) fn permanent(self) -> Self {
+        self.edit(|details| details.is_permanent = true)
+    }
+
     pub(crate) fn maybe_processed(self, maybe: bool) -> Self {
         self.edit(|details| details.maybe_processed = maybe)
     }
 }
 
-/// Whether a failure with this status tends to pass.
-pub(crate) fn is_passing(status: u16) -> bool {
-    matches!(status, 408 | 429 | 500 | 502 | 503 | 504)
+/// Whether a failure with this status tends to pass. CDNs use 520 to 524 for an origin that is down.
+pub(crate) fn is_transient(status: u16) -> bool {
+    matches!(status, 408 | 429 | 500 | 502..=504 | 520..=524)
 }
 
 /// Text from outside must not forge log lines, steer a terminal or flood either.

@@ -13,6 +13,8 @@ pub(crate) struct StoredError {
     /// The error, as it displays.
     message: String,
     may_have_been_processed: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_permanent: bool,
 }
 
 impl From<&Error> for StoredError {
@@ -23,6 +25,7 @@ impl From<&Error> for StoredError {
             code: error.code().map(str::to_owned),
             message: error.to_string(),
             may_have_been_processed: error.may_have_been_processed(),
+            is_permanent: error.0.is_permanent,
         }
     }
 }
@@ -36,7 +39,9 @@ impl From<StoredError> for Error {
             .maybe_processed(stored.may_have_been_processed)
             .edit(|details| {
                 details.cause = stored.message.replace(char::is_control, " ");
-                (details.reply, details.is_restored) = (stored.status.map(reply), true);
+                details.reply = stored.status.map(reply);
+                details.is_permanent = stored.is_permanent;
+                details.is_restored = true;
             })
     }
 }

@@ -1,12 +1,12 @@
 //! Whether a record that a named key found was made from this call's inputs.
 
 use serde_json::Value;
-use tokio::time::{Instant, timeout_at};
 
 use super::rule::OnceRule;
 use crate::runtime::{
     call::Call,
     error::{Error, ErrorKind},
+    transport::Deadline,
     wire::text_of,
 };
 
@@ -23,7 +23,7 @@ pub(super) async fn compare(
     mut call: Call,
     rule: &OnceRule,
     record: &Value,
-    deadline: Instant,
+    deadline: Deadline,
 ) -> Likeness {
     let inputs = call.operation.inputs;
     let shown = rule.shown.iter().filter(|(_, field)| !record[field].is_null());
@@ -35,16 +35,13 @@ pub(super) async fn compare(
         }
     }
     let Some(&(_, first_field)) = files.first() else { return Likeness::Same };
-    match timeout_at(deadline, call.open_files()).await {
-        Ok(Ok(())) => {}
+    match call.open_files(deadline).await {
+        Ok(()) => {}
         // A file that is empty or too large is not one that the vendor took.
-        Ok(Err(error)) if error.kind() == ErrorKind::InvalidInput => {
+        Err(error) if error.kind() == ErrorKind::InvalidInput => {
             return Likeness::Differs(first_field);
         }
-        Ok(Err(error)) => return Likeness::Unknown(error),
-        Err(_) => {
-            return Likeness::Unknown(Error::new(ErrorKind::Timeout, "timed out reading the file"));
-        }
+        Err(error) => return Likeness::Unknown(error),
     }
     for (input, field) in files {
         let file = call.files.iter().find(|(own, _)| *own == input);

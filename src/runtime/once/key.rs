@@ -9,14 +9,16 @@ use crate::runtime::{
     auth::hmac::hex,
     call::Call,
     error::{Error, Result},
-    upload::Payload,
+    transport::Deadline,
+    upload::{FileForm, Payload},
 };
 
 /// The key of a call that is paid for once, however often it is made. Any text converts to one.
 ///
 /// The call looks for a record with the key as a tag, and uploads with that tag only if there is
 /// none. If the look-up fails, nothing is uploaded. If the reply to the upload is lost, the call
-/// polls the history until its deadline and never sends again. Calls with one key on one client
+/// polls the history, and sends again only if the record has not shown within
+/// [`once_history_lag`](crate::ClientBuilder::once_history_lag). Calls with one key on one client
 /// share one upload.
 ///
 /// ```no_run
@@ -82,9 +84,9 @@ impl Once {
         }
     }
 
-    pub(super) async fn resolve(self, call: &mut Call) -> Result<String> {
+    pub(super) async fn resolve(self, call: &mut Call, deadline: Deadline) -> Result<String> {
         match self.0 {
-            Key::Derived => derive(call).await,
+            Key::Derived => derive(call, deadline).await,
             Key::Named(key) | Key::Strict(key) if key.trim().is_empty() => {
                 Err(Error::invalid_input("the key of `once` is empty"))
             }
@@ -94,15 +96,16 @@ impl Once {
 }
 
 /// A stored format: any change here makes users pay again for all that they have uploaded.
-async fn derive(call: &mut Call) -> Result<String> {
-    call.open_files().await?;
+async fn derive(call: &mut Call, deadline: Deadline) -> Result<String> {
+    call.open_files(deadline).await?;
     let operation = call.operation;
     let mut inputs = Map::new();
     for (index, input) in operation.inputs.iter().enumerate() {
         let mut hashes = Vec::new();
         for (_, file) in call.files.iter().filter(|(own, _)| *own == index) {
-            let (mut payload, mut hash) = (Payload::default(), Sha256::new());
-            payload.add_file(file.clone(), false);
+            let mut payload = Payload::default();
+            let mut hash = Sha256::new();
+            payload.add_file(file.clone(), FileForm::Raw);
             payload.feed(|part| hash.update(part)).await?;
             hashes.push(hex(&hash.finalize()));
         }

@@ -1,9 +1,9 @@
 //! What a client knows of its own uploads, which the vendor's history may not show yet.
 
 use std::{
-    collections::{HashMap, HashSet, VecDeque},
+    collections::{HashMap, VecDeque},
     hash::BuildHasher,
-    sync::Mutex,
+    sync::{Arc, Mutex},
     time::Duration,
 };
 
@@ -13,11 +13,11 @@ use crate::runtime::{
     error::Reply,
     recent::Recent,
     sync::{after, lock},
-    transport::Exposure,
+    transport::{SendProgress, Sent},
 };
 
-/// How long a record that has not shown is still expected to.
-const PATIENCE: Duration = Duration::from_secs(15 * 60);
+/// How long an upload is remembered after its record was due, for calls whose look-up began before.
+const GRACE: Duration = Duration::from_secs(5 * 60);
 
 /// The operation's name, and the key.
 pub(super) type Key = (&'static str, String);
@@ -29,71 +29,134 @@ pub(super) struct Ledger(Mutex<State>);
 struct State {
     /// Each closes when its upload ends.
     running: HashMap<Key, watch::Receiver<()>>,
-    /// The uploads that went out within [`PATIENCE`], as hashes since there can be very many.
-    sent: HashSet<u64>,
-    expiries: VecDeque<(Instant, u64)>,
+    /// When the record of each upload that went out is due. Keys are hashed, as there can be very many.
+    due: HashMap<u64, Instant>,
+    /// The same, with the earliest first.
+    due_in_order: VecDeque<(Instant, u64)>,
+    /// The latest due time that has been forgotten.
+    forgotten_until: Option<Instant>,
     results: Recent<Key, Reply>,
 }
 
-pub(super) enum Standing<'l> {
+/// Where a key stands, for a call whose look-up found nothing.
+pub(super) enum Standing {
     Done(Reply),
-    /// It went out, and its result is not at hand.
-    Sent,
+    /// Another call is uploading. The channel closes when it ends.
     Running(watch::Receiver<()>),
-    Ours(Claim<'l>),
+    /// An upload went out. Only a look-up that begins at this time or later shows that it failed.
+    RecordDue(Instant),
+    /// Nothing stands against an upload, and other calls wait until this claim is dropped.
+    Claimed(Claim),
 }
 
 /// The right to upload. However that ends, dropping this records whether it went out.
-pub(super) struct Claim<'l> {
-    ledger: &'l Ledger,
+pub(super) struct Claim {
+    ledger: Arc<Ledger>,
     key: Key,
-    exposure: Exposure,
+    progress: SendProgress,
+    history_lag: Duration,
     _running: watch::Sender<()>,
 }
 
+impl State {
+    fn hash(&self, key: &Key) -> u64 {
+        self.due.hasher().hash_one(key)
+    }
+
+    fn forget_old_uploads(&mut self) {
+        while let Some(&(due, hash)) = self.due_in_order.front()
+            && due.elapsed() >= GRACE
+        {
+            self.due_in_order.pop_front();
+            self.forgotten_until = Some(due);
+            // The key may have been sent again since.
+            if self.due.get(&hash) == Some(&due) {
+                self.due.remove(&hash);
+            }
+        }
+    }
+}
+
 impl Ledger {
-    pub(super) fn result(&self, key: &Key) -> Option<Reply> {
+    pub fn result(&self, key: &Key) -> Option<Reply> {
         lock(&self.0).results.get(key).cloned()
     }
 
-    pub(super) fn record(&self, key: &Key, reply: &Reply) {
+    pub fn record(&self, key: &Key, reply: &Reply) {
         // A copy, as the original can keep a connection's whole buffer alive.
         let reply = Reply { body: reply.body.to_vec().into(), ..reply.clone() };
         lock(&self.0).results.add(key.clone(), reply);
     }
 
-    pub(super) fn claim(&self, key: &Key, exposure: &Exposure) -> Standing<'_> {
+    /// `looked_up_at` is when the caller's last look-up began.
+    pub fn claim(
+        self: &Arc<Self>,
+        key: &Key,
+        looked_up_at: Instant,
+        progress: &SendProgress,
+        history_lag: Duration,
+    ) -> Standing {
         let mut state = lock(&self.0);
-        while state.expiries.front().is_some_and(|(expiry, _)| *expiry <= Instant::now()) {
-            state.expiries.pop_front().inspect(|(_, hash)| _ = state.sent.remove(hash));
-        }
+        state.forget_old_uploads();
         if let Some(reply) = state.results.get(key) {
-            Standing::Done(reply.clone())
-        } else if let Some(running) = state.running.get(key) {
-            Standing::Running(running.clone())
-        } else if state.sent.contains(&state.sent.hasher().hash_one(key)) {
-            Standing::Sent
-        } else {
-            let (sender, receiver) = watch::channel(());
-            state.running.insert(key.clone(), receiver);
-            Standing::Ours(Claim {
-                ledger: self,
-                key: key.clone(),
-                exposure: exposure.clone(),
-                _running: sender,
-            })
+            return Standing::Done(reply.clone());
+        }
+        if let Some(running) = state.running.get(key) {
+            return Standing::Running(running.clone());
+        }
+        let due = state.due.get(&state.hash(key)).copied().or(state.forgotten_until);
+        if let Some(due) = due.filter(|due| looked_up_at < *due) {
+            return Standing::RecordDue(due);
+        }
+        let (sender, receiver) = watch::channel(());
+        state.running.insert(key.clone(), receiver);
+        progress.set(Sent::Nothing);
+        Standing::Claimed(Claim {
+            ledger: self.clone(),
+            key: key.clone(),
+            progress: progress.clone(),
+            history_lag,
+            _running: sender,
+        })
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        let mut state = lock(&self.ledger.0);
+        state.running.remove(&self.key);
+        if self.progress.may_be_processed() {
+            let hash = state.hash(&self.key);
+            let due = after(self.history_lag);
+            state.due.insert(hash, due);
+            state.due_in_order.push_back((due, hash));
         }
     }
 }
 
-impl Drop for Claim<'_> {
-    fn drop(&mut self) {
-        let mut state = lock(&self.ledger.0);
-        state.running.remove(&self.key);
-        if self.exposure.is_whole() {
-            let hash = state.sent.hasher().hash_one(&self.key);
-            state.sent.insert(hash);
-            state.expiries.push_back((after(PATIENCE), hash));
+#[cfg(test)]
+mod tests {
+    use tokio::time::advance;
+
+    use super::*;
+
+    #[tokio::test(start_paused = true)]
+    async fn only_a_look_up_that_began_after_the_lag_frees_a_key() {
+        const LAG: Duration = Duration::from_secs(10);
+        let ledger = Arc::<Ledger>::default();
+        let progress = SendProgress::default();
+        let claim =
+            |looked_up_at| ledger.claim(&("detect", "k".into()), looked_up_at, &progress, LAG);
+        let upload = claim(Instant::now());
+        progress.set(Sent::Fully);
+        drop(upload);
+
+        let too_early = Instant::now() + LAG / 2;
+        for wait in [LAG, GRACE] {
+            advance(wait).await;
+            assert!(matches!(claim(too_early), Standing::RecordDue(_)));
+            assert!(matches!(claim(Instant::now()), Standing::Claimed(_)));
         }
+        assert!(lock(&ledger.0).due.is_empty());
     }
 }

@@ -1,7 +1,8 @@
 //! Paying for a call once: look the key up, upload with it as a tag, and settle a lost reply.
 //!
 //! `key` is what the caller gives, and `rule` what the spec says. `payment` takes the steps, with
-//! `lookup` to ask the vendor's history. `compare` checks a reused record against the call.
+//! `lookup` to ask the vendor's history and the `ledger` for this client's own uploads.
+//! `compare` checks a reused record against the call.
 
 mod compare;
 mod key;
@@ -17,7 +18,7 @@ pub(crate) use self::rule::OnceRule;
 use self::{
     compare::{Likeness, compare},
     key::OnMismatch,
-    payment::{Decodes, Payer, Payment},
+    payment::{IsWhole, Payer, Payment},
 };
 use crate::runtime::{
     call::{Call, Detailed},
@@ -49,17 +50,17 @@ pub(crate) async fn send<T>(
 }
 
 /// Boxed, so that it is compiled once rather than for each type of result.
-fn settle<'d>(
+fn settle<'w>(
     call: Call,
     key: Once,
     rule: &'static OnceRule,
-    decodes: Decodes<'d>,
-) -> BoxFuture<'d, Result<Settled>> {
+    is_whole: IsWhole<'w>,
+) -> BoxFuture<'w, Result<Settled>> {
     Box::pin(async move {
         let operation = call.operation.name;
         let on_mismatch = key.on_mismatch();
-        let (call, mut payment) = Payment::prepare(call, key, rule, decodes).await?;
-        let (answer, payer) = payment.settle(call.clone()).await?;
+        let mut payment = Payment::prepare(call, key, rule, is_whole).await?;
+        let (answer, payer) = payment.settle().await?;
         let is_reused = payer == Payer::EarlierCall;
         let is_tag_lost = !payment.lookup.is_kept_in(&answer.reply);
         if is_tag_lost {
@@ -68,11 +69,11 @@ fn settle<'d>(
                 "the vendor did not keep the tag of `once`, so another client would pay again"
             );
         }
-        let likeness = match is_reused && on_mismatch != OnMismatch::Impossible {
-            true => {
-                compare(call, rule, &rule.record_in(&answer.reply.body), payment.deadline).await
-            }
-            false => Likeness::Same,
+        let likeness = if is_reused && on_mismatch != OnMismatch::Impossible {
+            let record = rule.record_in(&answer.reply.body);
+            compare(payment.call, rule, &record, payment.deadline).await
+        } else {
+            Likeness::Same
         };
         let is_for_other_inputs = matches!(likeness, Likeness::Differs(_));
         match (likeness, on_mismatch) {

@@ -1,6 +1,6 @@
 //! The steps of one call that is paid for once.
 
-use std::{pin::pin, time::Duration};
+use std::{pin::pin, sync::Arc, time::Duration};
 
 use futures_util::future::{Either, select};
 use tokio::time::{Instant, sleep_until, timeout_at};
@@ -15,10 +15,12 @@ use crate::runtime::{
     call::Call,
     error::{Error, ErrorKind, Reply, Result},
     poll::pause,
-    spec::Operation,
     sync::after,
-    transport::{Answer, Exposure, Transport},
+    transport::{Answer, Deadline, EarlyConnection, SendProgress, Sent, Settings},
 };
+
+/// A record can be listed before its analysis is done. This many more polls wait for it.
+const POLLS_FOR_UNFINISHED: u32 = 5;
 
 /// Which call paid for a result.
 #[derive(Clone, Copy, PartialEq)]
@@ -27,188 +29,255 @@ pub(super) enum Payer {
     EarlierCall,
 }
 
-/// Whether an answer is a whole result. A record may be listed before its analysis is done.
-pub(super) type Decodes<'d> = &'d (dyn Fn(&Answer) -> bool + Sync);
+/// Whether an answer is a whole result, rather than a record whose analysis is not done.
+pub(super) type IsWhole<'w> = &'w (dyn Fn(&Answer) -> bool + Sync);
 
-pub(super) struct Payment<'d> {
-    transport: Transport,
-    operation: &'static Operation,
-    key: Key,
-    pub lookup: Lookup,
-    exposure: Exposure,
-    timeout: Duration,
-    pub deadline: Instant,
-    decodes: Decodes<'d>,
+/// How polling the history for an upload ends.
+enum Search {
+    Found(Box<Answer>),
+    /// A look-up that began at this time, when the record was due, found nothing.
+    Absent(Instant),
+    /// The time ran out, or the history cannot be read.
+    Unknown,
 }
 
-impl<'d> Payment<'d> {
-    /// The call comes back with its tag.
+pub(super) struct Payment<'w> {
+    /// With the key among its tags.
+    pub call: Call,
+    pub lookup: Lookup,
+    pub deadline: Deadline,
+    key: Key,
+    ledger: Arc<Ledger>,
+    progress: SendProgress,
+    is_whole: IsWhole<'w>,
+    uploads: u32,
+    /// The error of this call's last upload, if that may have been processed.
+    doubt: Option<Error>,
+}
+
+impl<'w> Payment<'w> {
     pub async fn prepare(
         mut call: Call,
         once: Once,
         rule: &'static OnceRule,
-        decodes: Decodes<'d>,
-    ) -> Result<(Call, Self)> {
+        is_whole: IsWhole<'w>,
+    ) -> Result<Self> {
         call.check()?;
-        let (transport, operation) = (call.transport.clone(), call.operation);
+        let deadline = call.deadline();
+        let transport = call.transport.clone();
         let name = transport.0.settings.once_tag.as_deref().unwrap_or(rule.tag_name);
-        let key = once.resolve(&mut call).await?;
+        let key = once.resolve(&mut call, deadline).await?;
         if call.get(rule.tags).and_then(|tags| tags.get(name)).is_some_and(|given| *given != key) {
             return Err(Error::invalid_input(format!(
                 "the tag `{name}` holds the key of `once`, and cannot have another value"
             )));
         }
         call.set_entry(rule.tags, name, key.as_str().into());
+        Ok(Self {
+            lookup: Lookup::new(&call, rule, name, &key)?,
+            deadline,
+            key: (call.operation.name, key),
+            ledger: transport.state(),
+            progress: call.progress.get_or_insert_default().clone(),
+            is_whole,
+            uploads: 0,
+            doubt: None,
+            call,
+        })
+    }
 
-        let timeout = call.limits.timeout.unwrap_or(transport.0.settings.timeout(operation));
-        let lookup = Lookup::new(&call, rule, name, &key)?;
-        let exposure = call.exposure.get_or_insert_default().clone();
-        let (key, deadline) = ((operation.name, key), after(timeout));
-        Ok((call, Self { transport, operation, key, lookup, exposure, timeout, deadline, decodes }))
+    /// Finds the key's result, or uploads to get it.
+    pub async fn settle(&mut self) -> Result<(Answer, Payer)> {
+        if let Some(reply) = self.ledger.result(&self.key) {
+            return Ok((self.recall(reply), Payer::EarlierCall));
+        }
+        let mut connection = EarlyConnection::open(&self.call.transport, self.call.limits);
+        let mut looked_up_at = Instant::now();
+        if let Some(reply) = self.look_first().await? {
+            return Ok((self.recall(reply), Payer::EarlierCall));
+        }
+        self.restart_if_patient();
+
+        loop {
+            let history_lag = self.settings().once_history_lag;
+            match self.ledger.claim(&self.key, looked_up_at, &self.progress, history_lag) {
+                Standing::Done(reply) => return Ok((self.recall(reply), self.payer())),
+                Standing::Running(mut running) => {
+                    if timeout_at(self.deadline.at, running.changed()).await.is_err() {
+                        let error =
+                            self.deadline.error("waiting for an earlier call with this key");
+                        return Err(error.maybe_processed(true));
+                    }
+                }
+                Standing::RecordDue(due) => match self.await_record(due).await {
+                    Search::Found(answer) => return Ok((*answer, self.payer())),
+                    Search::Absent(at) => looked_up_at = at,
+                    Search::Unknown => return Err(self.unsettled()),
+                },
+                // A file can be slow to read, and the key must stay free meanwhile.
+                Standing::Claimed(claim) if self.call.has_unopened_files() => {
+                    drop(claim);
+                    self.call.open_files(self.deadline).await?;
+                }
+                Standing::Claimed(_held_until_recorded) => {
+                    self.check_uploads_left()?;
+                    if let Some(answer) = self.upload(connection.take()).await? {
+                        self.ledger.record(&self.key, &answer.reply);
+                        return Ok((answer, Payer::ThisCall));
+                    }
+                }
+            }
+        }
+    }
+
+    fn settings(&self) -> &Settings {
+        &self.call.transport.0.settings
     }
 
     fn recall(&self, reply: Reply) -> Answer {
-        Answer::recalled(&self.transport, self.operation, reply)
+        Answer::recalled(&self.call.transport, self.call.operation, reply)
+    }
+
+    /// Who paid for a result that turns up now.
+    fn payer(&self) -> Payer {
+        if self.doubt.is_some() { Payer::ThisCall } else { Payer::EarlierCall }
     }
 
     /// A patient client may have sat out a pause, after which its timeout starts again.
     fn restart_if_patient(&mut self) {
-        if self.transport.0.settings.patience.is_some() {
-            self.deadline = after(self.timeout);
-        }
-    }
-
-    pub async fn settle(&mut self, mut call: Call) -> Result<(Answer, Payer)> {
-        let ledger = self.transport.state::<Ledger>();
-        if let Some(reply) = ledger.result(&self.key) {
-            return Ok((self.recall(reply), Payer::EarlierCall));
-        }
-        if let Some(reply) = self.look_first().await.map_err(|error| {
-            error.with_advice("`once` could not look its key up, so nothing was uploaded")
-        })? {
-            return Ok((self.recall(reply), Payer::EarlierCall));
-        }
-        self.restart_if_patient();
-        let claim = loop {
-            let earlier = "an earlier call with this key";
-            match ledger.claim(&self.key, &self.exposure) {
-                Standing::Ours(claim) => break claim,
-                Standing::Done(reply) => return Ok((self.recall(reply), Payer::EarlierCall)),
-                Standing::Sent => {
-                    let doubt = Error::new(
-                        ErrorKind::Timeout,
-                        format!("{earlier} went out and got no result"),
-                    )
-                    .maybe_processed(true);
-                    return Ok((self.await_record(doubt).await?, Payer::EarlierCall));
-                }
-                Standing::Running(mut running) => {
-                    if timeout_at(self.deadline, running.changed()).await.is_err() {
-                        let cause =
-                            format!("timed out after {:?} waiting for {earlier}", self.timeout);
-                        return Err(Error::new(ErrorKind::Timeout, cause).maybe_processed(true));
-                    }
-                }
-            }
-        };
-        call.limits.deadline = Some(self.deadline);
-        let uploaded = self.upload(call).await;
-        if let Ok(answer) = &uploaded {
-            ledger.record(&self.key, &answer.reply);
-        }
-        drop(claim);
-        match uploaded {
-            Err(doubt) if doubt.may_have_been_processed() => {
-                if doubt.kind() != ErrorKind::Timeout {
-                    self.restart_if_patient();
-                }
-                Ok((self.await_record(doubt).await?, Payer::ThisCall))
-            }
-            uploaded => Ok((uploaded?, Payer::ThisCall)),
+        if self.settings().patience.is_some() {
+            self.deadline.restart_after(Duration::ZERO);
         }
     }
 
     async fn look_first(&self) -> Result<Option<Reply>> {
-        if self.transport.0.settings.patience.is_some() {
-            return self.lookup.find().await;
-        }
-        let late =
-            |_| Error::new(ErrorKind::Timeout, format!("timed out after {:?}", self.timeout));
-        timeout_at(self.deadline, self.lookup.find()).await.map_err(late)?
-    }
-
-    /// A reply can be lost by never coming, which would use up all the time. So the history is
-    /// polled as well for the second half of it.
-    async fn upload(&self, call: Call) -> Result<Answer> {
-        let meanwhile = async {
-            sleep_until(after(self.deadline.saturating_duration_since(Instant::now()) / 2)).await;
-            let mut polls = 0;
-            loop {
-                if self.exposure.is_whole()
-                    && let Ok(Some(reply)) = self.lookup.find().await
-                    && let answer = self.recall(reply)
-                    // A record may show before its analysis is done.
-                    && (self.decodes)(&answer)
-                {
-                    return answer;
-                }
-                polls += 1;
-                pause(self.transport.0.settings.backoff, polls, self.deadline).await;
-            }
+        let found = match self.settings().patience {
+            Some(_) => self.lookup.find().await,
+            None => timeout_at(self.deadline.at, self.lookup.find())
+                .await
+                .unwrap_or_else(|_| Err(self.deadline.error("reading the history"))),
         };
-        let answer = match select(call.answer(), pin!(meanwhile)).await {
-            Either::Left((answer, _)) => answer?,
-            Either::Right((answer, _)) => answer,
-        };
-        // A body that is not even JSON is a lost reply, such as a gateway's page.
-        match serde_json::from_slice::<serde::de::IgnoredAny>(&answer.reply.body) {
-            Ok(_) => Ok(answer),
-            Err(_) => {
-                Err(answer.fail(Error::new(ErrorKind::Decode, "the reply cannot be read as JSON")))
-            }
-        }
-    }
-
-    /// Polls the history for an upload that went out, and gives `doubt` if it never shows.
-    async fn await_record(&self, doubt: Error) -> Result<Answer> {
-        let ledger = self.transport.state::<Ledger>();
-        let polling = async {
-            let (mut polls, mut unfinished) = (0, None);
-            loop {
-                match self
-                    .lookup
-                    .find()
-                    .await
-                    .map(|found| found.or_else(|| ledger.result(&self.key)))
-                {
-                    Ok(Some(reply)) => {
-                        let answer = self.recall(reply);
-                        if (self.decodes)(&answer) {
-                            ledger.record(&self.key, &answer.reply);
-                            return Some(answer);
-                        }
-                        // It may still be in the making, but not for long.
-                        if polls >= *unfinished.get_or_insert(polls) + 5 {
-                            return Some(answer);
-                        }
-                    }
-                    Err(error)
-                        if matches!(
-                            error.kind(),
-                            ErrorKind::Unauthorized | ErrorKind::Forbidden
-                        ) =>
-                    {
-                        return None;
-                    }
-                    _ => {}
-                }
-                polls += 1;
-                pause(self.transport.0.settings.backoff, polls, self.deadline).await;
-            }
-        };
-        let found = timeout_at(self.deadline, polling).await.ok().flatten();
-        found.ok_or_else(|| {
-            doubt.with_advice("`once` did not find the record in the history in time")
+        found.map_err(|error| {
+            error.with_advice("`once` could not look its key up, so nothing was uploaded")
         })
     }
+
+    /// Ends the call once it has sent as often as it may, and the history shows that all of it failed.
+    fn check_uploads_left(&mut self) -> Result<()> {
+        let most = self.call.limits.max_attempts.unwrap_or(self.settings().max_attempts);
+        match self.doubt.take() {
+            Some(error) if self.uploads >= most => Err(error
+                .with_advice("no record showed within `once_history_lag`, so it was not processed")
+                .maybe_processed(false)),
+            _ => Ok(()),
+        }
+    }
+
+    /// `None` if the upload got no result and may have been processed.
+    async fn upload(&mut self, connection: Option<EarlyConnection>) -> Result<Option<Answer>> {
+        self.uploads += 1;
+        let mut call = self.call.clone();
+        call.limits.deadline = Some(self.deadline);
+        let outcome = match select(call.answer_over(connection), pin!(self.watch_history())).await {
+            Either::Left((outcome, _)) => outcome.and_then(require_json),
+            Either::Right((answer, _)) => Ok(answer),
+        };
+        match outcome {
+            Err(error) if error.may_have_been_processed() => {
+                if error.kind() != ErrorKind::Timeout {
+                    self.restart_if_patient();
+                }
+                // The ledger goes by this, and must never take such an upload for unsent.
+                self.progress.set(Sent::Fully);
+                self.doubt = Some(error);
+                Ok(None)
+            }
+            outcome => outcome.map(Some),
+        }
+    }
+
+    /// A reply can be lost by never coming, which would use up all the time. So the history is polled
+    /// as well for the second half of it.
+    async fn watch_history(&self) -> Answer {
+        sleep_until(after(self.deadline.at.saturating_duration_since(Instant::now()) / 2)).await;
+        let mut polls = 0;
+        loop {
+            if self.progress.may_be_processed()
+                && let Ok(Some(reply)) = self.lookup.find().await
+            {
+                let answer = self.recall(reply);
+                if (self.is_whole)(&answer) {
+                    return answer;
+                }
+            }
+            polls += 1;
+            pause(self.settings().backoff, polls, self.deadline.at).await;
+        }
+    }
+
+    /// Polls the history for an upload that went out, and whose record should show by `due`.
+    async fn await_record(&self, due: Instant) -> Search {
+        // A server that answered with a success did the work, however late its record is.
+        let was_accepted =
+            self.doubt.as_ref().and_then(Error::status).is_some_and(|status| status < 300);
+        let polling = async {
+            let mut polls = 0;
+            let mut polls_of_unfinished = 0;
+            loop {
+                let began = Instant::now();
+                let found = self.lookup.find().await;
+                match found.map(|found| found.or_else(|| self.ledger.result(&self.key))) {
+                    Ok(Some(reply)) => {
+                        let answer = self.recall(reply);
+                        if (self.is_whole)(&answer) {
+                            self.ledger.record(&self.key, &answer.reply);
+                            return Search::Found(answer.into());
+                        }
+                        if polls_of_unfinished == POLLS_FOR_UNFINISHED {
+                            return Search::Found(answer.into());
+                        }
+                        polls_of_unfinished += 1;
+                    }
+                    Ok(None) if began >= due && !was_accepted && polls_of_unfinished == 0 => {
+                        return Search::Absent(began);
+                    }
+                    Err(error) if is_denied(&error) => return Search::Unknown,
+                    Ok(None) | Err(_) => {}
+                }
+                polls += 1;
+                let pausing = pause(self.settings().backoff, polls, self.deadline.at);
+                // The poll that settles the matter is not put off.
+                if began < due {
+                    _ = timeout_at(due, pausing).await;
+                } else {
+                    pausing.await;
+                }
+            }
+        };
+        timeout_at(self.deadline.at, polling).await.unwrap_or(Search::Unknown)
+    }
+
+    /// The error for an upload of which it is still not known whether it was processed.
+    fn unsettled(&mut self) -> Error {
+        let of_earlier_call = || {
+            let cause = "an earlier call with this key went out and got no result";
+            Error::new(ErrorKind::Timeout, cause).maybe_processed(true)
+        };
+        let doubt = self.doubt.take().unwrap_or_else(of_earlier_call);
+        doubt.with_advice("`once` did not find the record in the history in time")
+    }
+}
+
+/// A body that is not even JSON is a lost reply, such as a gateway's page.
+fn require_json(answer: Answer) -> Result<Answer> {
+    match serde_json::from_slice::<serde::de::IgnoredAny>(&answer.reply.body) {
+        Ok(_) => Ok(answer),
+        Err(_) => {
+            Err(answer.fail(Error::new(ErrorKind::Decode, "the reply cannot be read as JSON")))
+        }
+    }
+}
+
+fn is_denied(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::Unauthorized | ErrorKind::Forbidden)
 }

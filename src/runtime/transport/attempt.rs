@@ -1,88 +1,88 @@
 //! One attempt: wait for a turn, send, and classify what comes back.
 
-use std::time::{Duration, SystemTime};
+use std::{
+    sync::Weak,
+    time::{Duration, SystemTime},
+};
 
 use bytes::Bytes;
-use reqwest::{Method, Response, header};
+use hyper::http::response::Parts;
+use reqwest::{Method, Url, header::LOCATION};
 use tokio::time::{Instant, timeout_at};
 
 use super::{
-    Exchange, direct,
-    exchange::Failure,
+    authorize,
+    client::Transport,
+    connection::{Body, Connection, Reuse, Sent},
+    deadline::Deadline,
+    early::EarlyConnection,
+    failure::{Effect, Failure, Outlook},
     headers,
-    http::{self, Pool},
     incoming::Incoming,
     lane::Lane,
-    origin, pace, proxy, refusal,
+    origin::{self, Origin},
+    pace, refusal,
+    request::Request,
+    token,
 };
 use crate::runtime::{
-    error::{Error, ErrorKind, Reply, Result, is_passing},
+    auth::bearer::Lease,
+    error::{Result, is_transient},
     spec::ReplyKind,
     sync::after,
+    upload::Payload,
 };
 
 const MAX_REDIRECTS: usize = 5;
-const UNSENT: &str = "before the request was sent";
 /// For the text of a refusal that came early, as the server may still be waiting for the upload.
 const EARLY_REFUSAL_TIME: Duration = Duration::from_secs(2);
 
-impl Exchange {
-    pub(super) async fn attempt(&mut self) -> Result<Incoming, Failure> {
-        (self.lease, self.has_left_home) = (None, false);
-        let lane = self.transport.0.lanes.current().map_err(Failure::local)?;
-        let (deadline, mut has_turn) = (self.deadline, false);
-        let sending = async {
-            self.wait_for_turn(&lane).await.map_err(Failure::local)?;
-            has_turn = true;
-            self.send(&lane).await
-        };
-        let response = match timeout_at(deadline, sending).await {
-            Ok(sent) => sent?,
-            Err(_) if !has_turn => return Err(Failure::local(self.timed_out(UNSENT))),
-            Err(_) if self.is_sent_whole() => {
-                return Err(Failure::lasting(self.timed_out("waiting for the reply")));
-            }
-            Err(_) => return Err(Failure::local(self.timed_out("while connecting or sending"))),
-        };
-        let status = response.status();
-        if !(status.is_success()
-            || (status.is_redirection() && self.request.operation.reply == ReplyKind::Redirect))
-        {
-            return Err(Box::pin(self.refused(response)).await);
-        }
-        let shared = &*self.transport.0;
-        shared.pace.succeeded();
-        self.adopt_renewal(response.headers());
-        match shared.credentials.verifier(self.request.credentials, response.headers()) {
-            Ok(verifier) => Ok(Incoming::new(response, verifier)),
-            Err(error) => Err(Failure::lasting(error)
-                .with_reply(Incoming::new(response, None).reply(Bytes::new()))),
-        }
-    }
+pub(super) struct Attempt<'e> {
+    pub transport: &'e Transport,
+    pub request: &'e Request,
+    /// The call's at first. Once the attempt has its turn, its own if that is sooner.
+    pub deadline: Deadline,
+    pub early_connection: Option<EarlyConnection>,
+    pub trace: Trace,
+}
 
-    /// Only a request that is sent directly is known not to be.
-    fn is_sent_whole(&self) -> bool {
-        self.request.exposure.as_ref().is_none_or(|exposure| exposure.is_whole())
-    }
+/// What an attempt leaves for its call to know, however it ends.
+#[derive(Default)]
+pub(super) struct Trace {
+    /// The bearer token that it carried.
+    pub lease: Option<Lease>,
+    pub was_redirected_cross_origin: bool,
+    /// For a call that creates something.
+    pub sent_at: Option<SystemTime>,
+}
 
-    async fn refused(&self, response: Response) -> Failure {
-        let (status, is_whole) = (response.status().as_u16(), self.is_sent_whole());
-        // A 4xx says that the request was turned down; a 408 can also come from a gateway.
-        let reached_vendor = is_whole && (status == 408 || !(400..500).contains(&status));
-        let wait = pace::retry_after(response.headers()).filter(|_| is_passing(status));
-        let deadline =
-            if is_whole { self.deadline } else { self.deadline.min(after(EARLY_REFUSAL_TIME)) };
-        let (reply, _) = self.read(Incoming::new(response, None), deadline).await;
-        let private = self
-            .transport
-            .0
-            .credentials
-            .to_mask(self.lease.as_ref().map(|lease| &lease.token), &self.request.private);
-        let mut error = refusal::error_for(reply, &private).with_retry_after(wait);
-        if let Some(advice) = self.signing_advice().filter(|_| status == 401) {
-            error = error.with_advice(advice);
+impl Attempt<'_> {
+    /// A successful reply whose body is still to come.
+    pub async fn run(&mut self) -> Result<Incoming, Failure> {
+        let lane = self.transport.0.lanes.current().map_err(Failure::unsent)?;
+        match timeout_at(self.deadline.at, self.wait_for_turn(&lane)).await {
+            Ok(Err(error)) => return Err(Failure::unsent(error)),
+            Ok(Ok(())) if !self.deadline.has_passed() => {}
+            _ => return Err(Failure::unsent(self.deadline.error("before the request was sent"))),
         }
-        Failure { error, passing: is_passing(status), reached_vendor }
+        self.deadline =
+            self.deadline.for_attempt(self.request.attempt_timeout(&self.transport.0.settings));
+
+        let Ok(sent) = timeout_at(self.deadline.at, self.send_and_follow(&lane)).await else {
+            let effect = self.request.progress.effect();
+            let when = match effect {
+                Effect::NotProcessed => "while connecting or sending",
+                Effect::MaybeProcessed => "waiting for the reply",
+            };
+            return Err(self.deadline.failure(when, effect));
+        };
+        let (head, body) = sent?;
+        let wants_redirect = self.request.operation.reply == ReplyKind::Redirect;
+        if head.status.is_success() || (head.status.is_redirection() && wants_redirect) {
+            self.accepted(head, body)
+        } else {
+            Err(Box::pin(self.refused(head, body)).await)
+        }
     }
 
     /// Gets the token, if one is needed, and waits until the client may send.
@@ -90,140 +90,170 @@ impl Exchange {
         let shared = &*self.transport.0;
         // A patient client sits out a hold between attempts, where its clock stops.
         let hold_deadline =
-            if shared.settings.patience.is_some() { Instant::now() } else { self.deadline };
-        // Before the token too, so that a refusal names this call rather than the exchange.
+            if shared.settings.patience.is_some() { Instant::now() } else { self.deadline.at };
+        // Before the token too, so that a refusal names this call rather than the token's.
         shared.pace.sit_out_hold(hold_deadline).await?;
-        let lease = self.lease(lane).await?;
+        let lease = token::lease(self.transport, self.request.credentials, lane).await?;
         shared.pace.admit(&lane.rate_queue, hold_deadline).await?;
-        self.lease = lease;
-        if Instant::now() < self.deadline { Ok(()) } else { Err(self.timed_out(UNSENT)) }
+        self.trace.lease = lease;
+        Ok(())
     }
 
     /// Sends the request, and follows a GET's redirects.
-    async fn send(&mut self, lane: &Lane) -> Result<Response, Failure> {
-        let operation = self.request.operation;
-        let follows = operation.method == "GET" && operation.reply != ReplyKind::Redirect;
-        if !operation.repeatable {
-            self.sent_at = Some(SystemTime::now());
+    async fn send_and_follow(&mut self, lane: &Lane) -> Result<(Parts, Body), Failure> {
+        if !self.request.operation.repeatable {
+            self.trace.sent_at = Some(SystemTime::now());
         }
-        let mut redirected: Option<reqwest::Url> = None;
+        let mut redirected: Option<Url> = None;
         let mut redirects = 0;
         loop {
-            let url = redirected.as_ref().unwrap_or(self.request.http.url());
-            let response = match self.has_left_home {
+            let url = redirected.as_ref().unwrap_or(self.request.head.url());
+            let (head, mut body) = match self.trace.was_redirected_cross_origin {
                 true => Box::pin(self.send_away(lane, url)).await?,
                 false => self.send_home(lane, url).await?,
             };
-            let is_redirect = matches!(response.status().as_u16(), 301..=303 | 307 | 308);
-            let location = (is_redirect && follows && redirects < MAX_REDIRECTS)
-                .then(|| url.join(response.headers().get(header::LOCATION)?.to_str().ok()?).ok());
+            let next = self.redirect_target(url, &head).filter(|_| redirects < MAX_REDIRECTS);
+            let Some(next) = next else { return Ok((head, body)) };
+
             let home = &self.transport.0.server.base_url;
-            match location.flatten() {
-                Some(url) if !self.has_left_home && url.origin() == home.origin() => {
-                    redirected = Some(url)
+            if self.trace.was_redirected_cross_origin || next.origin() != home.origin() {
+                let is_download = self.request.operation.reply == ReplyKind::File;
+                if !is_download || !origin::may_leave_for(home, &next) {
+                    return Ok((head, body));
                 }
-                Some(url)
-                    if operation.reply == ReplyKind::File && origin::may_leave_for(home, &url) =>
-                {
-                    // What another origin answers says nothing about our token.
-                    (redirected, self.has_left_home, self.lease) = (Some(url), true, None);
-                }
-                _ => return Ok(response),
+                self.trace.was_redirected_cross_origin = true;
+                // What another origin answers says nothing about our token.
+                self.trace.lease = None;
             }
+            body.abandon();
+            redirected = Some(next);
             redirects += 1;
         }
     }
 
-    async fn send_home(&self, lane: &Lane, url: &reqwest::Url) -> Result<Response, Failure> {
-        let (shared, own) = (&*self.transport.0, &self.request);
-        let mut request = reqwest::Request::new(own.http.method().clone(), url.clone());
-        let headers = request.headers_mut();
-        headers.reserve(
-            shared.standard_headers.len() + own.http.headers().len() + own.credentials.len() + 1,
-        );
-        for (name, value) in
-            shared.standard_headers.iter().chain(&shared.extra_headers).chain(own.http.headers())
-        {
-            headers.insert(name, value.clone());
+    fn redirect_target(&self, from: &Url, reply: &Parts) -> Option<Url> {
+        let operation = self.request.operation;
+        let is_redirect = matches!(reply.status.as_u16(), 301..=303 | 307 | 308);
+        if !is_redirect || operation.method != "GET" || operation.reply == ReplyKind::Redirect {
+            return None;
         }
-        self.authorize(&mut request).await.map_err(Failure::local)?;
-
-        let mut pool = shared.home;
-        pool.connect_timeout = own.limits.connect_timeout.unwrap_or(pool.connect_timeout);
-        pool.hands_over = own.exposure.is_some();
-        let client = lane.client(shared, pool).map_err(Failure::local)?;
-        if let Some(exposure) = &own.exposure {
-            let proxy = shared.settings.proxy.as_ref().and_then(proxy::authorization);
-            return Box::pin(direct::send(&client, request, &own.body, proxy, exposure)).await;
-        }
-        *request.body_mut() = own.body.whole().filter(|body| !body.is_empty()).map(Into::into);
-        client.execute(request).await.map_err(broken)
+        from.join(reply.headers.get(LOCATION)?.to_str().ok()?).ok()
     }
 
-    /// To a download's other origin, with nothing of ours.
-    async fn send_away(&self, lane: &Lane, url: &reqwest::Url) -> Result<Response, Failure> {
+    async fn send_home(&mut self, lane: &Lane, url: &Url) -> Result<(Parts, Body), Failure> {
         let shared = &*self.transport.0;
-        let pool = Pool::to(
-            url,
-            self.request.limits.connect_timeout.unwrap_or(shared.settings.connect_timeout),
-        );
-        let client = lane.client(shared, pool).map_err(Failure::local)?;
-        let mut request = reqwest::Request::new(Method::GET, url.clone());
-        request.headers_mut().insert(header::USER_AGENT, headers::AGENT);
-        client.execute(request).await.map_err(broken)
+        let request = self.request;
+        let mut head = reqwest::Request::new(request.head.method().clone(), url.clone());
+        *head.headers_mut() = shared.headers.clone();
+        for (name, value) in request.head.headers() {
+            head.headers_mut().insert(name, value.clone());
+        }
+        authorize::add_credentials(&mut head, shared, request, self.trace.lease.as_ref())
+            .await
+            .map_err(Failure::unsent)?;
+        self.send(lane, &shared.home, head, &request.body).await
     }
 
-    pub(super) fn timed_out(&self, when: &str) -> Error {
-        Error::new(ErrorKind::Timeout, format!("timed out after {:?} {when}", self.timeout))
+    /// To a download's other origin, with nothing of the client's or the call's.
+    async fn send_away(&mut self, lane: &Lane, url: &Url) -> Result<(Parts, Body), Failure> {
+        let mut head = reqwest::Request::new(Method::GET, url.clone());
+        *head.headers_mut() = headers::for_any_origin();
+        self.send(lane, &Origin::of(url), head, &Payload::default()).await
     }
 
-    /// As much of the reply as arrives within the limits, and why the rest did not.
-    pub(super) async fn read(
-        &self,
-        mut incoming: Incoming,
-        deadline: Instant,
-    ) -> (Reply, Option<Failure>) {
-        let limit = self.transport.0.settings.max_reply_bytes;
-        let announced =
-            incoming.length().map_or(0, |length| usize::try_from(length).unwrap_or(usize::MAX));
-        let (mut first, mut body) = (Bytes::new(), Vec::new());
-        let reading = async {
-            while announced.max(body.len()).max(first.len()) <= limit {
-                match incoming.next().await? {
-                    None => return Ok(()),
-                    // Most replies come in one piece, which needs no copy.
-                    Some(chunk) if first.is_empty() && body.is_empty() => first = chunk,
-                    Some(chunk) => {
-                        body.reserve(announced.min(1 << 20).saturating_sub(body.len()));
-                        body.extend_from_slice(&std::mem::take(&mut first));
-                        body.extend_from_slice(&chunk);
-                    }
-                }
-            }
-            let cause = format!(
-                "the reply is over the limit of {limit} bytes; `max_reply_bytes` raises it"
-            );
-            Err(Failure::lasting(Error::new(ErrorKind::ReplyTooLarge, cause)))
+    async fn send(
+        &mut self,
+        lane: &Lane,
+        origin: &Origin,
+        head: reqwest::Request,
+        payload: &Payload,
+    ) -> Result<(Parts, Body), Failure> {
+        let reuse = self.reuse();
+        let mut connection = match self.open_connection(lane, origin, reuse).await {
+            Some(connection) => connection,
+            None => self.transport.connect(origin, self.request.limits).await?,
         };
-        let read = timeout_at(deadline, reading).await;
-        let failure = read
-            .unwrap_or_else(|_| Err(Failure::lasting(self.timed_out("reading the reply"))))
-            .err();
-        let is_forged =
-            failure.as_ref().is_some_and(|failure| failure.error.kind() == ErrorKind::BadSignature);
-        let body = if is_forged {
-            Bytes::new()
-        } else if body.is_empty() {
-            first
+        let response = connection.send(head, payload, &self.request.progress).await?;
+        let (head, frames) = response.into_parts();
+        let pool = if reuse == Reuse::Never { Weak::new() } else { lane.pool.clone() };
+        let body = Body::new(&head, frames, connection, pool);
+        Ok((head, body))
+    }
+
+    fn reuse(&self) -> Reuse {
+        let window = self.transport.0.settings.connection_reuse_window;
+        if self.request.body.has_file() {
+            Reuse::Never
+        } else if self.request.operation.repeatable {
+            Reuse::Any
+        } else if window.is_zero() {
+            Reuse::Never
         } else {
-            body.into()
-        };
-        (incoming.reply(body), failure)
+            Reuse::IdleUnder(window)
+        }
     }
-}
 
-fn broken(error: reqwest::Error) -> Failure {
-    let connected = !error.is_connect();
-    let what = if connected { "the connection broke" } else { "cannot connect" };
-    Failure::passing(http::described(ErrorKind::Connection, what, error), connected)
+    /// A connection that is open already, if there is one that this request may take.
+    async fn open_connection(
+        &mut self,
+        lane: &Lane,
+        origin: &Origin,
+        reuse: Reuse,
+    ) -> Option<Connection> {
+        match self.early_connection.take() {
+            Some(early) => early.take().await,
+            None => lane.pool.upgrade()?.take(origin, reuse).await,
+        }
+    }
+
+    fn accepted(&self, head: Parts, mut body: Body) -> Result<Incoming, Failure> {
+        let shared = &*self.transport.0;
+        let request = self.request;
+        if request.progress.get() != Sent::Fully {
+            request.progress.set(Sent::AcceptedEarly);
+        }
+        shared.pace.succeeded();
+        if let Some(lease) = &self.trace.lease {
+            token::adopt_renewal(shared, request.credentials, lease, &head.headers);
+        }
+        if request.operation.replies_with_json(head.status.as_u16()) {
+            body.trust_any_close();
+        }
+        match shared.credentials.verifier(request.credentials, &head.headers) {
+            Ok(verifier) => Ok(Incoming::new(head, body, verifier)),
+            Err(error) => {
+                let reply = Incoming::new(head, body, None).take_reply(Bytes::new());
+                Err(Failure::unusable_reply(error).with_reply(reply))
+            }
+        }
+    }
+
+    async fn refused(&self, head: Parts, body: Body) -> Failure {
+        body.stop_upload();
+        let shared = &*self.transport.0;
+        let status = head.status.as_u16();
+        let effect = match refusal::rules_out_processing(status) {
+            true => Effect::NotProcessed,
+            false => self.request.progress.effect(),
+        };
+        let outlook = if is_transient(status) { Outlook::Transient } else { Outlook::Permanent };
+        let wait = pace::retry_after(&head.headers).filter(|_| outlook == Outlook::Transient);
+
+        let mut deadline = self.deadline;
+        if self.request.progress.get() != Sent::Fully {
+            deadline.at = deadline.at.min(after(EARLY_REFUSAL_TIME));
+        }
+        let mut incoming = Incoming::new(head, body, None);
+        let (reply, _) = incoming.read_whole(shared.settings.max_reply_bytes, deadline).await;
+
+        let token = self.trace.lease.as_ref().map(|lease| &lease.token);
+        let private = shared.credentials.to_mask(token, &self.request.private);
+        let mut error = refusal::error_for(reply, &private).with_retry_after(wait);
+        if status == 401
+            && let Some(advice) = authorize::signing_advice(shared, self.request)
+        {
+            error = error.with_advice(advice);
+        }
+        Failure { error, outlook, effect }
+    }
 }

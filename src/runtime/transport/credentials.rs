@@ -1,29 +1,28 @@
-//! What a client holds, which of it an operation needs, and how it goes on an attempt.
+//! The credentials that a client holds, and which of them an operation needs.
 
 use std::sync::Arc;
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use futures_util::future::BoxFuture;
-use reqwest::header::{AUTHORIZATION, HeaderMap};
+use reqwest::header::HeaderMap;
 
-use super::{Exchange, Transport, headers};
 use crate::runtime::{
     auth::{
         Secret,
-        api_key::{sensitive_header, usable},
+        api_key::usable,
         bearer::TokenCache,
-        hmac::{self, Signer, Signing, Verifier},
+        hmac::{self, Signing, Verifier},
     },
     error::{Error, Result},
-    spec::{Api, Credential, KeyPlace, Operation, Signed},
+    spec::{Api, Credential, Operation},
 };
 
 /// Where a client's bearer tokens come from.
 pub(crate) enum TokenSource {
     Fixed(Secret),
     Provided(Arc<dyn Fn() -> BoxFuture<'static, Result<Secret>> + Send + Sync>),
-    /// For the key pair, by a call of the client's own.
-    Exchanged(fn(Transport) -> BoxFuture<'static, Result<Secret>>),
+    /// For the key pair, by the spec's operation.
+    Exchanged,
 }
 
 #[derive(Default)]
@@ -48,10 +47,6 @@ pub(crate) fn scheme_variable(api: &Api, scheme: &str) -> String {
     format!("{}_API_KEY_{scheme}", api.prefix)
 }
 
-fn held<T>(credential: Option<T>) -> Result<T> {
-    credential.ok_or_else(|| Error::config("the client lacks a credential that the spec asks for"))
-}
-
 impl Credentials {
     fn named_secrets(&self) -> impl Iterator<Item = (&'static str, &Secret)> {
         let token = match &self.token {
@@ -73,7 +68,7 @@ impl Credentials {
         self.shared_secret.iter().chain(&self.other_secrets)
     }
 
-    fn basic_token(&self) -> Option<String> {
+    pub(super) fn basic_token(&self) -> Option<String> {
         let (user, password) = self.basic.as_ref()?;
         Some(BASE64_STANDARD.encode(format!("{}:{}", user.expose(), password.expose())))
     }
@@ -114,7 +109,7 @@ impl Credentials {
     }
 
     /// The general key serves one scheme of a set, as two schemes stand for two keys.
-    fn key(&self, scheme: &str, set: &[Credential]) -> Option<&Secret> {
+    pub(super) fn key(&self, scheme: &str, set: &[Credential]) -> Option<&Secret> {
         let lacks_own = |credential: &&Credential| match credential {
             Credential::Key { scheme, .. } => self.own_key(scheme).is_none(),
             _ => false,
@@ -141,13 +136,11 @@ impl Credentials {
         let is_meant = |set: &&[Credential]| {
             set.iter().any(|credential| matches!(credential, Credential::Key { scheme, .. } if self.own_key(scheme).is_some()))
         };
-        let mut usable = sets.clone().filter(is_held);
-        if let Some(set) = usable
-            .clone()
-            .find(is_meant)
-            .or_else(|| usable.next())
-            .or(operation.security.is_empty().then_some(&[]))
-        {
+        if operation.security.is_empty() {
+            return Ok(&[]);
+        }
+        let mut held = sets.clone().filter(is_held);
+        if let Some(set) = held.clone().find(is_meant).or_else(|| held.next()) {
             return Ok(set);
         }
         let lacking = |set: &[Credential]| {
@@ -195,83 +188,5 @@ fn how_to_give(api: &Api, credential: &Credential, set: &[Credential]) -> String
             "a user name and a password for basic authentication ({prefix}_USERNAME and \
              {prefix}_PASSWORD, or `basic_auth`)"
         ),
-    }
-}
-
-impl Exchange {
-    pub(super) async fn authorize(&self, request: &mut reqwest::Request) -> Result<()> {
-        let (credentials, set) = (&self.transport.0.credentials, self.request.credentials);
-        for credential in set {
-            match *credential {
-                Credential::Key { scheme, place, name } => {
-                    let key = held(credentials.key(scheme, set))?.expose();
-                    match place {
-                        KeyPlace::Header => {
-                            _ = request.headers_mut().insert(name, sensitive_header(key)?)
-                        }
-                        KeyPlace::Cookie => headers::add_cookie(request.headers_mut(), name, key)?,
-                        // A redirect can hand it back.
-                        KeyPlace::Query
-                            if request
-                                .url()
-                                .query_pairs()
-                                .any(|pair| pair == (name.into(), key.into())) => {}
-                        KeyPlace::Query => {
-                            _ = request.url_mut().query_pairs_mut().append_pair(name, key)
-                        }
-                    }
-                }
-                Credential::Signature { header, .. } => {
-                    let signature = Box::pin(self.signature(request.url())).await?;
-                    request.headers_mut().insert(header, sensitive_header(&signature)?);
-                }
-                Credential::Bearer { .. } => {
-                    request
-                        .headers_mut()
-                        .insert(AUTHORIZATION, held(self.lease.as_ref())?.header.clone());
-                }
-                Credential::Basic => {
-                    let value = format!("Basic {}", held(credentials.basic_token())?);
-                    request.headers_mut().insert(AUTHORIZATION, sensitive_header(&value)?);
-                }
-            }
-        }
-        Ok(())
-    }
-
-    async fn signature(&self, url: &reqwest::Url) -> Result<String> {
-        let (shared, request) = (&self.transport.0, &self.request);
-        let (start, signs_body) = match request.operation.signed {
-            Signed::Route => shared
-                .credentials
-                .signing
-                .start(&shared.server.path_at_vendor(url), request.body.length > 0),
-            Signed::Body => (String::new(), true),
-            Signed::Input(_) => (request.signed_input.clone(), false),
-        };
-        let mut signer = Signer::new(held(shared.credentials.shared_secret.as_ref())?)?;
-        signer.add(start.as_bytes());
-        if signs_body {
-            request.body.feed(|part| signer.add(part)).await?;
-        }
-        Ok(signer.finish())
-    }
-
-    /// What to try after a 401, where vendors differ on what is signed.
-    pub(super) fn signing_advice(&self) -> Option<String> {
-        let (request, prefix) = (&self.request, self.transport.0.api.prefix);
-        let signs = request
-            .credentials
-            .iter()
-            .any(|credential| matches!(credential, Credential::Signature { .. }));
-        (signs && request.operation.signed == Signed::Route && request.body.length > 0).then(|| {
-            match self.transport.0.credentials.signing {
-                Signing::PathAndBody => format!(
-                    "if the keys are right, try path-only signing (`Signing::PathOnly`, or \
-                     {prefix}_SIGNING=path-only)"
-                ),
-                Signing::PathOnly => "if the keys are right, turn path-only signing off".to_owned(),
-            }
-        })
     }
 }

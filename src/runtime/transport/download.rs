@@ -14,16 +14,21 @@ use tokio::{
     time::timeout_at,
 };
 
-use super::{Exchange, exchange::Failure, incoming::Incoming};
+use super::{
+    exchange::Exchange,
+    failure::{Effect, Failure},
+    incoming::Incoming,
+};
 use crate::runtime::{
-    error::{Error, Result},
+    error::{Error, ErrorKind, Result},
     spool::{Spool, Store, private_file},
     sync::current_runtime,
 };
 
 /// A file that has begun to arrive. The call's timeout runs on until it has been read.
 ///
-/// A file with a signature is checked before any of it is handed out or saved.
+/// A file with a signature is checked before any of it is handed out or saved. One that is over
+/// [`max_download_bytes`](crate::ClientBuilder::max_download_bytes) is an error.
 ///
 /// ```no_run
 /// # async fn run(deepxl: fraudkit::DeepXl, url: &str) -> fraudkit::Result<()> {
@@ -39,6 +44,8 @@ pub struct Download {
     /// The runtime that drives `incoming`, while nothing has been taken from it.
     unread_on: Option<runtime::Id>,
     length: Option<u64>,
+    /// Bytes taken from `incoming`.
+    received: u64,
     handed_out: HandedOut,
 }
 
@@ -61,18 +68,53 @@ enum Step {
 
 impl Download {
     pub(crate) async fn open(mut exchange: Exchange) -> Result<Self> {
-        let incoming = exchange.open().await?;
-        let (unread_on, length) = (current_runtime().ok(), incoming.length());
-        Ok(Self { exchange, incoming, unread_on, length, handed_out: HandedOut::Nothing })
+        let incoming = Self::request(&mut exchange).await?;
+        Ok(Self {
+            exchange,
+            unread_on: current_runtime().ok(),
+            length: incoming.length(),
+            incoming,
+            received: 0,
+            handed_out: HandedOut::Nothing,
+        })
+    }
+
+    /// Asks for the file, and refuses at once one whose head shows that it is of no use.
+    async fn request(exchange: &mut Exchange) -> Result<Incoming> {
+        let mut incoming = exchange.open().await?.incoming;
+        let settings = &exchange.transport.0.settings;
+        let limit = settings.max_download_bytes;
+        let (reply, failure) = if incoming.length().is_some_and(|length| length > limit) {
+            (incoming.take_reply(Bytes::new()), Some(too_large(limit)))
+        } else if !incoming.is_decodable() {
+            // The error then holds the bytes as they were sent.
+            incoming.read_whole(settings.max_reply_bytes, exchange.deadline).await
+        } else {
+            return Ok(incoming);
+        };
+        match failure {
+            Some(failure) => Err(failure.with_reply(reply).into_error(exchange.request.operation)),
+            // The file is empty, so there was nothing to decode.
+            None => {
+                incoming.head.headers = reply.headers;
+                Ok(incoming)
+            }
+        }
+    }
+
+    async fn start_over(&mut self) -> Result<()> {
+        self.incoming = Self::request(&mut self.exchange).await?;
+        self.received = 0;
+        Ok(())
     }
 
     pub(crate) fn head(&self) -> (u16, HeaderMap) {
-        (self.incoming.response.status().as_u16(), self.incoming.response.headers().clone())
+        (self.incoming.head.status.as_u16(), self.incoming.head.headers.clone())
     }
 
     /// The file's media type, as the server gives it.
     pub fn content_type(&self) -> Option<&str> {
-        self.incoming.response.headers().get(CONTENT_TYPE)?.to_str().ok()
+        self.incoming.head.headers.get(CONTENT_TYPE)?.to_str().ok()
     }
 
     /// The file's length in bytes, if the server gives it.
@@ -91,8 +133,11 @@ impl Download {
     /// ```
     pub async fn chunk(&mut self) -> Result<Option<Bytes>> {
         let chunk = self.hand_out().await;
-        // Or a second try could take the part for the whole.
-        chunk.inspect_err(|error| self.handed_out = HandedOut::Failed(error.clone()))
+        if let Err(error) = &chunk {
+            // Later calls fail too, or the caller could take a part of the file for the whole.
+            self.handed_out = HandedOut::Failed(error.clone());
+        }
+        chunk
     }
 
     /// The file's parts as a `futures::Stream`, to pass on to object storage. It ends after an error.
@@ -174,7 +219,7 @@ impl Download {
         }
         let runtime = current_runtime().map_err(|error| error.with_operation(operation))?;
         if self.unread_on.take() != Some(runtime) && operation.repeatable {
-            self.incoming = self.exchange.open().await?;
+            self.start_over().await?;
         }
         Ok(())
     }
@@ -188,7 +233,10 @@ impl Download {
             match &mut self.handed_out {
                 HandedOut::Failed(error) => return Err(error.clone()),
                 HandedOut::Part => {
-                    return self.next_chunk().await.map_err(|failure| failure.of(operation));
+                    return self
+                        .next_chunk()
+                        .await
+                        .map_err(|failure| failure.into_error(operation));
                 }
                 HandedOut::Verified(store, start) => {
                     let chunk = store.read(*start, 128 << 10).await.map_err(failed)?;
@@ -214,11 +262,30 @@ impl Download {
     }
 
     async fn next_chunk(&mut self) -> Result<Option<Bytes>, Failure> {
-        let chunk = timeout_at(self.exchange.deadline, self.incoming.next()).await;
-        let chunk = chunk.unwrap_or_else(|_| {
-            Err(Failure::lasting(self.exchange.timed_out("reading the reply")))
-        });
-        chunk.map_err(|failure| failure.with_reply(self.incoming.reply(Bytes::new())))
+        let chunk = self.next_within_limits().await;
+        if chunk.is_err() {
+            self.incoming.abandon();
+        }
+        chunk.map_err(|failure| failure.with_reply(self.incoming.take_reply(Bytes::new())))
+    }
+
+    async fn next_within_limits(&mut self) -> Result<Option<Bytes>, Failure> {
+        let settings = &self.exchange.transport.0.settings;
+        let deadline =
+            self.exchange.deadline.for_attempt(self.exchange.request.attempt_timeout(settings));
+        let timed_out = || deadline.failure("reading the reply", Effect::MaybeProcessed);
+        let chunk =
+            timeout_at(deadline.at, self.incoming.next()).await.map_err(|_| timed_out())??;
+        let Some(chunk) = chunk else { return Ok(None) };
+        // A timeout only ends a wait, and data that is always ready causes none.
+        if self.exchange.deadline.has_passed() {
+            return Err(timed_out());
+        }
+        self.received += chunk.len() as u64;
+        if self.received > settings.max_download_bytes {
+            return Err(too_large(settings.max_download_bytes));
+        }
+        Ok(Some(chunk))
     }
 
     async fn step(&mut self) -> Result<Step> {
@@ -226,11 +293,17 @@ impl Download {
             Ok(chunk) => Ok(chunk.map_or(Step::Done, Step::Chunk)),
             Err(failure) => {
                 self.exchange.recover(failure).await?;
-                self.incoming = self.exchange.open().await?;
+                self.start_over().await?;
                 Ok(Step::StartOver)
             }
         }
     }
+}
+
+fn too_large(limit: u64) -> Failure {
+    let cause =
+        format!("the file is over the limit of {limit} bytes; `max_download_bytes` raises it");
+    Failure::unusable_reply(Error::new(ErrorKind::ReplyTooLarge, cause))
 }
 
 impl fmt::Debug for Download {

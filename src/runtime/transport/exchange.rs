@@ -1,256 +1,217 @@
 //! One call: its attempts, and whether to make another.
 
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
-use serde_json::Value;
 use tokio::time::{Instant, sleep_until};
 use tracing::{Instrument, field::Empty};
 
-use super::{Answer, Exposure, Transport, incoming::Incoming, pace, reply::Source};
+use super::{
+    answer::Answer,
+    attempt::{Attempt, Trace},
+    client::Transport,
+    connection::Sent,
+    deadline::Deadline,
+    early::EarlyConnection,
+    failure::{Effect, Failure, Outlook},
+    incoming::Incoming,
+    pace,
+    request::Request,
+};
 use crate::runtime::{
-    auth::bearer::Lease,
-    error::{Error, ErrorKind, Reply, Result},
-    spec::{Credential, Operation},
+    error::{Error, ErrorKind, Result},
     sync::after,
-    upload::Payload,
 };
 
 /// How often a patient call lets the vendor put it off.
 const MOST_WAITS: u32 = 10;
 
-/// A call's own settings, in place of the client's.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Limits {
-    pub timeout: Option<Duration>,
-    pub connect_timeout: Option<Duration>,
-    pub max_attempts: Option<u32>,
-    /// An end that comes before the timeout's, for a call that is part of another.
-    pub deadline: Option<Instant>,
-}
-
-/// A checked request, without credentials.
-pub(crate) struct Request {
-    pub operation: &'static Operation,
-    /// Without the body.
-    pub http: reqwest::Request,
-    pub body: Payload,
-    pub credentials: &'static [Credential],
-    pub signed_input: String,
-    /// For each of the operation's echoes, the input as it was given.
-    pub echoed: Vec<Option<String>>,
-    /// Set if it goes over a connection of its own.
-    pub exposure: Option<Exposure>,
-    /// Inputs that errors must not repeat.
-    pub private: Vec<String>,
-    /// For the reply's stamp.
-    pub options: Vec<(&'static str, Value)>,
-    pub limits: Limits,
-}
-
-/// A failed attempt.
-pub(super) struct Failure {
-    pub error: Error,
-    /// Whether another attempt could go better.
-    pub passing: bool,
-    /// Whether the vendor may have acted on it.
-    pub reached_vendor: bool,
-}
-
-impl Failure {
-    pub fn with_reply(self, reply: Reply) -> Self {
-        Self { error: self.error.with_reply(reply), ..self }
-    }
-
-    /// The vendor did not get it, and trying again would not help.
-    pub fn local(error: Error) -> Self {
-        Self { error, passing: false, reached_vendor: false }
-    }
-
-    /// The request went out, and trying again would not help.
-    pub fn lasting(error: Error) -> Self {
-        Self { error, passing: false, reached_vendor: true }
-    }
-
-    pub fn passing(error: Error, reached_vendor: bool) -> Self {
-        Self { error, passing: true, reached_vendor }
-    }
-
-    /// The error that ends a call to `operation`.
-    pub fn of(self, operation: &Operation) -> Error {
-        self.error
-            .with_operation(operation)
-            .maybe_processed(self.reached_vendor && !operation.repeatable)
-    }
-}
-
 pub(crate) struct Exchange {
     pub(super) transport: Transport,
     pub(super) request: Request,
-    pub(super) timeout: Duration,
-    pub(super) deadline: Instant,
+    pub(super) deadline: Deadline,
+    early_connection: Option<EarlyConnection>,
+    last_attempt: Trace,
     attempts: u32,
+    /// The attempts that count toward `max_attempts`.
     failures: u32,
-    /// The line of each token that was refused.
+    /// The generation of each token that was refused.
     refused_tokens: Vec<u64>,
+    /// How often, and for how long in all, a patient call has sat out a `Retry-After`.
     waits: u32,
     waited: Duration,
-    pub(super) lease: Option<Lease>,
-    /// Whether this attempt was redirected to another origin.
-    pub(super) has_left_home: bool,
-    pub(super) sent_at: Option<SystemTime>,
+}
+
+/// A successful reply whose body is still to come.
+pub(super) struct Opened {
+    pub incoming: Incoming,
+    /// The attempt's.
+    deadline: Deadline,
 }
 
 impl Exchange {
-    pub fn new(transport: Transport, request: Request) -> Self {
-        let timeout = request
-            .limits
-            .timeout
-            .unwrap_or_else(|| transport.0.settings.timeout(request.operation));
+    pub fn new(transport: Transport, request: Request, deadline: Deadline) -> Self {
         Self {
-            deadline: request.limits.deadline.unwrap_or_else(|| after(timeout)),
             transport,
             request,
-            timeout,
+            deadline,
+            early_connection: None,
+            last_attempt: Trace::default(),
             attempts: 0,
             failures: 0,
             refused_tokens: Vec::new(),
             waits: 0,
             waited: Duration::ZERO,
-            lease: None,
-            has_left_home: false,
-            sent_at: None,
         }
     }
 
-    pub(super) fn into_source(self) -> Source {
-        let Request { operation, http, private, options, echoed, .. } = self.request;
-        let token = self.lease.map(|lease| lease.token);
-        Source {
-            transport: self.transport,
-            operation,
-            request: Some(http),
-            private,
-            token,
-            sent_at: self.sent_at,
-            options,
-            echoed,
-        }
+    /// Has the first attempt use this connection, if it is still fresh by then.
+    pub fn over(self, early_connection: Option<EarlyConnection>) -> Self {
+        Self { early_connection, ..self }
     }
 
     /// A successful reply, read to its end.
     pub async fn answer(mut self) -> Result<Answer> {
+        let limit = self.transport.0.settings.max_reply_bytes;
         loop {
-            let incoming = self.open().await?;
-            match self.read(incoming, self.deadline).await {
-                (reply, None) => return Ok(Answer::new(self, reply)),
+            let Opened { mut incoming, deadline } = self.open().await?;
+            match incoming.read_whole(limit, deadline).await {
                 (reply, Some(failure)) => self.recover(failure.with_reply(reply)).await?,
+                (reply, None) => {
+                    return Ok(Answer::new(self.transport, self.request, self.last_attempt, reply));
+                }
             }
         }
     }
 
-    /// A successful reply whose body is still to come.
-    pub(super) async fn open(&mut self) -> Result<Incoming> {
+    /// Makes attempts until one gets the head of a success.
+    pub(super) async fn open(&mut self) -> Result<Opened> {
         loop {
-            let operation = self.request.operation;
-            self.attempts += 1;
-            let span = tracing::info_span!(
-                "fraudkit.attempt",
-                vendor = operation.api.vendor,
-                operation = operation.name,
-                attempt = self.attempts,
-                status = Empty,
-                duration_ms = Empty,
-            );
-            let started = (!span.is_disabled()).then(Instant::now);
-            let outcome = self.attempt().instrument(span.clone()).await;
-            if let Some(started) = started {
-                let status = outcome.as_ref().map_or_else(
-                    |failure| failure.error.status(),
-                    |incoming| Some(incoming.response.status().as_u16()),
-                );
-                span.record("status", status)
-                    .record("duration_ms", started.elapsed().as_millis() as u64);
-            }
-            drop(span);
-            match outcome {
-                Ok(incoming) => return Ok(incoming),
+            match self.attempt().await {
+                Ok(opened) => return Ok(opened),
                 Err(failure) => self.recover(failure).await?,
             }
         }
     }
 
+    async fn attempt(&mut self) -> Result<Opened, Failure> {
+        let operation = self.request.operation;
+        self.attempts += 1;
+        let span = tracing::info_span!(
+            "fraudkit.attempt",
+            vendor = operation.api.vendor,
+            operation = operation.name,
+            attempt = self.attempts,
+            status = Empty,
+            duration_ms = Empty,
+        );
+        let started = (!span.is_disabled()).then(Instant::now);
+        let mut attempt = Attempt {
+            transport: &self.transport,
+            request: &self.request,
+            deadline: self.deadline,
+            early_connection: self.early_connection.take(),
+            trace: Trace::default(),
+        };
+        let outcome = attempt.run().instrument(span.clone()).await;
+        self.last_attempt = attempt.trace;
+        if let Some(started) = started {
+            let status = match &outcome {
+                Ok(incoming) => Some(incoming.head.status.as_u16()),
+                Err(failure) => failure.error.status(),
+            };
+            span.record("status", status)
+                .record("duration_ms", started.elapsed().as_millis() as u64);
+        }
+        outcome.map(|incoming| Opened { incoming, deadline: attempt.deadline })
+    }
+
     /// Waits until the next attempt is due, or gives the error that ends the call.
     pub(super) async fn recover(&mut self, failure: Failure) -> Result<()> {
-        if let Some(exposure) = self.request.exposure.as_ref().filter(|_| !failure.reached_vendor) {
-            exposure.set(false, false);
+        let operation = self.request.operation;
+        if !failure.is_in_doubt(operation) {
+            self.request.progress.set(Sent::Nothing);
         }
-        let is_safe = self.request.operation.repeatable || !failure.reached_vendor;
         self.hold_client(&failure.error);
-        if failure.error.status() == Some(401) && self.can_replace_token() {
+        if failure.is_in_doubt(operation) {
+            return Err(failure.into_error(operation));
+        }
+        if failure.error.status() == Some(401) && self.discard_token() {
             return Ok(());
         }
-        let due =
-            is_safe.then(|| self.after_hold(&failure).or_else(|| self.after_backoff(&failure)));
-        let Some(due) = due.flatten() else { return Err(failure.of(self.request.operation)) };
-        tracing::debug!(operation = self.request.operation.name, kind = ?failure.error.kind(), "retrying");
+        let Some(due) = self.after_hold(&failure).or_else(|| self.after_backoff(&failure)) else {
+            return Err(failure.into_error(operation));
+        };
+        tracing::debug!(operation = operation.name, kind = ?failure.error.kind(), "retrying");
         sleep_until(due).await;
         Ok(())
     }
 
-    /// Another origin's wait is for this download alone.
+    /// Makes all of the client's calls obey a `Retry-After`, unless it came from another origin.
     fn hold_client(&self, error: &Error) {
         let shared = &*self.transport.0;
-        if let Some(wait) = error.retry_after().filter(|wait| !wait.is_zero())
-            && error.status().is_some()
-            && !self.has_left_home
-            && shared.pace.hold(wait)
-            && let Some((_, report)) =
-                shared.settings.patience.as_ref().filter(|(longest, _)| wait <= *longest)
+        let is_from_vendor =
+            error.status().is_some() && !self.last_attempt.was_redirected_cross_origin;
+        let Some(wait) = error.retry_after().filter(|wait| is_from_vendor && !wait.is_zero())
+        else {
+            return;
+        };
+        let begins_hold = shared.pace.hold(wait);
+        if let Some(patience) = &shared.settings.patience
+            && begins_hold
+            && wait <= patience.longest
         {
-            report(wait);
+            (patience.report)(wait);
         }
     }
 
-    /// A call is replayed once, and once more if that only got it a token as old as the first.
-    fn can_replace_token(&mut self) -> bool {
-        let Some(lease) = &self.lease else { return false };
-        let is_worth_it = self.refused_tokens.is_empty() || self.refused_tokens == [lease.line];
-        self.refused_tokens.push(lease.line);
-        self.transport.0.credentials.cache.reject(lease) && is_worth_it
+    /// Forgets a refused token, and says whether to send the request again with another.
+    ///
+    /// That is done once, and once more if the second token was of the same generation as the first.
+    fn discard_token(&mut self) -> bool {
+        let Some(lease) = &self.last_attempt.lease else { return false };
+        let is_worth_it =
+            self.refused_tokens.is_empty() || self.refused_tokens == [lease.generation];
+        self.refused_tokens.push(lease.generation);
+        let can_be_replaced = self.transport.0.credentials.cache.reject(lease);
+        can_be_replaced && is_worth_it
     }
 
-    /// For a patient client: the end of the vendor's wait, by which the deadline moves back.
+    /// For a patient client: the end of the vendor's wait, after which the timeout starts again.
     fn after_hold(&mut self, failure: &Failure) -> Option<Instant> {
         let shared = &*self.transport.0;
-        let ((longest, _), until) =
-            shared.settings.patience.as_ref().zip(shared.pace.held_until())?;
-        let was_held = !failure.reached_vendor
+        let longest = shared.settings.patience.as_ref()?.longest;
+        let jitter = pace::backoff(shared.settings.backoff, 1) / 4;
+        let wait = shared.pace.held_until()? - Instant::now() + jitter;
+        let was_held_back = failure.effect == Effect::NotProcessed
             && matches!(failure.error.kind(), ErrorKind::RateLimited | ErrorKind::Timeout);
-        let wait = until - Instant::now() + pace::backoff(shared.settings.backoff, 1) / 4;
-        if !(failure.passing || was_held)
-            || self.waits >= MOST_WAITS
-            || self.waited + wait > *longest
-        {
+        let is_worth_it = failure.outlook == Outlook::Transient || was_held_back;
+        if !is_worth_it || self.waits >= MOST_WAITS || self.waited + wait > longest {
             return None;
         }
-        self.waits += u32::from(failure.error.status().is_some());
+        if failure.error.status().is_some() {
+            self.waits += 1;
+        }
         self.waited += wait;
-        self.deadline = after(wait.saturating_add(self.timeout));
+        self.deadline.restart_after(wait);
         Some(after(wait))
     }
 
     fn after_backoff(&mut self, failure: &Failure) -> Option<Instant> {
         let shared = &*self.transport.0;
+        let max_attempts = self.request.limits.max_attempts.unwrap_or(shared.settings.max_attempts);
         let asked_wait = failure.error.retry_after();
         self.failures += 1;
         let pause = pace::backoff(shared.settings.backoff, self.failures);
         // Jitter on top of the vendor's wait, or every held call would return at one instant.
         let due = after(asked_wait.map_or(pause, |wait| wait.saturating_add(pause / 4)));
-        let retries = failure.passing
-            && self.failures < self.request.limits.max_attempts.unwrap_or(shared.settings.max_attempts)
-            && due < self.deadline
-            // A retry that the vendor scheduled is no storm.
-            && (asked_wait.is_some_and(|wait| !wait.is_zero()) || shared.pace.spend_retry());
-        retries.then_some(due)
+        if failure.outlook == Outlook::Permanent
+            || self.failures >= max_attempts
+            || due >= self.deadline.at
+        {
+            return None;
+        }
+        // The budget is against storms of retries, and one that the vendor scheduled is no storm.
+        let is_scheduled = asked_wait.is_some_and(|wait| !wait.is_zero());
+        (is_scheduled || shared.pace.spend_retry()).then_some(due)
     }
 }

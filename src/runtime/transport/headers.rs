@@ -1,7 +1,9 @@
 //! Headers beyond an operation's own parameters.
 
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
-use reqwest::header::{ACCEPT, COOKIE, HeaderMap, HeaderName, HeaderValue, USER_AGENT};
+use reqwest::header::{
+    ACCEPT, ACCEPT_ENCODING, COOKIE, HeaderMap, HeaderName, HeaderValue, USER_AGENT,
+};
 
 use crate::runtime::{
     auth::api_key::sensitive_header,
@@ -23,12 +25,20 @@ const OURS: [&str; 10] = [
     "transfer-encoding",
 ];
 
-pub(super) const AGENT: HeaderValue =
-    HeaderValue::from_static(concat!("fraudkit/", env!("CARGO_PKG_VERSION")));
+/// Headers that tell a server nothing about the client's user.
+pub(super) fn for_any_origin() -> HeaderMap {
+    const AGENT: &str = concat!("fraudkit/", env!("CARGO_PKG_VERSION"));
+    HeaderMap::from_iter([
+        (ACCEPT, HeaderValue::from_static("*/*")),
+        // Without it a server may use any compression, also one that cannot be undone here.
+        (ACCEPT_ENCODING, HeaderValue::from_static("identity")),
+        (USER_AGENT, HeaderValue::from_static(AGENT)),
+    ])
+}
 
+/// Those, and the spec's own.
 pub(super) fn standard(api: &Api) -> Result<HeaderMap> {
-    let mut headers =
-        HeaderMap::from_iter([(ACCEPT, HeaderValue::from_static("*/*")), (USER_AGENT, AGENT)]);
+    let mut headers = for_any_origin();
     for (name, value) in api.headers {
         let header = HeaderName::try_from(*name).ok().zip(HeaderValue::try_from(*value).ok());
         let (name, value) =

@@ -1,161 +1,197 @@
-//! A reply's body as it arrives: decompressed, and checked against its signature at the end.
-
-use std::io::{self, Write};
+//! A reply as it arrives: decompressed, and checked against its signature at the end.
 
 use bytes::Bytes;
-use flate2::write::{MultiGzDecoder, ZlibDecoder};
-use reqwest::{Response, header};
+use hyper::http::response::Parts;
+use reqwest::header::AUTHORIZATION;
+use tokio::time::timeout_at;
 
-use super::{exchange::Failure, http};
+use super::{
+    connection::Body,
+    deadline::Deadline,
+    encoding::Inflater,
+    failure::{Effect, Failure},
+};
 use crate::runtime::{
     auth::hmac::{self, Verifier},
     error::{Error, ErrorKind, Reply},
 };
 
-/// Deflate grows a thousandfold at most, so this bounds what one step can allocate.
-const STEP_BYTES: usize = 1 << 10;
-
 pub(super) struct Incoming {
-    pub response: Response,
-    inflater: Option<Box<Inflater>>,
-    /// For the bytes as sent, and as decoded if those differ. Nobody says which a vendor signs.
-    verifiers: Vec<Verifier>,
+    pub head: Parts,
+    source: Source,
+    decoding: Option<Box<Decoding>>,
 }
 
-struct Inflater {
-    decoder: Decoder,
-    waiting: Bytes,
-    has_begun: bool,
+/// The body as it was sent.
+struct Source {
+    body: Body,
+    verifier: Option<Verifier>,
+    /// A copy of a compressed body, for the error if it cannot be decoded.
+    copy: Option<SentCopy>,
 }
 
-enum Decoder {
-    Gzip(MultiGzDecoder<Vec<u8>>),
-    Zlib(ZlibDecoder<Vec<u8>>),
-    Unsupported(&'static str),
+struct SentCopy {
+    bytes: Vec<u8>,
+    limit: usize,
 }
 
-impl Decoder {
-    /// What `input` adds. `None` ends the stream, which must then be whole.
-    fn step(&mut self, input: Option<&[u8]>) -> io::Result<Vec<u8>> {
-        macro_rules! step {
-            ($decoder:ident) => {{
-                match input {
-                    Some(input) => $decoder.write_all(input)?,
-                    None => $decoder.try_finish()?,
-                }
-                Ok(std::mem::take($decoder.get_mut()))
-            }};
+struct Decoding {
+    inflater: Inflater,
+    /// Nobody says whether a vendor signs a body before or after it is compressed, so either will do.
+    verifier: Option<Verifier>,
+    has_ended: bool,
+}
+
+impl Source {
+    async fn next(&mut self) -> Result<Option<Bytes>, Failure> {
+        let Some(chunk) = self.body.next().await? else { return Ok(None) };
+        if let Some(verifier) = &mut self.verifier {
+            verifier.add(&chunk);
         }
-        match self {
-            Self::Gzip(decoder) => step!(decoder),
-            Self::Zlib(decoder) => step!(decoder),
-            Self::Unsupported(name) => {
-                Err(io::Error::other(format!("`{name}` was not asked for and is not supported")))
+        if let Some(copy) = &mut self.copy {
+            if copy.bytes.len() + chunk.len() > copy.limit {
+                return Err(too_large(copy.limit));
             }
+            copy.bytes.extend_from_slice(&chunk);
         }
+        Ok(Some(chunk))
+    }
+
+    /// All that was sent, as far as it arrives.
+    async fn drain_copy(&mut self, deadline: Deadline) -> Bytes {
+        let draining = async { while let Ok(Some(_)) = self.next().await {} };
+        _ = timeout_at(deadline.at, draining).await;
+        self.copy.take().map(|copy| copy.bytes).unwrap_or_default().into()
     }
 }
 
-impl Incoming {
-    pub fn new(response: Response, verifier: Option<Verifier>) -> Self {
-        let encoding = response
-            .headers()
-            .get(header::CONTENT_ENCODING)
-            .map(|name| name.as_bytes().trim_ascii().to_ascii_lowercase());
-        let decoder = encoding.and_then(|name| match name.as_slice() {
-            b"gzip" | b"x-gzip" => Some(Decoder::Gzip(MultiGzDecoder::new(Vec::new()))),
-            b"deflate" => Some(Decoder::Zlib(ZlibDecoder::new(Vec::new()))),
-            // Storage hosts put other things here too, such as a character set.
-            name => ["br", "zstd", "compress"]
-                .into_iter()
-                .find(|known| known.as_bytes() == name)
-                .map(Decoder::Unsupported),
-        });
-        let verifiers = verifier
-            .map_or_else(Vec::new, |verifier| vec![verifier; 1 + usize::from(decoder.is_some())]);
-        let inflater = decoder
-            .map(|decoder| Box::new(Inflater { decoder, waiting: Bytes::new(), has_begun: false }));
-        Self { response, inflater, verifiers }
-    }
-
-    /// The length of the body once decoded, if that is known.
-    pub fn length(&self) -> Option<u64> {
-        self.response.content_length().filter(|_| self.inflater.is_none())
-    }
-
-    pub fn is_signed(&self) -> bool {
-        !self.verifiers.is_empty()
-    }
-
-    pub async fn next(&mut self) -> Result<Option<Bytes>, Failure> {
-        let chunk = if self.inflater.is_some() {
-            self.next_inflated().await?
-        } else {
-            self.next_sent().await?
-        };
-        if chunk.is_none()
-            && self.is_signed()
-            && !self.verifiers.drain(..).fold(false, |any, verifier| any | verifier.matches())
-        {
-            return Err(Failure::lasting(hmac::wrong_signature("the reply")));
-        }
-        Ok(chunk)
-    }
-
-    async fn next_sent(&mut self) -> Result<Option<Bytes>, Failure> {
-        let cut_off = |error| {
-            Failure::passing(
-                http::described(ErrorKind::Connection, "the reply was cut off", error),
-                true,
-            )
-        };
-        let chunk = self.response.chunk().await.map_err(cut_off)?;
-        if let Some((verifier, chunk)) = self.verifiers.first_mut().zip(chunk.as_ref()) {
-            verifier.add(chunk);
-        }
-        Ok(chunk)
-    }
-
-    async fn next_inflated(&mut self) -> Result<Option<Bytes>, Failure> {
-        while let Some(inflater) = &mut self.inflater {
-            let inflated = if inflater.waiting.is_empty() {
-                let sent = self.next_sent().await?;
-                match (sent, self.inflater.take()) {
-                    (Some(waiting), Some(inflater)) => {
-                        self.inflater =
-                            Some(Box::new(Inflater { waiting, has_begun: true, ..*inflater }));
-                        continue;
-                    }
-                    (None, Some(mut inflater)) if inflater.has_begun => inflater.decoder.step(None),
-                    _ => break,
+impl Decoding {
+    async fn next(&mut self, source: &mut Source) -> Result<Option<Bytes>, Failure> {
+        while !self.has_ended {
+            // Decoding never waits, so it must make room for other tasks and for the timeout.
+            tokio::task::coop::consume_budget().await;
+            if self.inflater.needs_input() {
+                match source.next().await? {
+                    Some(sent) => self.inflater.feed(sent),
+                    None => self.has_ended = true,
                 }
-            } else {
-                let input = inflater.waiting.split_to(STEP_BYTES.min(inflater.waiting.len()));
-                inflater.decoder.step(Some(&input))
-            };
-            let damaged = |error| {
-                Failure::lasting(Error::new(
-                    ErrorKind::Decode,
-                    format!("the reply's compression cannot be undone: {error}"),
-                ))
-            };
-            let inflated = inflated.map_err(damaged)?;
-            if let Some(verifier) = self.verifiers.get_mut(1) {
-                verifier.add(&inflated);
             }
-            if !inflated.is_empty() {
-                return Ok(Some(inflated.into()));
+            let decoded =
+                if self.has_ended { self.inflater.finish() } else { self.inflater.step() };
+            let decoded = decoded.map_err(|error| {
+                let cause = format!("the reply's compression cannot be undone: {error}");
+                Failure::unusable_reply(Error::new(ErrorKind::Decode, cause))
+            })?;
+            if let Some(verifier) = &mut self.verifier {
+                verifier.add(&decoded);
+            }
+            if !decoded.is_empty() {
+                return Ok(Some(decoded.into()));
             }
         }
         Ok(None)
     }
+}
 
-    /// Takes the headers.
-    pub fn reply(&mut self, body: Bytes) -> Reply {
-        let mut headers = std::mem::take(self.response.headers_mut());
-        if let Some(token) = headers.get_mut(header::AUTHORIZATION) {
+impl Incoming {
+    pub fn new(head: Parts, body: Body, verifier: Option<Verifier>) -> Self {
+        let decoding = Inflater::for_reply(&head.headers).map(|inflater| {
+            Box::new(Decoding { inflater, verifier: verifier.clone(), has_ended: false })
+        });
+        Self { head, source: Source { body, verifier, copy: None }, decoding }
+    }
+
+    /// The length of the body once decoded, if that is known.
+    pub fn length(&self) -> Option<u64> {
+        self.source.body.length.filter(|_| self.decoding.is_none())
+    }
+
+    pub fn is_signed(&self) -> bool {
+        self.source.verifier.is_some()
+    }
+
+    /// False if the body has a compression that cannot be undone here.
+    pub fn is_decodable(&self) -> bool {
+        self.decoding.as_ref().is_none_or(|decoding| decoding.inflater.is_supported())
+    }
+
+    /// The next part of the body. The end comes only after the signature has been checked.
+    pub async fn next(&mut self) -> Result<Option<Bytes>, Failure> {
+        let chunk = match &mut self.decoding {
+            Some(decoding) => decoding.next(&mut self.source).await?,
+            None => self.source.next().await?,
+        };
+        if chunk.is_none() {
+            self.check_signature()?;
+        }
+        Ok(chunk)
+    }
+
+    fn check_signature(&mut self) -> Result<(), Failure> {
+        let Some(as_sent) = self.source.verifier.take() else { return Ok(()) };
+        let as_decoded = self.decoding.as_mut().and_then(|decoding| decoding.verifier.take());
+        if as_sent.matches() || as_decoded.is_some_and(Verifier::matches) {
+            return Ok(());
+        }
+        Err(Failure::unusable_reply(hmac::wrong_signature("the reply")))
+    }
+
+    /// As much of the reply as arrives within the limits, and why the rest did not.
+    pub async fn read_whole(
+        &mut self,
+        limit: usize,
+        deadline: Deadline,
+    ) -> (Reply, Option<Failure>) {
+        if self.decoding.is_some() {
+            self.source.copy = Some(SentCopy { bytes: Vec::new(), limit });
+        }
+        let mut body = Vec::new();
+        let failure = match timeout_at(deadline.at, self.read_into(&mut body, limit)).await {
+            Ok(read) => read.err(),
+            Err(_) => Some(deadline.failure("reading the reply", Effect::MaybeProcessed)),
+        };
+        let body = match failure.as_ref().map(|failure| failure.error.kind()) {
+            Some(ErrorKind::BadSignature) => Bytes::new(),
+            // It may be a paid result, which the caller can decompress.
+            Some(ErrorKind::Decode) => Box::pin(self.source.drain_copy(deadline)).await,
+            _ => body.into(),
+        };
+        (self.take_reply(body), failure)
+    }
+
+    async fn read_into(&mut self, body: &mut Vec<u8>, limit: usize) -> Result<(), Failure> {
+        /// A length that is only announced gets no more room than this.
+        const MOST_RESERVED: u64 = 1 << 20;
+        let announced = self.length().unwrap_or(0);
+        if announced > limit as u64 {
+            return Err(too_large(limit));
+        }
+        body.reserve_exact(announced.min(MOST_RESERVED) as usize);
+        while let Some(chunk) = self.next().await? {
+            body.extend_from_slice(&chunk);
+            if body.len() > limit {
+                return Err(too_large(limit));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn abandon(&mut self) {
+        self.source.body.abandon();
+    }
+
+    /// The reply with this body. It takes the headers.
+    pub fn take_reply(&mut self, body: Bytes) -> Reply {
+        let mut headers = std::mem::take(&mut self.head.headers);
+        if let Some(token) = headers.get_mut(AUTHORIZATION) {
             token.set_sensitive(true);
         }
-        Reply { status: self.response.status().as_u16(), headers, body }
+        Reply { status: self.head.status.as_u16(), headers, body }
     }
+}
+
+fn too_large(limit: usize) -> Failure {
+    let cause =
+        format!("the reply is over the limit of {limit} bytes; `max_reply_bytes` raises it");
+    Failure::unusable_reply(Error::new(ErrorKind::ReplyTooLarge, cause))
 }

@@ -1,104 +1,49 @@
-//! The one attempt loop: authenticate, send, bound, classify, retry.
+//! Sending a checked request: authenticate, send, bound, classify, retry.
+//!
+//! From the top down:
+//!
+//! - `exchange` makes a call's attempts and decides on each retry. It ends in an `answer`, which is
+//!   read whole, or is kept open by a `download`.
+//! - `attempt` sends the `request` once. It gets a `token` and has `authorize` add the credentials. It
+//!   ends in a reply that is `incoming`, or in a `failure`, for which `refusal` reads the vendor's words.
+//! - `client` is what clones share: `settings`, `credentials`, the `server`, the `pace`, and a `lane`
+//!   for each runtime.
+//! - `connection` is the network. `origin` says where credentials may go, and `proxy` by which way.
 
+mod answer;
 mod attempt;
+mod authorize;
+mod client;
+mod connection;
 mod credentials;
-mod direct;
+mod deadline;
 mod download;
+mod early;
+mod encoding;
 mod exchange;
+mod failure;
 pub(crate) mod headers;
-mod http;
 mod incoming;
 mod lane;
 pub(crate) mod origin;
 mod pace;
 mod proxy;
 mod refusal;
-mod reply;
+mod request;
 mod server;
 mod settings;
 mod token;
 
-use std::{
-    fmt,
-    sync::{Arc, Mutex},
-};
-
-use reqwest::header::HeaderMap;
-
 pub(crate) use self::{
+    answer::Answer,
+    client::Transport,
+    connection::{SendProgress, Sent},
     credentials::{Credentials, TokenSource, scheme_variable},
-    direct::Exposure,
-    exchange::{Exchange, Limits, Request},
+    deadline::Deadline,
+    early::EarlyConnection,
+    exchange::Exchange,
     pace::backoff,
-    reply::Answer,
-    server::Server,
-    settings::Settings,
+    request::{Limits, Request},
+    settings::{Patience, Settings},
 };
-pub use self::{download::Download, reply::Redirect};
-use crate::runtime::{
-    error::{Error, Result},
-    spec::Api,
-    sync::lock,
-};
-
-/// What a client and its clones share.
-#[derive(Clone)]
-pub(crate) struct Transport(pub Arc<Shared>);
-
-pub(crate) struct Shared {
-    pub api: &'static Api,
-    pub server: Server,
-    pub settings: Settings,
-    pub credentials: Credentials,
-    /// Builds requests, and sends those of the first runtime.
-    pub http: reqwest::Client,
-    /// See [`Transport::state`].
-    state: Mutex<hyper::http::Extensions>,
-    /// Ours and the spec's.
-    standard_headers: HeaderMap,
-    extra_headers: HeaderMap,
-    home: http::Pool,
-    lanes: lane::Lanes,
-    pace: pace::Pace,
-}
-
-impl Transport {
-    pub fn new(api: &'static Api, settings: Settings, credentials: Credentials) -> Result<Self> {
-        credentials.check(api)?;
-        if settings.max_attempts == 0 {
-            return Err(Error::config("max_attempts must be at least 1"));
-        }
-        let server = Server::new(api, &settings)?;
-        if settings.proxy.is_none() && !origin::is_loopback(&server.base_url) {
-            proxy::check_environment(&server.base_url)?;
-        }
-        let extra = |(name, value): &(String, String)| {
-            headers::extra(api, name, value).map_err(Error::config)
-        };
-        let home = http::Pool::to(&server.base_url, settings.connect_timeout);
-        Ok(Self(Arc::new(Shared {
-            api,
-            http: http::client(&settings, home)?,
-            state: Mutex::default(),
-            standard_headers: headers::standard(api)?,
-            extra_headers: settings.headers.iter().map(extra).collect::<Result<_>>()?,
-            home,
-            lanes: lane::Lanes::default(),
-            pace: pace::Pace::new(settings.requests_per_second)?,
-            server,
-            settings,
-            credentials,
-        })))
-    }
-
-    /// The client's one value of type `T`, in which a higher layer keeps what all clones share.
-    pub fn state<T: Default + Send + Sync + 'static>(&self) -> Arc<T> {
-        lock(&self.0.state).get_or_insert_default::<Arc<T>>().clone()
-    }
-}
-
-impl fmt::Debug for Transport {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} at {}", self.0.api.vendor, self.0.server.base_url)
-    }
-}
+pub use self::{answer::Redirect, download::Download};

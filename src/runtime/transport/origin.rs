@@ -6,7 +6,38 @@ use reqwest::Url;
 
 use crate::runtime::error::{Error, Result};
 
-pub(super) fn is_loopback(url: &Url) -> bool {
+/// A scheme, a host and a port.
+#[derive(Clone, PartialEq)]
+pub(super) struct Origin {
+    /// Such as `https://api.example.org:8443`.
+    text: String,
+    is_loopback: bool,
+}
+
+impl Origin {
+    pub fn of(url: &Url) -> Self {
+        Self { text: url.origin().ascii_serialization(), is_loopback: is_loopback(url) }
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+
+    /// The host, and the port unless it is the scheme's own.
+    pub fn authority(&self) -> &str {
+        self.text.rsplit('/').next().unwrap_or_default()
+    }
+
+    pub fn is_https(&self) -> bool {
+        self.text.starts_with("https:")
+    }
+
+    pub fn is_loopback(&self) -> bool {
+        self.is_loopback
+    }
+}
+
+fn is_loopback(url: &Url) -> bool {
     url.host_str().is_some_and(|host| {
         host == "localhost"
             || host.trim_matches(['[', ']']).parse::<IpAddr>().is_ok_and(|ip| ip.is_loopback())

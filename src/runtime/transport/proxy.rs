@@ -1,29 +1,91 @@
-//! Proxies. reqwest passes over one that it cannot use and connects directly, so each is checked.
+//! Which proxy a connection goes through.
+//!
+//! reqwest passes over an address that it cannot parse, and connects directly. So the variables are
+//! read here, and reqwest is given each address in a form that it is known to take.
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use hyper_util::client::proxy::matcher::Matcher;
-use percent_encoding::percent_decode_str;
-use reqwest::{Proxy, Url, header::HeaderValue};
+use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, percent_encode};
+use reqwest::{ClientBuilder, Proxy, Url, header::HeaderValue};
 
+use super::origin::Origin;
 use crate::runtime::{
     auth::{Secret, api_key},
     error::{Error, Result},
 };
 
+/// In order of precedence. A server that is not loopback always has HTTPS.
+const PROXY_VARIABLES: [&str; 4] = ["HTTPS_PROXY", "https_proxy", "ALL_PROXY", "all_proxy"];
+const EXEMPTION_VARIABLES: [&str; 2] = ["NO_PROXY", "no_proxy"];
+
+pub(super) enum ProxyChoice {
+    Direct,
+    Through(Url),
+    /// Nothing is set. reqwest asks the operating system, if another crate has turned that on.
+    Unset,
+}
+
+impl ProxyChoice {
+    /// `given` is the client's own setting.
+    pub fn for_origin(origin: &Origin, given: Option<&Secret>) -> Result<Self> {
+        if let Some(address) = given {
+            return parse("the proxy", address.expose()).map(Self::Through);
+        }
+        if origin.is_loopback() || is_exempt(origin)? {
+            return Ok(Self::Direct);
+        }
+        match first_set(&PROXY_VARIABLES)? {
+            Some((name, address)) => parse(name, address.expose()).map(Self::Through),
+            None => Ok(Self::Unset),
+        }
+    }
+
+    pub fn apply(&self, builder: ClientBuilder) -> Result<ClientBuilder> {
+        match self {
+            Self::Direct => Ok(builder.no_proxy()),
+            Self::Through(url) => match Proxy::all(url.clone()) {
+                Ok(proxy) => Ok(builder.proxy(proxy)),
+                Err(_) => Err(Error::config("the proxy's address is not usable")),
+            },
+            Self::Unset => Ok(builder),
+        }
+    }
+
+    /// The header for a request that the proxy forwards. reqwest sends its own for a tunnel.
+    pub fn authorization(&self) -> Option<HeaderValue> {
+        let Self::Through(url) = self else { return None };
+        if url.username().is_empty() && url.password().is_none() {
+            return None;
+        }
+        let pair = format!("{}:{}", url.username(), url.password().unwrap_or_default());
+        let pair: Vec<u8> = percent_decode_str(&pair).collect();
+        api_key::sensitive_header(&format!("Basic {}", BASE64_STANDARD.encode(pair))).ok()
+    }
+}
+
+/// The first of these variables that is not blank, with its name.
+fn first_set(names: &[&'static str]) -> Result<Option<(&'static str, Secret)>> {
+    for name in names {
+        if let Some(value) = api_key::optional_variable(name)? {
+            return Ok(Some((name, value)));
+        }
+    }
+    Ok(None)
+}
+
+fn is_exempt(origin: &Origin) -> Result<bool> {
+    let Some((_, hosts)) = first_set(&EXEMPTION_VARIABLES)? else { return Ok(false) };
+    let matcher = Matcher::builder().all("http://proxy.invalid").no(hosts.expose()).build();
+    Ok(origin.as_str().parse().is_ok_and(|uri| matcher.intercept(&uri).is_none()))
+}
+
 /// Messages leave the address out, as it can hold a password.
 fn parse(name: &str, address: &str) -> Result<Url> {
-    let url = if address.contains("://") {
-        Url::parse(address)
-    } else {
-        Url::parse(&format!("http://{address}"))
-    };
-    let is_used = |url: &Url| {
+    let is_used_by_reqwest = |url: &Url| {
         let matcher = Matcher::builder().all(url.as_str()).build();
         matcher.intercept(&hyper::Uri::from_static("https://host.invalid")).is_some()
     };
-    // `http:/host` and `http//host` would name a proxy called `http`.
-    let is_mistyped = |url: &Url| !address.contains("://") && url.path() != "/";
-    url.ok().filter(|url| is_used(url) && !is_mistyped(url)).ok_or_else(|| {
+    normalized(address).filter(is_used_by_reqwest).ok_or_else(|| {
         Error::config(format!(
             "{name} must be an address like http://proxy.example.org:3128, with http, https, \
              socks4, socks4a, socks5 or socks5h as its scheme"
@@ -31,33 +93,49 @@ fn parse(name: &str, address: &str) -> Result<Url> {
     })
 }
 
-pub(super) fn given(address: &Secret) -> Result<Proxy> {
-    Proxy::all(parse("the proxy", address.expose())?)
-        .map_err(|_| Error::config("the proxy's address is not usable"))
-}
-
-/// Checks the variable that reqwest will take the proxy for `server` from.
-pub(super) fn check_environment(server: &Url) -> Result<()> {
-    let first = |names: &[&'static str]| {
-        names.iter().find_map(|name| Some((*name, api_key::optional_variable(name).ok()??)))
-    };
-    let Some((name, address)) = first(&["HTTPS_PROXY", "https_proxy", "ALL_PROXY", "all_proxy"])
-    else {
-        return Ok(());
-    };
-    let exempt = first(&["NO_PROXY", "no_proxy"]).map(|(_, hosts)| hosts.expose().to_owned());
-    let matcher =
-        Matcher::builder().all("http://proxy.invalid").no(exempt.unwrap_or_default()).build();
-    match server.as_str().parse().ok().and_then(|uri| matcher.intercept(&uri)) {
-        Some(_) => parse(name, address.expose()).map(drop),
-        None => Ok(()),
+/// The address with a scheme, and with its user name and password escaped.
+///
+/// People write those as they are, as in `CORP\me:p^ss@proxy`. Only the last `@` can end them.
+fn normalized(address: &str) -> Option<Url> {
+    let is_scheme = |text: &str| text.chars().all(|c| c.is_ascii_alphanumeric());
+    let with_scheme = address.split_once("://").filter(|(scheme, _)| is_scheme(scheme));
+    let (scheme, rest) = with_scheme.unwrap_or(("http", address));
+    let (user_info, server) = rest.rsplit_once('@').unwrap_or(("", rest));
+    let (host_and_port, path) = server.split_once('/').unwrap_or((server, ""));
+    // `http:/host` and `http//host` would name a proxy called `http`.
+    let is_mistyped = with_scheme.is_none() && !path.is_empty();
+    if is_mistyped || address.contains(char::is_control) || host_and_port.contains(['\\', '?', '#'])
+    {
+        return None;
     }
+    let escaped = |text: &str| {
+        let bytes: Vec<u8> = percent_decode_str(text).collect();
+        percent_encode(&bytes, NON_ALPHANUMERIC).to_string()
+    };
+    let (user, password) = user_info.split_once(':').unwrap_or((user_info, ""));
+    Url::parse(&format!("{scheme}://{}:{}@{host_and_port}", escaped(user), escaped(password))).ok()
 }
 
-/// For a request that the proxy forwards, rather than tunnels.
-pub(super) fn authorization(address: &Secret) -> Option<HeaderValue> {
-    let url = parse("the proxy", address.expose()).ok().filter(|url| !url.username().is_empty())?;
-    let pair = format!("{}:{}", url.username(), url.password().unwrap_or_default());
-    let pair: Vec<u8> = percent_decode_str(&pair).collect();
-    api_key::sensitive_header(&format!("Basic {}", BASE64_STANDARD.encode(pair))).ok()
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_user_name_and_a_password_may_hold_any_character() {
+        for (typed, meant) in [
+            (r"CORP\me:p^ss@proxy:3128", "http://CORP%5Cme:p%5Ess@proxy:3128/"),
+            ("http://me:a@b/c#d?e:f g@proxy:1/", "http://me:a%40b%2Fc%23d%3Fe%3Af%20g@proxy:1/"),
+            ("HTTPS://me:p%40ss%@Proxy", "https://me:p%40ss%25@proxy/"),
+            ("me:a://b@[::1]:8", "http://me:a%3A%2F%2Fb@[::1]:8/"),
+            ("socks5h://me@proxy", "socks5h://me@proxy"),
+            ("proxy:3128/", "http://proxy:3128/"),
+        ] {
+            assert_eq!(parse("it", typed).unwrap().as_str(), meant);
+        }
+        for typed in
+            [r"http://CORP\proxy", "http://me:secret", "http://a\n.b", "http//proxy", "me@"]
+        {
+            assert!(parse("it", typed).is_err(), "{typed}");
+        }
+    }
 }

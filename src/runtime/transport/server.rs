@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use reqwest::Url;
 
-use super::{Settings, origin};
+use super::{origin, settings::Settings};
 use crate::runtime::{
     error::{Error, Result},
     spec::{Api, Operation},

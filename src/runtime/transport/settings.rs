@@ -5,7 +5,13 @@ use std::{sync::Arc, time::Duration};
 use crate::runtime::{auth::Secret, spec::Operation};
 
 type UnknownFieldHook = Arc<dyn Fn(&str, &str) + Send + Sync>;
-type PauseHook = Arc<dyn Fn(Duration) + Send + Sync>;
+
+/// For a patient client: one whose calls sit out a `Retry-After` beyond their timeout.
+pub(crate) struct Patience {
+    /// For one call, in all.
+    pub longest: Duration,
+    pub report: Arc<dyn Fn(Duration) + Send + Sync>,
+}
 
 pub(crate) struct Settings {
     /// Can hold a password by mistake, and is refused then.
@@ -14,15 +20,18 @@ pub(crate) struct Settings {
     pub headers: Vec<(String, String)>,
     pub timeout: Option<Duration>,
     pub transfer_timeout: Option<Duration>,
+    pub attempt_timeout: Option<Duration>,
     pub connect_timeout: Duration,
+    pub connection_reuse_window: Duration,
     pub max_attempts: u32,
     pub backoff: Duration,
-    /// How long a call sits out `Retry-After` beyond its timeout.
-    pub patience: Option<(Duration, PauseHook)>,
+    pub patience: Option<Patience>,
     pub requests_per_second: Option<f64>,
     pub max_reply_bytes: usize,
+    pub max_download_bytes: u64,
     pub max_upload_bytes: Option<u64>,
     pub once_tag: Option<String>,
+    pub once_history_lag: Duration,
     pub proxy: Option<Secret>,
     pub root_certificates: Vec<Vec<u8>>,
     pub on_unknown_field: Option<UnknownFieldHook>,
@@ -36,14 +45,18 @@ impl Default for Settings {
             headers: Vec::new(),
             timeout: None,
             transfer_timeout: None,
+            attempt_timeout: None,
             connect_timeout: Duration::from_secs(10),
+            connection_reuse_window: Duration::from_secs(1),
             max_attempts: 3,
             backoff: Duration::from_millis(500),
             patience: None,
             requests_per_second: None,
             max_reply_bytes: 32 << 20,
+            max_download_bytes: 256 << 20,
             max_upload_bytes: None,
             once_tag: None,
+            once_history_lag: Duration::from_secs(15 * 60),
             proxy: None,
             root_certificates: Vec::new(),
             on_unknown_field: None,

@@ -12,7 +12,10 @@ use std::{
 
 use bytes::Bytes;
 
-pub(crate) use self::{opened::Opened, payload::Payload};
+pub(crate) use self::{
+    opened::Opened,
+    payload::{FileForm, Payload},
+};
 
 /// A file to send, from disk, from memory or from a reader.
 ///

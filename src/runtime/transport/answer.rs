@@ -6,8 +6,9 @@ use std::{borrow::Cow, fmt, time::SystemTime};
 use reqwest::header::LOCATION;
 use serde_json::Value;
 
-use super::{Exchange, exchange::Failure, refusal};
+use super::{attempt::Trace, client::Transport, failure::Failure, refusal, request::Request};
 use crate::runtime::{
+    auth::Secret,
     error::{Error, ErrorKind, Reply, Result},
     spec::{Kind, Operation, Presence, Shape},
     wire::{
@@ -21,20 +22,21 @@ use crate::runtime::{
 
 /// A successful reply, read whole. Every error made from it keeps it, as it may be a paid result.
 pub(crate) struct Answer {
-    source: Source,
+    transport: Transport,
+    operation: &'static Operation,
+    asked: Asked,
     pub reply: Reply,
 }
 
-/// What an [`Answer`] keeps of its call.
-pub(super) struct Source {
-    pub transport: super::Transport,
-    pub operation: &'static Operation,
-    pub request: Option<reqwest::Request>,
-    pub private: Vec<String>,
-    pub token: Option<crate::Secret>,
-    pub sent_at: Option<SystemTime>,
-    pub options: Vec<(&'static str, Value)>,
-    pub echoed: Vec<Option<String>>,
+/// What an [`Answer`] keeps of its request. A reply that is recalled has none of it.
+#[derive(Default)]
+struct Asked {
+    head: Option<reqwest::Request>,
+    private: Vec<String>,
+    token: Option<Secret>,
+    sent_at: Option<SystemTime>,
+    options: Vec<(&'static str, Value)>,
+    echoed: Vec<Option<String>>,
 }
 
 /// The answer of an operation whose only success is a redirect. It is not followed.
@@ -54,30 +56,26 @@ impl fmt::Debug for Redirect {
 }
 
 impl Answer {
-    pub(super) fn new(exchange: Exchange, reply: Reply) -> Self {
-        Self { source: exchange.into_source(), reply }
+    pub(super) fn new(
+        transport: Transport,
+        request: Request,
+        attempt: Trace,
+        reply: Reply,
+    ) -> Self {
+        let asked = Asked {
+            head: Some(request.head),
+            private: request.private,
+            token: attempt.lease.map(|lease| lease.token),
+            sent_at: attempt.sent_at,
+            options: request.options,
+            echoed: request.echoed,
+        };
+        Self { transport, operation: request.operation, asked, reply }
     }
 
     /// A reply that `operation` got earlier, or would have.
-    pub fn recalled(
-        transport: &super::Transport,
-        operation: &'static Operation,
-        reply: Reply,
-    ) -> Self {
-        let (transport, private, options) = (transport.clone(), Vec::new(), Vec::new());
-        Self {
-            source: Source {
-                transport,
-                operation,
-                request: None,
-                private,
-                token: None,
-                sent_at: None,
-                options,
-                echoed: Vec::new(),
-            },
-            reply,
-        }
+    pub fn recalled(transport: &Transport, operation: &'static Operation, reply: Reply) -> Self {
+        Self { transport: transport.clone(), operation, asked: Asked::default(), reply }
     }
 
     pub fn status(&self) -> u16 {
@@ -85,18 +83,19 @@ impl Answer {
     }
 
     pub fn stamp(&self) -> Stamp {
-        let sent_at = self.source.sent_at.unwrap_or_else(SystemTime::now);
+        let sent_at = self.asked.sent_at.unwrap_or_else(SystemTime::now);
         Stamp {
-            operation: self.source.operation.name,
-            options: self.source.options.clone(),
+            operation: self.operation.name,
+            options: self.asked.options.clone(),
             ..Stamp::new(sent_at, &self.reply.headers)
         }
     }
 
     pub fn fail(&self, error: Error) -> Error {
-        let Source { transport, operation, private, token, .. } = &self.source;
-        let private = transport.0.credentials.to_mask(token.as_ref(), private);
-        Failure::lasting(refusal::quoting_vendor(error, self.reply.clone(), &private)).of(operation)
+        let private =
+            self.transport.0.credentials.to_mask(self.asked.token.as_ref(), &self.asked.private);
+        let error = refusal::quoting_vendor(error, self.reply.clone(), &private);
+        Failure::unusable_reply(error).into_error(self.operation)
     }
 
     /// The error for one record of a list, which has that record as its body.
@@ -108,7 +107,7 @@ impl Answer {
 
     /// What was asked for, without credentials. A recalled reply has none.
     pub fn url(&self) -> Option<&reqwest::Url> {
-        self.source.request.as_ref().map(reqwest::Request::url)
+        self.asked.head.as_ref().map(reqwest::Request::url)
     }
 
     pub fn redirect(&self) -> Result<Redirect> {
@@ -142,8 +141,8 @@ impl Answer {
 
     /// Checks that the reply is about what was asked for. A signature only shows who wrote it.
     pub fn check_echoes(&self) -> Result<()> {
-        let operation = self.source.operation;
-        for (echo, sent) in operation.echoes.iter().zip(&self.source.echoed) {
+        let operation = self.operation;
+        for (echo, sent) in operation.echoes.iter().zip(&self.asked.echoed) {
             let body = String::from_utf8_lossy(&self.reply.body);
             let found = raw_at(&body, echo.place).ok().flatten();
             let (Some(sent), Some(found)) = (sent, found) else { continue };
@@ -161,7 +160,7 @@ impl Answer {
             if operation.repeatable {
                 reply.body.clear();
             }
-            return Err(Failure::lasting(error).with_reply(reply).of(operation));
+            return Err(Failure::unusable_reply(error).with_reply(reply).into_error(operation));
         }
         Ok(())
     }
@@ -170,7 +169,7 @@ impl Answer {
     /// check of each string.
     pub fn text(&self) -> Option<Cow<'_, str>> {
         let text = str::from_utf8(&self.reply.body).ok()?;
-        match self.shape().filter(|_| self.source.operation.has_decimals) {
+        match self.shape().filter(|_| self.operation.has_decimals) {
             Some(shape) => shape.quote_decimals(text).map(Cow::Owned),
             None => Some(text.into()),
         }
@@ -182,7 +181,7 @@ impl Answer {
     }
 
     pub fn shape(&self) -> Option<&'static Shape> {
-        self.source.operation.success(self.reply.status)?.shape
+        self.operation.success(self.reply.status)?.shape
     }
 
     fn parse(&self) -> Result<Value> {
@@ -197,7 +196,7 @@ impl Answer {
 
     /// The checks that need the spec's shape rather than the Rust type.
     pub fn inspect(&self) -> Result<()> {
-        let report = self.source.transport.0.settings.on_unknown_field.as_ref();
+        let report = self.transport.0.settings.on_unknown_field.as_ref();
         let Some(shape) = self.shape().filter(|shape| report.is_some() || requires_nothing(shape))
         else {
             return Ok(());
@@ -205,7 +204,7 @@ impl Answer {
         let json = self.parse()?;
         let unknown = shape.unknown_fields(&json);
         if let Some(report) = report {
-            unknown.iter().for_each(|path| report(self.source.operation.name, path));
+            unknown.iter().for_each(|path| report(self.operation.name, path));
         }
         let is_all_unknown = json.as_object().is_some_and(|fields| {
             !fields.is_empty() && fields.keys().all(|key| unknown.contains(key))

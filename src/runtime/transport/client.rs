@@ -1,0 +1,119 @@
+//! What a client and its clones share.
+
+use std::{
+    fmt,
+    sync::{Arc, Mutex},
+};
+
+use futures_util::future::BoxFuture;
+use reqwest::header::HeaderMap;
+
+use super::{
+    connection::{Connection, Connectors},
+    credentials::Credentials,
+    deadline::Deadline,
+    failure::Failure,
+    headers,
+    lane::Lanes,
+    origin::Origin,
+    pace::Pace,
+    request::Limits,
+    server::Server,
+    settings::Settings,
+};
+use crate::runtime::{
+    auth::Secret,
+    error::{Error, Result},
+    spec::{Api, Operation},
+    sync::lock,
+};
+
+/// Gets a bearer token for the client's key pair, by a call of the client's own.
+pub(crate) type TokenExchanger = fn(Transport) -> BoxFuture<'static, Result<Secret>>;
+
+#[derive(Clone)]
+pub(crate) struct Transport(pub Arc<Shared>);
+
+pub(crate) struct Shared {
+    pub api: &'static Api,
+    pub server: Server,
+    pub settings: Settings,
+    pub credentials: Credentials,
+    /// The one origin that is sent credentials.
+    pub(super) home: Origin,
+    /// Ours, the spec's and the user's. A later one replaces an earlier one.
+    pub(super) headers: HeaderMap,
+    pub(super) exchange_token: TokenExchanger,
+    pub(super) lanes: Lanes,
+    pub(super) pace: Pace,
+    connectors: Connectors,
+    /// See [`Transport::state`].
+    state: Mutex<hyper::http::Extensions>,
+}
+
+impl Transport {
+    pub fn new(
+        api: &'static Api,
+        settings: Settings,
+        credentials: Credentials,
+        exchange_token: TokenExchanger,
+    ) -> Result<Self> {
+        credentials.check(api)?;
+        if settings.max_attempts == 0 {
+            return Err(Error::config("max_attempts must be at least 1"));
+        }
+        let server = Server::new(api, &settings)?;
+        let home = Origin::of(&server.base_url);
+        let mut headers = headers::standard(api)?;
+        for (name, value) in &settings.headers {
+            let (name, value) = headers::extra(api, name, value).map_err(Error::config)?;
+            headers.insert(name, value);
+        }
+        Ok(Self(Arc::new(Shared {
+            api,
+            connectors: Connectors::new(&settings, &home)?,
+            home,
+            headers,
+            exchange_token,
+            lanes: Lanes::default(),
+            pace: Pace::new(settings.requests_per_second)?,
+            state: Mutex::default(),
+            server,
+            settings,
+            credentials,
+        })))
+    }
+
+    /// The client's one value of type `T`, in which a higher layer keeps what all clones share.
+    pub fn state<T: Default + Send + Sync + 'static>(&self) -> Arc<T> {
+        lock(&self.0.state).get_or_insert_default::<Arc<T>>().clone()
+    }
+
+    /// For generated code to build requests with.
+    pub fn request_builder(&self) -> &reqwest::Client {
+        self.0.connectors.request_builder()
+    }
+
+    /// For a call that begins now.
+    pub fn deadline(&self, operation: &Operation, limits: Limits) -> Deadline {
+        let timeout = limits.timeout.unwrap_or_else(|| self.0.settings.timeout(operation));
+        limits.deadline.unwrap_or_else(|| Deadline::after(timeout))
+    }
+
+    pub(super) async fn connect(
+        &self,
+        origin: &Origin,
+        limits: Limits,
+    ) -> Result<Connection, Failure> {
+        let settings = &self.0.settings;
+        let timeout = limits.connect_timeout.unwrap_or(settings.connect_timeout);
+        // Boxed, as it is large and most calls do without it.
+        Box::pin(self.0.connectors.connect(settings, origin, timeout)).await
+    }
+}
+
+impl fmt::Debug for Transport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} at {}", self.0.api.vendor, self.0.server.base_url)
+    }
+}

@@ -1,0 +1,197 @@
+//! One HTTP/1.1 connection. It has no task of its own, and works only while a call polls it.
+
+use std::{
+    future::poll_fn,
+    pin::{Pin, pin},
+    task::{Context, Poll, Waker},
+    time::Duration,
+};
+
+use hyper::{body::Incoming, client::conn::http1};
+use reqwest::{
+    Url,
+    header::{HOST, HeaderMap, HeaderValue, PROXY_AUTHORIZATION},
+};
+use tokio::time::Instant;
+
+use super::{
+    errors,
+    progress::{SendProgress, Sent},
+    socket::{MeteredSocket, RequestBody, SharedWriting, Socket},
+};
+use crate::runtime::{
+    error::ErrorKind,
+    sync::lock,
+    transport::{
+        failure::{Effect, Failure},
+        origin::Origin,
+    },
+    upload::Payload,
+};
+
+/// Taken off the idle time that a server announces, for the way there and back.
+const KEEP_ALIVE_MARGIN: Duration = Duration::from_secs(1);
+
+/// How a request finds its server.
+pub(super) enum Route {
+    /// Directly, or through a tunnel.
+    Direct,
+    /// A proxy reads the request and forwards it.
+    Forwarded { authorization: Option<HeaderValue> },
+}
+
+pub(in crate::runtime::transport) struct Connection {
+    pub(super) origin: Origin,
+    route: Route,
+    sender: http1::SendRequest<RequestBody>,
+    driver: Box<http1::Connection<MeteredSocket, RequestBody>>,
+    is_closed: bool,
+    writing: SharedWriting,
+    /// When it opened, or when its last reply began. The server's idle time started no earlier.
+    pub(super) last_used: Instant,
+    /// How long the server said that it would keep the connection open, less a margin.
+    announced_idle_time: Option<Duration>,
+}
+
+impl Connection {
+    pub(super) async fn over(
+        socket: Box<dyn Socket>,
+        origin: Origin,
+        route: Route,
+    ) -> Result<Self, Failure> {
+        let writing = SharedWriting::default();
+        let (sender, driver) = http1::handshake(MeteredSocket { socket, writing: writing.clone() })
+            .await
+            .map_err(|error| errors::broken(&error, Effect::NotProcessed))?;
+        Ok(Self {
+            origin,
+            route,
+            sender,
+            driver: Box::new(driver),
+            is_closed: false,
+            writing,
+            last_used: Instant::now(),
+            announced_idle_time: None,
+        })
+    }
+
+    /// Reads and writes what it can. Its errors reach the reply, or the reply's body.
+    pub(super) fn drive(&mut self, context: &mut Context<'_>) {
+        if !self.is_closed {
+            self.is_closed = Pin::new(&mut *self.driver).poll(context).is_ready();
+        }
+    }
+
+    /// Whether it can take a request: its last one is over, and the server has not hung up.
+    pub fn is_ready(&mut self) -> bool {
+        self.drive(&mut Context::from_waker(Waker::noop()));
+        !self.is_closed && self.sender.is_ready()
+    }
+
+    /// Whether it has been idle for less than `window`, and less than the server allows.
+    pub(super) fn is_fresh(&self, window: Duration) -> bool {
+        self.last_used.elapsed() < window.min(self.announced_idle_time.unwrap_or(window))
+    }
+
+    /// Sends a request, and waits for the head of its reply.
+    pub async fn send(
+        &mut self,
+        head: reqwest::Request,
+        payload: &Payload,
+        progress: &SendProgress,
+    ) -> Result<hyper::Response<Incoming>, Failure> {
+        let body = RequestBody::begin(payload, progress, &self.writing);
+        let request = self.addressed(head, body).map_err(|error| {
+            let what = "the inputs do not make a valid request";
+            Failure::unsent(errors::described(ErrorKind::InvalidInput, what, &error))
+        })?;
+        let mut reply = pin!(self.sender.send_request(request));
+        let reply = poll_fn(|context| {
+            self.drive(context);
+            reply.as_mut().poll(context)
+        });
+        let response = reply.await.map_err(|error| errors::broken(&error, progress.effect()))?;
+        self.last_used = Instant::now();
+        self.announced_idle_time = announced_idle_time(response.headers());
+        Ok(response)
+    }
+
+    fn addressed(
+        &self,
+        mut head: reqwest::Request,
+        body: RequestBody,
+    ) -> hyper::http::Result<hyper::Request<RequestBody>> {
+        let mut headers = std::mem::take(head.headers_mut());
+        headers.insert(HOST, HeaderValue::try_from(self.origin.authority())?);
+        let mut target = path_and_query(head.url());
+        if let Route::Forwarded { authorization } = &self.route {
+            target.insert_str(0, self.origin.as_str());
+            headers.extend(authorization.clone().map(|value| (PROXY_AUTHORIZATION, value)));
+        }
+        let mut request = hyper::Request::builder().method(head.method()).uri(target).body(body)?;
+        *request.headers_mut() = headers;
+        Ok(request)
+    }
+
+    pub(super) fn sent(&self) -> Sent {
+        lock(&self.writing).progress.get()
+    }
+
+    pub(super) fn stop_writing(&self) {
+        lock(&self.writing).is_stopped = true;
+    }
+
+    /// Writes the rest of the request, and says whether all of it left.
+    pub(super) async fn finish_writing(&mut self) -> bool {
+        poll_fn(|context| {
+            self.drive(context);
+            if self.sent() == Sent::Fully {
+                Poll::Ready(true)
+            } else if self.is_closed || lock(&self.writing).is_stopped {
+                Poll::Ready(false)
+            } else {
+                Poll::Pending
+            }
+        })
+        .await
+    }
+
+    /// Whether the server's end of the stream is known to be no cut connection.
+    ///
+    /// rustls reports a cut as an error. native-tls reports it as the end, but OpenSSL's second
+    /// shutdown succeeds only if the server sent `close_notify`. Its other backends cannot tell.
+    pub(super) fn has_ended_cleanly(self) -> bool {
+        if !(cfg!(feature = "native-tls") && self.origin.is_https()) {
+            return true;
+        }
+        let is_openssl = cfg!(not(any(target_os = "windows", target_vendor = "apple")));
+        let mut socket = self.driver.into_parts().io.socket;
+        let mut shuts_down = || {
+            let context = &mut Context::from_waker(Waker::noop());
+            let outcome = hyper::rt::Write::poll_shutdown(Pin::new(&mut *socket), context);
+            matches!(outcome, Poll::Ready(Ok(())))
+        };
+        is_openssl && shuts_down() && shuts_down()
+    }
+}
+
+fn path_and_query(url: &Url) -> String {
+    match url.query() {
+        Some(query) => format!("{}?{query}", url.path()),
+        None => url.path().to_owned(),
+    }
+}
+
+/// From a header such as `Keep-Alive: timeout=5, max=100`.
+fn announced_idle_time(headers: &HeaderMap) -> Option<Duration> {
+    let announced = headers.get("keep-alive")?.to_str().ok()?;
+    let number = |wanted: &str| {
+        let mut pairs = announced.split(',').filter_map(|pair| pair.split_once('='));
+        let (_, value) = pairs.find(|(name, _)| name.trim().eq_ignore_ascii_case(wanted))?;
+        value.trim().parse::<u64>().ok()
+    };
+    if number("max") == Some(0) {
+        return Some(Duration::ZERO);
+    }
+    Some(Duration::from_secs(number("timeout")?).saturating_sub(KEEP_ALIVE_MARGIN))
+}

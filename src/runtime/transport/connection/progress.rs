@@ -1,0 +1,40 @@
+//! How much of a request has left.
+
+use std::sync::{Arc, Mutex};
+
+use crate::runtime::{sync::lock, transport::failure::Effect};
+
+/// Counted by what the operating system has taken, and not by what waits in a buffer of ours.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Sent {
+    /// No byte has left, or the vendor turned the request down.
+    #[default]
+    Nothing,
+    Partly,
+    /// The server answered with a success before the last byte had left.
+    AcceptedEarly,
+    Fully,
+}
+
+/// A call's [`Sent`], which those who may drop the call can watch.
+#[derive(Clone, Default)]
+pub(crate) struct SendProgress(Arc<Mutex<Sent>>);
+
+impl SendProgress {
+    pub fn get(&self) -> Sent {
+        *lock(&self.0)
+    }
+
+    pub fn set(&self, sent: Sent) {
+        *lock(&self.0) = sent;
+    }
+
+    pub fn may_be_processed(&self) -> bool {
+        matches!(self.get(), Sent::AcceptedEarly | Sent::Fully)
+    }
+
+    /// The effect of an attempt that ends here with no word from the vendor.
+    pub(in crate::runtime::transport) fn effect(&self) -> Effect {
+        if self.may_be_processed() { Effect::MaybeProcessed } else { Effect::NotProcessed }
+    }
+}

@@ -1,0 +1,175 @@
+//! The two ends between which hyper writes a request: its body, and the socket.
+
+use std::{
+    io,
+    pin::Pin,
+    sync::{Arc, Mutex},
+    task::{Context, Poll, ready},
+};
+
+use bytes::Bytes;
+use futures_util::{StreamExt, stream::BoxStream};
+use hyper::{
+    body::{Body, Frame, SizeHint},
+    rt::{Read, ReadBufCursor, Write},
+};
+use hyper_util::client::legacy::connect::Connection;
+
+use super::progress::{SendProgress, Sent};
+use crate::runtime::{
+    error::{Error, Result},
+    sync::lock,
+    upload::Payload,
+};
+
+/// What reqwest opens: TCP, perhaps through a proxy, perhaps with TLS.
+pub(super) trait Socket: Read + Write + Connection + Send + Sync + Unpin {}
+
+impl<T: Read + Write + Connection + Send + Sync + Unpin> Socket for T {}
+
+/// What both ends know of the request that is being written.
+#[derive(Default)]
+pub(super) struct Writing {
+    pub progress: SendProgress,
+    /// Bytes of the body that hyper has not taken yet.
+    body_left: u64,
+    /// Set when a write fails, or when the server refuses the request. Nothing is written after it.
+    pub is_stopped: bool,
+}
+
+pub(super) type SharedWriting = Arc<Mutex<Writing>>;
+
+/// A socket that records how much of a request has left.
+///
+/// A failed write is not reported, and waits for ever. A server that refuses an upload and hangs up
+/// has often said why, so reading must decide how the call ends.
+pub(super) struct MeteredSocket {
+    pub socket: Box<dyn Socket>,
+    pub writing: SharedWriting,
+}
+
+impl MeteredSocket {
+    fn unless_stopped<T>(
+        &mut self,
+        write: impl FnOnce(Pin<&mut dyn Socket>) -> Poll<io::Result<T>>,
+    ) -> Poll<T> {
+        if lock(&self.writing).is_stopped {
+            return Poll::Pending;
+        }
+        match ready!(write(Pin::new(&mut *self.socket))) {
+            Ok(outcome) => Poll::Ready(outcome),
+            Err(_) => {
+                lock(&self.writing).is_stopped = true;
+                Poll::Pending
+            }
+        }
+    }
+
+    fn record_write(&self) {
+        let progress = &lock(&self.writing).progress;
+        if progress.get() == Sent::Nothing {
+            progress.set(Sent::Partly);
+        }
+    }
+
+    /// hyper flushes only once its own buffer is empty, and a flush empties that of TLS.
+    fn record_flush(&self) {
+        let writing = lock(&self.writing);
+        if writing.body_left == 0 && writing.progress.get() != Sent::Nothing {
+            writing.progress.set(Sent::Fully);
+        }
+    }
+}
+
+impl Read for MeteredSocket {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        buffer: ReadBufCursor<'_>,
+    ) -> Poll<io::Result<()>> {
+        Pin::new(&mut *self.socket).poll_read(context, buffer)
+    }
+}
+
+impl Write for MeteredSocket {
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
+        let written = ready!(self.unless_stopped(|socket| socket.poll_write(context, bytes)));
+        self.record_write();
+        Poll::Ready(Ok(written))
+    }
+
+    fn poll_write_vectored(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        parts: &[io::IoSlice<'_>],
+    ) -> Poll<io::Result<usize>> {
+        let written =
+            ready!(self.unless_stopped(|socket| socket.poll_write_vectored(context, parts)));
+        self.record_write();
+        Poll::Ready(Ok(written))
+    }
+
+    fn is_write_vectored(&self) -> bool {
+        self.socket.is_write_vectored()
+    }
+
+    fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        ready!(self.unless_stopped(|socket| socket.poll_flush(context)));
+        self.record_flush();
+        Poll::Ready(Ok(()))
+    }
+
+    /// Dropping the socket closes it.
+    fn poll_shutdown(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<io::Result<()>> {
+        Poll::Ready(Ok(()))
+    }
+}
+
+/// A request's body, as hyper takes it.
+pub(super) struct RequestBody {
+    /// The mutex only makes it `Sync`.
+    chunks: Mutex<BoxStream<'static, Result<Bytes>>>,
+    writing: SharedWriting,
+}
+
+impl RequestBody {
+    /// Begins the record of a new request in `writing`.
+    pub fn begin(payload: &Payload, progress: &SendProgress, writing: &SharedWriting) -> Self {
+        progress.set(Sent::Nothing);
+        *lock(writing) =
+            Writing { progress: progress.clone(), body_left: payload.length, is_stopped: false };
+        Self { chunks: Mutex::new(payload.chunks_to_send()), writing: writing.clone() }
+    }
+}
+
+impl Body for RequestBody {
+    type Data = Bytes;
+    type Error = Error;
+
+    fn poll_frame(
+        self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+    ) -> Poll<Option<Result<Frame<Bytes>>>> {
+        if lock(&self.writing).is_stopped {
+            return Poll::Pending;
+        }
+        let chunk = ready!(lock(&self.chunks).poll_next_unpin(context));
+        if let Some(Ok(chunk)) = &chunk {
+            let mut writing = lock(&self.writing);
+            writing.body_left = writing.body_left.saturating_sub(chunk.len() as u64);
+        }
+        Poll::Ready(chunk.map(|chunk| chunk.map(Frame::data)))
+    }
+
+    fn is_end_stream(&self) -> bool {
+        lock(&self.writing).body_left == 0
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        SizeHint::with_exact(lock(&self.writing).body_left)
+    }
+}

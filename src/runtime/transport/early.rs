@@ -1,0 +1,51 @@
+//! A connection that is opened while its request is not ready yet.
+
+use tokio::{sync::oneshot, time::timeout};
+
+use super::{
+    client::Transport,
+    connection::{Connection, Reuse},
+    request::Limits,
+};
+use crate::runtime::sync::Task;
+
+pub(crate) struct EarlyConnection {
+    wanted: oneshot::Sender<()>,
+    opening: Task<Option<Connection>>,
+    reuse: Reuse,
+}
+
+impl EarlyConnection {
+    /// `None` if the client allows no call that creates something to take an idle connection, or if a
+    /// second connection could do harm.
+    pub fn open(transport: &Transport, limits: Limits) -> Option<Self> {
+        let window = transport.0.settings.connection_reuse_window;
+        if window.is_zero() || may_serve_one_at_a_time(transport) {
+            return None;
+        }
+        let transport = transport.clone();
+        let (wanted, is_wanted) = oneshot::channel();
+        let opening = Task::spawn(async move {
+            // A failure is left for the request to meet, and to report.
+            let connection = transport.connect(&transport.0.home, limits).await.ok();
+            // It is closed when it is too old to use, as it may be holding up one of the server's workers.
+            let is_in_time = timeout(window, is_wanted).await.is_ok();
+            Ok(connection.filter(|_| is_in_time))
+        });
+        Some(Self { wanted, opening, reuse: Reuse::IdleUnder(window) })
+    }
+
+    pub(super) async fn take(self) -> Option<Connection> {
+        self.wanted.send(()).ok()?;
+        let mut connection = self.opening.await.ok()??;
+        (self.reuse.allows(&connection) && connection.is_ready()).then_some(connection)
+    }
+}
+
+/// Plain HTTP is for loopback, where a test's stub may take one connection at a time and would hang
+/// on one that stays silent. A server that has kept a connection open is no such stub.
+fn may_serve_one_at_a_time(transport: &Transport) -> bool {
+    let shared = &*transport.0;
+    let pool = shared.lanes.current().ok().and_then(|lane| lane.pool.upgrade());
+    !shared.home.is_https() && pool.is_none_or(|pool| pool.is_empty())
+}

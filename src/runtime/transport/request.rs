@@ -1,0 +1,47 @@
+//! What a call hands to the transport.
+
+use std::time::Duration;
+
+use serde_json::Value;
+
+use super::{connection::SendProgress, deadline::Deadline, settings::Settings};
+use crate::runtime::{
+    spec::{Credential, Operation},
+    upload::Payload,
+};
+
+/// A call's own settings, in place of the client's.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Limits {
+    pub timeout: Option<Duration>,
+    pub connect_timeout: Option<Duration>,
+    pub max_attempts: Option<u32>,
+    /// Stands in for the timeout, in a call that is part of another.
+    pub deadline: Option<Deadline>,
+}
+
+/// A checked request, without credentials.
+pub(crate) struct Request {
+    pub operation: &'static Operation,
+    /// The method, the URL and the operation's own headers.
+    pub head: reqwest::Request,
+    pub body: Payload,
+    pub credentials: &'static [Credential],
+    /// The text to sign, where the spec signs one of the inputs.
+    pub signed_input: String,
+    /// For each of the operation's echoes, the input as it was given.
+    pub echoed: Vec<Option<String>>,
+    pub progress: SendProgress,
+    /// Inputs that errors must not repeat.
+    pub private: Vec<String>,
+    /// For the reply's stamp.
+    pub options: Vec<(&'static str, Value)>,
+    pub limits: Limits,
+}
+
+impl Request {
+    /// Cutting an upload short would waste it, and cutting a paid call short would lose its result.
+    pub(super) fn attempt_timeout(&self, settings: &Settings) -> Option<Duration> {
+        settings.attempt_timeout.filter(|_| self.operation.repeatable && !self.body.has_file())
+    }
+}
