@@ -30,6 +30,9 @@ pub struct Global {
     /// Requests in flight at once
     #[arg(long, global = true, value_name = "N", default_value = "4")]
     pub concurrency: NonZeroUsize,
+    /// The largest file to download [default: 256 MiB]
+    #[arg(long, global = true, value_name = "N")]
+    pub max_download_bytes: Option<u64>,
 }
 
 impl Global {

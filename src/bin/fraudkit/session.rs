@@ -28,12 +28,19 @@ pub struct Session<'o> {
     pub sandbox: Option<Sandbox>,
     pub timeout: Option<Duration>,
     pub concurrency: usize,
+    max_download_bytes: Option<u64>,
 }
 
 impl<'o> Session<'o> {
     pub fn open(global: &Global, output: &'o Output) -> Result<Self, Stop> {
         let sandbox = global.sandbox.then(|| start_sandbox(0, output)).transpose()?;
-        Ok(Self { output, sandbox, timeout: global.timeout, concurrency: global.concurrency.get() })
+        Ok(Self {
+            output,
+            sandbox,
+            timeout: global.timeout,
+            concurrency: global.concurrency.get(),
+            max_download_bytes: global.max_download_bytes,
+        })
     }
 
     pub fn builder<C>(
@@ -41,7 +48,11 @@ impl<'o> Session<'o> {
         simulated: fn(&Sandbox) -> ClientBuilder<C>,
         live: fn() -> Result<ClientBuilder<C>>,
     ) -> Result<ClientBuilder<C>> {
-        Ok(self.timed(self.sandbox.as_ref().map_or_else(live, |sandbox| Ok(simulated(sandbox)))?))
+        let builder = match &self.sandbox {
+            Some(sandbox) => simulated(sandbox),
+            None => live()?,
+        };
+        Ok(self.limited(builder))
     }
 
     /// Each run's sandbox has a port of its own, so a link from an earlier run counts by its path.
@@ -50,8 +61,14 @@ impl<'o> Session<'o> {
         link.and_then(|rest| rest.get(rest.find("/v1/files/")?..)).unwrap_or(text)
     }
 
-    fn timed<C>(&self, builder: ClientBuilder<C>) -> ClientBuilder<C> {
-        self.timeout.into_iter().fold(builder, ClientBuilder::timeout)
+    fn limited<C>(&self, mut builder: ClientBuilder<C>) -> ClientBuilder<C> {
+        if let Some(timeout) = self.timeout {
+            builder = builder.timeout(timeout);
+        }
+        if let Some(bytes) = self.max_download_bytes {
+            builder = builder.max_download_bytes(bytes);
+        }
+        builder
     }
 
     /// A client that pauses, and says so, when the vendor asks.
@@ -72,6 +89,6 @@ impl<'o> Session<'o> {
             Some(sandbox) => api.builder_for(sandbox).ok_or_else(unknown)?,
             None => api.builder_from_env()?,
         };
-        Ok(self.patient(self.timed(builder))?)
+        Ok(self.patient(self.limited(builder))?)
     }
 }

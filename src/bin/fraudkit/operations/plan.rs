@@ -16,8 +16,17 @@ use crate::{
 };
 
 /// Flags of ours. An input with such a name becomes `--param-<name>`.
-const ALWAYS_OURS: [&str; 8] =
-    ["sandbox", "json", "csv", "table", "timeout", "concurrency", "help", "version"];
+const ALWAYS_OURS: [&str; 9] = [
+    "sandbox",
+    "json",
+    "csv",
+    "table",
+    "timeout",
+    "concurrency",
+    "max-download-bytes",
+    "help",
+    "version",
+];
 const TIME_HELP: &str =
     "A TIME is 2026-01-31, 2026-01-31 14:00, RFC 3339 or Unix seconds. Without a zone it is UTC.";
 const JSON_HELP: &str = "JSON can be given as it is, as a file's path, or as - for standard input.";
