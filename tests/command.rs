@@ -4,6 +4,8 @@
 mod operations;
 #[path = "command/paid_runs.rs"]
 mod paid_runs;
+#[path = "command/proxies.rs"]
+mod proxies;
 #[path = "command/waits.rs"]
 mod waits;
 

@@ -8,22 +8,28 @@ mod connections;
 mod conveniences;
 mod evaluations;
 mod files;
+#[cfg(any(feature = "rustls", feature = "native-tls"))]
+mod handshakes;
 mod histories;
 mod models;
 mod network;
 mod once;
+mod once_resends;
 mod paging;
 mod replies;
 mod retries;
+mod reuse;
 mod runtimes;
 mod sandbox;
 mod secrets;
+mod servers;
 #[cfg(feature = "veriff-sessions")]
 mod session_results;
 #[cfg(feature = "veriff-sessions")]
 mod sessions;
 mod support;
 mod tokens;
+mod transfers;
 mod wire_deepxl;
 #[cfg(feature = "veriff-sessions")]
 mod wire_sessions;
