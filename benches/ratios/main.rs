@@ -1,12 +1,14 @@
 //! fraudkit against baselines, as ratios from one run: `cargo bench --features cli [-- PART...]`.
 //!
-//! The parts are `speed`, `memory`, `soak`, `command` and `build`. The server, and each measurement of
+//! The parts are `speed`, `creating`, `memory`, `soak`, `command` and `build`. The server, and each measurement of
 //! memory, is this program started again. Memory and sockets are read from Linux's `/proc`.
 
 mod build_time;
 #[cfg(feature = "cli")]
 mod command;
+mod creating;
 mod memory;
+mod network;
 mod plain;
 mod server;
 mod soak;
@@ -75,11 +77,15 @@ async fn main() -> Outcome {
     if wanted("speed") {
         speed::run(&url).await?;
     }
+    if wanted("creating") {
+        creating::run(&url).await?;
+    }
     if wanted("memory") {
         memory::run(&url)?;
     }
     if wanted("soak") {
-        soak::run(&url).await?;
+        soak::run(&url, None).await?;
+        soak::run(&url, Some(soak::SHORT_LAG)).await?;
     }
     if wanted("command") {
         #[cfg(feature = "cli")]

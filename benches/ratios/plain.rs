@@ -78,6 +78,12 @@ pub struct Report {
     status: String,
 }
 
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Started {
+    customer_id: String,
+}
+
 pub struct Plain(pub reqwest::Client);
 
 impl Plain {
@@ -88,6 +94,11 @@ impl Plain {
             .bearer_auth("token")
             .header("content-type", "application/json");
         request.send().await?.error_for_status()?.json().await
+    }
+
+    pub async fn check_fraud(&self, url: &str, id: &str) -> reqwest::Result<Started> {
+        let request = self.0.post(format!("{url}/check-fraud")).bearer_auth("token");
+        request.json(&json!({ "customerId": id })).send().await?.error_for_status()?.json().await
     }
 
     pub async fn page(&self, url: &str, offset: usize) -> reqwest::Result<Page> {

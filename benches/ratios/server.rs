@@ -3,6 +3,7 @@
 use std::{
     collections::HashMap,
     io,
+    mem::take,
     sync::{Arc, Mutex},
     time::{Duration, Instant},
 };
@@ -136,9 +137,13 @@ fn respond(
             let items: Vec<_> = asked["sessionIds"].as_array()?.iter().map(|id| json!({ "sessionId": id, "status": "NOT_FOUND" })).collect();
             json!({ "reports": items }).to_string()
         }
+        ("POST", "check-fraud") => r#"{"customerId":"c1"}"#.to_owned(),
         ("POST", "authenticate") => r#"{"token":"token"}"#.to_owned(),
         ("GET", "history/fraud/c1") => r#"{"active":{"date":1769860800123,"score":0.9},"history":[{"date":1769860800123,"score":0.9}]}"#.to_owned(),
-        ("GET", "counts") => json!({ "created": state.created, "requests": state.requests, "failures": state.failures }).to_string(),
+        ("POST", "take-counts") => {
+            state.keys.clear();
+            json!({ "created": take(&mut state.created), "requests": take(&mut state.requests), "failures": take(&mut state.failures) }).to_string()
+        }
         _ => return None,
     };
     // The rest of the faults strike after the work is done.

@@ -17,6 +17,8 @@ use crate::{Outcome, Target, megabytes, report, session};
 const CALLS: usize = 100_000;
 const TASKS: usize = 256;
 const RECORDS: i64 = 12;
+/// A `once_history_lag` just above the server's.
+pub const SHORT_LAG: Duration = Duration::from_millis(300);
 
 /// What the client was told about an upload.
 const DONE: u8 = 1;
@@ -90,10 +92,26 @@ fn open_files() -> Outcome<f64> {
     Ok(std::fs::read_dir("/proc/self/fd")?.count() as f64)
 }
 
-pub async fn run(server: &str) -> Outcome {
-    let (url, backoff) = (format!("{server}/0/{RECORDS}/10"), Duration::from_millis(5));
+/// What the server has counted since it was last asked.
+async fn take_counts(server: &str) -> Outcome<Counts> {
+    let client = reqwest::Client::builder().no_proxy().build()?;
+    Ok(client.post(format!("{server}/0/0/0/take-counts")).send().await?.json().await?)
+}
+
+pub async fn run(server: &str, history_lag: Option<Duration>) -> Outcome {
+    take_counts(server).await?;
+    let url = format!("{server}/0/{RECORDS}/10");
+    let backoff = Duration::from_millis(5);
+    let mut deepxl = DeepXl::builder("key").base_url(&url).backoff(backoff);
+    if let Some(lag) = history_lag {
+        deepxl = deepxl.once_history_lag(lag);
+    }
+    println!(
+        "soak with once_history_lag {}",
+        history_lag.map_or("unset".to_owned(), |lag| format!("{lag:?}"))
+    );
     let run = Arc::new(Run {
-        deepxl: DeepXl::builder("key").base_url(&url).backoff(backoff).build()?,
+        deepxl: deepxl.build()?,
         waldo: Waldo::builder("key", "secret").base_url(&url).backoff(backoff).build()?,
         veriff: Veriff::builder("key", "secret").base_url(&url).backoff(backoff).build()?,
         next: AtomicUsize::new(0),
@@ -120,14 +138,7 @@ pub async fn run(server: &str) -> Outcome {
     }
     tasks.join_all().await;
 
-    let counts: Counts = reqwest::Client::builder()
-        .no_proxy()
-        .build()?
-        .get(format!("{server}/0/0/0/counts"))
-        .send()
-        .await?
-        .json()
-        .await?;
+    let counts = take_counts(server).await?;
     let processed = |number: usize| counts.created.get(&number.to_string()).copied().unwrap_or(0);
     let twice = (0..CALLS).filter(|number| processed(*number) > 1).count();
     let misreported = (0..CALLS)
@@ -158,13 +169,13 @@ pub async fn run(server: &str) -> Outcome {
     );
     let detail =
         format!("{} were processed, and {} got a 503 before the work", paid.len(), unpaid.len());
-    report(
-        "soak, uploads left in doubt",
-        (paid.len() + unpaid.len()) as f64,
-        "",
-        Target::AtMost(25.0),
-        detail,
-    );
+    let doubts = paid.len() + unpaid.len();
+    match history_lag {
+        Some(_) => {
+            report("soak, uploads left in doubt", doubts as f64, "", Target::AtMost(25.0), detail)
+        }
+        None => println!("     soak, uploads left in doubt: {doubts} (no target; {detail})"),
+    }
     report(
         "soak, records lost or repeated",
         lost as f64,

@@ -4,7 +4,7 @@ use fraudkit::{Veriff, Waldo};
 
 use crate::{Outcome, Target, deepxl, plain::Plain, report, session};
 
-async fn seconds<T>(work: impl Future<Output = Outcome<T>>) -> Outcome<f64> {
+pub async fn seconds<T>(work: impl Future<Output = Outcome<T>>) -> Outcome<f64> {
     let began = Instant::now();
     black_box(work.await?);
     Ok(began.elapsed().as_secs_f64())
