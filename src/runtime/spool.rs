@@ -1,7 +1,7 @@
 //! Bytes that are kept to be read again: in memory while they are few, then in a file with no name.
 
 use std::{
-    fs::{File, OpenOptions},
+    fs::File,
     io::{self, Read, Seek, SeekFrom, Write},
     sync::{Arc, Mutex},
 };
@@ -69,7 +69,7 @@ impl Spool {
     async fn write_out(&mut self) -> io::Result<()> {
         let (file, mut pending) = (self.file.take(), std::mem::take(&mut self.pending));
         let written = off_thread(move || {
-            let mut file = file.map_or_else(nameless, Ok)?;
+            let mut file = file.map_or_else(tempfile::tempfile, Ok)?;
             file.write_all(&pending)?;
             pending.clear();
             Ok((Some(file), pending))
@@ -80,19 +80,4 @@ impl Spool {
         (self.file, self.pending) = written.await.map_err(explained)?;
         Ok(())
     }
-}
-
-/// Options for a new file that only its owner can read.
-pub(crate) fn private_file() -> OpenOptions {
-    let mut options = OpenOptions::new();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    options.read(true).write(true).create_new(true);
-    options
-}
-
-fn nameless() -> io::Result<File> {
-    let path = std::env::temp_dir().join(format!(".fraudkit-{:016x}", fastrand::u64(..)));
-    let file = private_file().open(&path)?;
-    std::fs::remove_file(path).map(|()| file)
 }

@@ -177,9 +177,9 @@ impl Error {
     pub(crate) fn io(action: impl fmt::Display, source: std::io::Error) -> Self {
         let error = Self::new(ErrorKind::Io, format!("cannot {action}: {source}"));
         // The line has the words already, so the source has only the kind to add.
-        match source.raw_os_error() {
-            Some(_) => error.with_source(Box::new(std::io::Error::from(source.kind()))),
-            None => error,
+        match source.kind() {
+            std::io::ErrorKind::Other => error,
+            kind => error.with_source(Box::new(std::io::Error::from(kind))),
         }
     }
 

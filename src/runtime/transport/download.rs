@@ -1,13 +1,11 @@
 //! A file that is arriving.
 
-use std::{
-    fmt,
-    path::{Path, PathBuf},
-};
+use std::{fmt, io, path::Path};
 
 use bytes::Bytes;
 use futures_util::{Stream, stream};
 use reqwest::header::{CONTENT_TYPE, HeaderMap};
+use tempfile::TempPath;
 use tokio::{
     io::{AsyncSeekExt, AsyncWriteExt},
     runtime,
@@ -21,7 +19,7 @@ use super::{
 };
 use crate::runtime::{
     error::{Error, ErrorKind, Result},
-    spool::{Spool, Store, private_file},
+    spool::{Spool, Store},
     sync::current_runtime,
 };
 
@@ -187,7 +185,7 @@ impl Download {
         let failed = |error| {
             Error::io(format_args!("write {}", path.display()), error).with_operation(operation)
         };
-        let (draft, mut file) = Draft::beside(path).map_err(failed)?;
+        let (mut file, draft) = draft_beside(path).map_err(failed)?;
         self.begin().await?;
         let mut length = 0;
         loop {
@@ -206,7 +204,7 @@ impl Download {
         file.flush().await.map_err(failed)?;
         file.sync_all().await.map_err(failed)?;
         drop(file);
-        std::fs::rename(&draft.0, path).map_err(failed)?;
+        draft.persist(path).map_err(|refusal| failed(refusal.error))?;
         Ok(length)
     }
 
@@ -315,24 +313,17 @@ impl fmt::Debug for Download {
     }
 }
 
-/// A temporary file, removed unless it has been renamed.
-struct Draft(PathBuf);
-
-impl Draft {
-    /// Not async, so that a dropped future cannot leave the file without its guard.
-    fn beside(target: &Path) -> std::io::Result<(Self, tokio::fs::File)> {
-        // Renaming would replace a device or a pipe rather than write to it.
-        if std::fs::metadata(target).is_ok_and(|existing| !existing.is_file()) {
-            return Err(std::io::Error::other("it is not a regular file"));
-        }
-        let path = target.with_file_name(format!(".fraudkit-{:016x}.part", fastrand::u64(..)));
-        let file = private_file().open(&path)?;
-        Ok((Self(path), file.into()))
+/// A file that only its owner can read, and a guard that removes it unless it has been renamed.
+///
+/// Not async, so that a dropped future cannot leave the file without its guard.
+fn draft_beside(target: &Path) -> io::Result<(tokio::fs::File, TempPath)> {
+    // Renaming would replace a device or a pipe rather than write to it.
+    if std::fs::metadata(target).is_ok_and(|existing| !existing.is_file()) {
+        return Err(io::Error::other("it is not a regular file"));
     }
-}
-
-impl Drop for Draft {
-    fn drop(&mut self) {
-        let _ = std::fs::remove_file(&self.0);
-    }
+    let folder = target.parent().unwrap_or(Path::new("."));
+    let draft =
+        tempfile::Builder::new().prefix(".fraudkit-").suffix(".part").tempfile_in(folder)?;
+    let (file, guard) = draft.into_parts();
+    Ok((file.into(), guard))
 }
