@@ -161,7 +161,8 @@ pub fn suggestion<'c>(
     word: &str,
     candidates: impl IntoIterator<Item = &'c str>,
 ) -> Option<&'c str> {
-    let (word, most) = (word.to_lowercase(), (word.len() / 3).clamp(1, 2));
+    let most = (word.len() / 3).clamp(1, 2);
+    let word = word.to_lowercase();
     let near = candidates
         .into_iter()
         .filter(|candidate| candidate.len().abs_diff(word.len()) <= most && word.len() < 200);

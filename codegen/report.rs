@@ -135,7 +135,8 @@ impl Report {
         let known = self.problems.entry((place.clone(), pointer.to_owned())).or_default();
         let is_graver = known.iter().all(|known| is_error && !known.is_error);
         if is_graver || (is_first && known.iter().all(|known| known.reason != reason)) {
-            let (place, pointer) = (place.to_string(), pointer.to_owned());
+            let place = place.to_string();
+            let pointer = pointer.to_owned();
             known.push(Problem { place, pointer, reason, mend, is_error });
         }
     }

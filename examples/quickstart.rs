@@ -21,7 +21,9 @@ async fn main() -> ExitCode {
 }
 
 async fn run() -> Result<(), Box<dyn Error>> {
-    let (mut live, mut customer_id, mut session_ids) = (false, "9999".to_owned(), Vec::new());
+    let mut live = false;
+    let mut customer_id = "9999".to_owned();
+    let mut session_ids = Vec::new();
     let mut file = Upload::bytes("statement.pdf", common::sample_pdf("Sample bank statement"));
     let mut arguments = env::args().skip(1);
     while let Some(argument) = arguments.next() {
@@ -57,7 +59,9 @@ async fn run() -> Result<(), Box<dyn Error>> {
         detection.file_name, detection.likelihood
     );
 
-    let (mut history, mut all, mut risky) = (deepxl.list_detections().stream(), 0, 0);
+    let mut history = deepxl.list_detections().stream();
+    let mut all = 0;
+    let mut risky = 0;
     while let Some(detection) = history.try_next().await? {
         all += 1;
         risky += usize::from(detection.likelihood >= 70.0);

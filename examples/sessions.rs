@@ -56,7 +56,8 @@ async fn main() -> Result<(), Box<dyn Error>> {
     println!("Using the sandbox: every result is simulated.");
     let sandbox = Sandbox::start().await?;
     sandbox.next_decision(|result| result.status = SessionStatus::Approved);
-    let (sessions, veriff) = (sandbox.veriff_sessions(), sandbox.veriff());
+    let sessions = sandbox.veriff_sessions();
+    let veriff = sandbox.veriff();
 
     let (decisions, mut received) = mpsc::unbounded_channel();
     let receiver =

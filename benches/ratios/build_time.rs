@@ -92,7 +92,8 @@ fn generation(root: &Path, consumer: &Path, operations: usize) -> Outcome<f64> {
         .map(|entry| entry.path().join("build-script-build"))
         .find(|path| path.exists())
         .ok_or("no build script")?;
-    let (specs, out) = (tempfile::tempdir()?, tempfile::tempdir()?);
+    let specs = tempfile::tempdir()?;
+    let out = tempfile::tempdir()?;
     fs::create_dir(specs.path().join("apis"))?;
     fs::write(specs.path().join("apis/things.json"), spec_of(operations))?;
     seconds(
@@ -104,7 +105,8 @@ fn generation(root: &Path, consumer: &Path, operations: usize) -> Outcome<f64> {
 }
 
 pub fn run() -> Outcome {
-    let (root, scratch) = (Path::new(env!("CARGO_MANIFEST_DIR")), tempfile::tempdir()?);
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let scratch = tempfile::tempdir()?;
     let [empty, consumer, specs] =
         ["empty", "consumer", "specs"].map(|name| scratch.path().join(name));
     create(&empty, BASELINE)?;
@@ -113,7 +115,8 @@ pub fn run() -> Outcome {
     fs::create_dir(&specs)?;
     fs::write(specs.join("deepxl.yaml"), &spec)?;
 
-    let (baseline, clean) = (build(&empty, &specs)?, build(&consumer, &specs)?);
+    let baseline = build(&empty, &specs)?;
+    let clean = build(&consumer, &specs)?;
     report(
         "clean debug build",
         clean / baseline,
@@ -136,7 +139,8 @@ pub fn run() -> Outcome {
         Target::AtMost(0.1),
         format!("{rebuild:.1} against {clean:.0} s"),
     );
-    let (small, large) = (generation(root, &consumer, 300)?, generation(root, &consumer, 3000)?);
+    let small = generation(root, &consumer, 300)?;
+    let large = generation(root, &consumer, 3000)?;
     report(
         "generating 3,000 operations over 300",
         large / small,

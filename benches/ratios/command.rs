@@ -19,7 +19,8 @@ fn measured(url: &str, arguments: &[&str], lines: usize) -> Outcome<[f64; 2]> {
         .env("DEEPXL_BASE_URL", url)
         .stdout(Stdio::piped())
         .spawn()?;
-    let (mut printed, mut peak) = (0, 0.0);
+    let mut printed = 0;
+    let mut peak = 0.0;
     for line in BufReader::new(child.stdout.take().ok_or("no output")?).split(b'\n') {
         line?;
         printed += 1;
@@ -39,7 +40,8 @@ pub fn run(server: &str) -> Outcome {
             format!("%PDF-{number}{}", " ".repeat(200_000)),
         )?;
     }
-    let (url, path) = (format!("{server}/50/0/0"), folder.path().to_string_lossy());
+    let url = format!("{server}/50/0/0");
+    let path = folder.path().to_string_lossy();
     let detect = ["deepxl", "detect", &path, "--concurrency", "16", "--once"];
     let ([plain, _], [once, _]) =
         (measured(&url, &detect[..5], 1000)?, measured(&url, &detect, 1000)?);

@@ -6,8 +6,8 @@ use crate::{Outcome, Target, deepxl, megabytes, report};
 
 /// Fails unless every record comes once and in order.
 pub async fn walk(url: &str, size: u64, in_flight: usize) -> Outcome {
-    let (mut records, mut expected) =
-        (deepxl(url)?.list_detections().concurrency(in_flight).stream(), size as i64);
+    let mut records = deepxl(url)?.list_detections().concurrency(in_flight).stream();
+    let mut expected = size as i64;
     while let Some(record) = records.try_next().await? {
         assert_eq!(record.detection_id, expected);
         expected -= 1;
@@ -33,7 +33,8 @@ pub async fn measure(work: &str, url: &str, size: u64) -> Outcome {
             sessions.upload_media("s", "face".into(), Upload::path(&path)).await?;
         }
     } else {
-        let (client, path) = (deepxl(url)?, folder.path().join("file"));
+        let client = deepxl(url)?;
+        let path = folder.path().join("file");
         File::create(&path)?.set_len(size)?;
         client.detect(Model::Document, Upload::path(&path)).send().await?;
         assert_eq!(client.download_file("file").send().await?.save(&path).await?, size);
@@ -81,7 +82,8 @@ pub fn run(server: &str) -> Outcome {
             format!("{large:.1} against {small:.1} MB"),
         );
     }
-    let (short, long) = (measured(server, "walk", 100_000)?, measured(server, "walk", 1_000_000)?);
+    let short = measured(server, "walk", 100_000)?;
+    let long = measured(server, "walk", 1_000_000)?;
     report(
         "walk of 1,000,000 over 100,000, memory",
         long[0] / short[0],

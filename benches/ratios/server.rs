@@ -69,9 +69,13 @@ async fn handle(state: &Mutex<State>, request: Request) -> Option<Response> {
     let (head, body) = request.into_parts();
     let mut steps = head.uri.path().splitn(5, '/').skip(1);
     let [latency, size, failing] = [(); 3].map(|()| steps.next()?.parse::<u64>().ok());
-    let (latency, size, failing, route) = (latency?, size?, failing?, steps.next()?);
+    let latency = latency?;
+    let size = size?;
+    let failing = failing?;
+    let route = steps.next()?;
     // Only the start of a body is kept, so that uploads cost no memory here.
-    let (mut chunks, mut start) = (body.into_data_stream(), Vec::new());
+    let mut chunks = body.into_data_stream();
+    let mut start = Vec::new();
     while let Some(chunk) = chunks.next().await {
         start.extend(chunk.ok()?.iter().take(4096_usize.saturating_sub(start.len())));
     }

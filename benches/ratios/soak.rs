@@ -72,7 +72,8 @@ impl Run {
             }
             _ => {
                 let call = || self.deepxl.list_detections().page_size(5);
-                let (mut records, mut ids) = (call().stream(), Vec::new());
+                let mut records = call().stream();
+                let mut ids = Vec::new();
                 for _ in 0..1000 {
                     match records.try_next().await {
                         Ok(Some(record)) => ids.push(record.detection_id),
@@ -129,7 +130,8 @@ pub async fn run(server: &str, history_lag: Option<Duration>) -> Outcome {
         });
     }
     // The peaks of each half of the run.
-    let (mut memory, mut sockets) = ([0.0_f64; 2], [0.0_f64; 2]);
+    let mut memory = [0.0_f64; 2];
+    let mut sockets = [0.0_f64; 2];
     while let started @ ..CALLS = run.next.load(Relaxed) {
         let half = started * 2 / CALLS;
         (memory[half], sockets[half]) =

@@ -41,7 +41,8 @@ async fn compare<A, B>(
 pub async fn run(server: &str) -> Outcome {
     let plain = Plain(reqwest::Client::builder().no_proxy().build()?);
     let url = format!("{server}/0/10000/0");
-    let (waldo, client) = (Waldo::builder("key", "secret").base_url(&url).build()?, deepxl(&url)?);
+    let waldo = Waldo::builder("key", "secret").base_url(&url).build()?;
+    let client = deepxl(&url)?;
     compare(
         "one small call",
         40_000,

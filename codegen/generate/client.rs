@@ -20,7 +20,8 @@ pub fn path(client: &Client) -> String {
 
 pub fn emit(api: &Api, warnings: &[Problem]) -> TokenStream {
     let client = &api.client;
-    let (name, doc) = (ident(&client.name), docs::attribute(&overview(api, warnings)));
+    let name = ident(&client.name);
+    let doc = docs::attribute(&overview(api, warnings));
     let held: Vec<_> = client.requires.iter().map(|name| ident(name)).collect();
     let from_env = docs::attribute(&variables(api));
     let builder = match (&client.exchange, held.is_empty()) {
@@ -147,7 +148,8 @@ fn variables(api: &Api) -> String {
 /// The body of the `apis` module.
 pub fn index(apis: &[Sources<'_>]) -> TokenStream {
     let modules = apis.iter().filter(|api| api.wrapper.is_none()).map(|api| {
-        let (name, module) = (&api.name, ident(&api.name));
+        let name = &api.name;
+        let module = ident(&api.name);
         let doc = format!(" The [`Client`]({name}::Client) for `{name}`, and its models.");
         quote! {
             #[doc = #doc]

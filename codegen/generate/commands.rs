@@ -13,10 +13,12 @@ use crate::codegen::api::{Api, NextPage, Operation, Output};
 pub fn emit(api: &Api) -> TokenStream {
     let names = api.operations.iter().map(|operation| operation.name.as_str()).collect();
     let commands = api.operations.iter().map(|operation| command(api, operation, &names));
-    let (name, summary) = (&api.client.module, api.client.summary.as_deref().unwrap_or_default());
+    let name = &api.client.module;
+    let summary = api.client.summary.as_deref().unwrap_or_default();
     let left_out =
         api.left_out.iter().filter(|left_out| left_out.model.is_none()).map(|left_out| {
-            let (name, reason) = (&left_out.name, long_text(&left_out.reason));
+            let name = &left_out.name;
+            let reason = long_text(&left_out.reason);
             quote!((#name, #reason))
         });
     quote! {
@@ -38,10 +40,14 @@ fn with_command_names(text: &str, operations: &BTreeSet<&str>) -> String {
 
 fn command(api: &Api, operation: &Operation, operations: &BTreeSet<&str>) -> TokenStream {
     let in_help = |text: &str| long_text(&with_command_names(text, operations));
-    let (table, call) = (table_name(&operation.name), ident(&operation.call));
+    let table = table_name(&operation.name);
+    let call = ident(&operation.call);
     let inputs = operation.inputs.iter().map(|input| {
-        let (name, help, is_entry) = (&input.name, in_help(&docs::member(&input.wire, &input.schema)), input.schema.entry.is_some());
-        let (pair, fixed) = (optional(input.pair.as_ref()), optional(input.fixed().map(ToString::to_string)));
+        let name = &input.name;
+        let help = in_help(&docs::member(&input.wire, &input.schema));
+        let is_entry = input.schema.entry.is_some();
+        let pair = optional(input.pair.as_ref());
+        let fixed = optional(input.fixed().map(ToString::to_string));
         quote!(dynamic::Argument { name: #name, help: #help, pair: #pair, is_entry: #is_entry, fixed: #fixed })
     });
     let (record, run) = match (operation.record(), &operation.batch, &operation.output) {
@@ -63,7 +69,9 @@ fn command(api: &Api, operation: &Operation, operations: &BTreeSet<&str>) -> Tok
             )
         }
         (_, Some(batch), _) => {
-            let (input, size, item) = (batch.input, batch.size, rust_type(&batch.item));
+            let input = batch.input;
+            let size = batch.size;
+            let item = rust_type(&batch.item);
             (
                 Some(&batch.item),
                 quote!(Batch { input: #input, size: #size, ask: |call| dynamic::batch::<#item>(call, calls::#call::BATCHING) }),
@@ -75,10 +83,8 @@ fn command(api: &Api, operation: &Operation, operations: &BTreeSet<&str>) -> Tok
             quote!(One(|answer| dynamic::json(answer, calls::#call::__read))),
         ),
     };
-    let (help, record) = (
-        in_help(&docs::purpose(operation, &api.client.title).join("\n\n")),
-        optional(record.map(shape)),
-    );
+    let help = in_help(&docs::purpose(operation, &api.client.title).join("\n\n"));
+    let record = optional(record.map(shape));
     let has_group = operation.group.is_some();
     let once = optional(operation.once.as_ref().map(|_| quote!(calls::#call::__once)));
     quote!(dynamic::Command { operation: &#table, help: #help, arguments: &[#(#inputs),*], has_group: #has_group, once: #once, record: #record, run: dynamic::Run::#run })

@@ -131,8 +131,8 @@ pub fn purpose(operation: &Operation, vendor: &str) -> Vec<String> {
 }
 
 pub fn operation(operation: &Operation, vendor: &str) -> String {
-    let (route, mut paragraphs) =
-        (format!("`{} {}`", operation.method, operation.path), purpose(operation, vendor));
+    let route = format!("`{} {}`", operation.method, operation.path);
+    let mut paragraphs = purpose(operation, vendor);
     let arguments =
         operation.inputs.iter().enumerate().filter(|(_, input)| operation.takes_as_argument(input));
     let arguments: Vec<_> = arguments

@@ -25,8 +25,10 @@ pub fn emit(api: &Api) -> TokenStream {
             )),
         );
         let schema = &example.schema;
-        let (ty, codec, shape, place) =
-            (rust_type(schema), codec(schema), shape(schema), &example.place);
+        let ty = rust_type(schema);
+        let codec = codec(schema);
+        let shape = shape(schema);
+        let place = &example.place;
         let json = example
             .value
             .as_str()

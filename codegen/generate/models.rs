@@ -76,7 +76,8 @@ fn schemars(schema: &Schema, wire: Option<&str>) -> TokenStream {
     let bounds =
         schema.rules.iter().filter(|rule| NUMERIC_BOUNDS.contains(&rule.keyword)).filter_map(
             |rule| {
-                let (keyword, value) = (rule.keyword, rule.value.as_f64()?);
+                let keyword = rule.keyword;
+                let value = rule.value.as_f64()?;
                 let value = if value.fract() == 0.0 {
                     (value as i64).to_token_stream()
                 } else {
@@ -158,8 +159,10 @@ impl Emitter<'_> {
         let doc = self.doc();
         let members = members(fields, |_| TokenStream::new());
         let rows = fields.iter().map(|field| {
-            let (member, wire, slot, private) =
-                (ident(&field.name), &field.wire, slot(field), field.schema.is_private());
+            let member = ident(&field.name);
+            let wire = &field.wire;
+            let slot = slot(field);
+            let private = field.schema.is_private();
             quote!(#member #wire #slot, #private;)
         });
         let constructors = self.constructors(fields);
@@ -244,13 +247,15 @@ impl Emitter<'_> {
         let name = ident(label);
         let doc = self.doc();
         let members = members(fields, |field| {
-            let (wire, codec) = (&field.wire, codec(&field.schema));
+            let wire = &field.wire;
+            let codec = codec(&field.schema);
             let write = quote!(<#codec as wire::codec::Codec<_>>::write).to_string();
             let read = quote!(wire::codec::deserialize::<_, #codec, _>).to_string();
             quote!(#[serde(rename = #wire, serialize_with = #write, deserialize_with = #read)])
         });
         let shown = fields.iter().map(|field| {
-            let (label, member) = (&field.name, ident(&field.name));
+            let label = &field.name;
+            let member = ident(&field.name);
             if field.schema.is_private() {
                 quote!(.field(#label, &wire::model::Masked))
             } else {
@@ -277,13 +282,12 @@ impl Emitter<'_> {
     fn enumeration(&self, variants: &[Variant]) -> Vec<TokenStream> {
         let name = ident(self.name);
         let doc = self.doc();
-        let (mut members, mut rows) = (Vec::new(), Vec::new());
+        let mut members = Vec::new();
+        let mut rows = Vec::new();
         for Variant { wire, name, doc } in variants {
-            let (variant, doc) = (
-                ident(name),
-                docs::attribute(
-                    format!("`{wire}`. {}", doc.as_deref().unwrap_or_default()).trim_end(),
-                ),
+            let variant = ident(name);
+            let doc = docs::attribute(
+                format!("`{wire}`. {}", doc.as_deref().unwrap_or_default()).trim_end(),
             );
             members.push(quote!(#doc #variant,));
             rows.push(quote!(#variant #wire));
@@ -316,8 +320,9 @@ impl Emitter<'_> {
             let ty = tokens(&alternative.rust_type());
             let usual = || format!("Sent as `{}`.", RustType::of(schema));
             let doc = docs::attribute(&schema.doc.clone().unwrap_or_else(usual));
-            let (schemars, codec, private) =
-                (schemars(schema, None), codec(schema), schema.is_private());
+            let schemars = schemars(schema, None);
+            let codec = codec(schema);
+            let private = schema.is_private();
             members.push(quote!(#doc #variant(#schemars #ty),));
             rows.push(quote!(#index #variant #codec, #private;));
         }

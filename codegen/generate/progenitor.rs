@@ -112,8 +112,8 @@ fn request_function(
 ) -> Result<TokenStream, String> {
     let mut replacements = HashMap::from([("self".to_owned(), TokenTree::from(ident("target")))]);
     let mut bindings = TokenStream::new();
-    let (mut stand_in, mut path) =
-        (format!("{{}}/{}", numbered("operation", index)), format!("{{}}{}", operation.path));
+    let mut stand_in = format!("{{}}/{}", numbered("operation", index));
+    let mut path = format!("{{}}{}", operation.path);
     for (index, wire, location) in parameters(operation) {
         let name = ident(&numbered("input", index));
         replacements.insert(format!("\"{name}\""), Literal::string(wire).into());

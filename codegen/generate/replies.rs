@@ -24,7 +24,8 @@ pub fn reader(api: &Api, operation: &Operation) -> Option<TokenStream> {
         Output::Json { schema, optional, unwrap } => {
             let mut read = by_status(api, schema);
             if let Some(field) = unwrap {
-                let (name, nullable) = (ident(&field.name), field.schema.nullable);
+                let name = ident(&field.name);
+                let nullable = field.schema.nullable;
                 let pattern = if nullable {
                     quote!(::std::option::Option::Some(inner))
                 } else {
@@ -53,7 +54,8 @@ pub fn reader(api: &Api, operation: &Operation) -> Option<TokenStream> {
 }
 
 fn decode(schema: &Schema) -> TokenStream {
-    let (ty, codec) = (rust_type(schema), codec(schema));
+    let ty = rust_type(schema);
+    let codec = codec(schema);
     quote!(answer.decode::<#ty, #codec>())
 }
 

@@ -87,7 +87,8 @@ fn shape_with(schema: &Schema, extra_rule: Option<TokenStream>) -> TokenStream {
             quote!(Named(&shapes::#name))
         }
     };
-    let (nullable, private) = (schema.nullable, schema.is_private());
+    let nullable = schema.nullable;
+    let private = schema.is_private();
     quote!(&table::Shape { kind: table::Kind::#kind, nullable: #nullable, private: #private, rules: &[#(#rules),*] })
 }
 
@@ -105,7 +106,8 @@ pub fn emit(api: &Api, usage: &Usage<'_>) -> TokenStream {
                         (.., true) => "Always",
                         _ => "Optional",
                     });
-                    let (name, shape) = (&field.wire, shape(&field.schema));
+                    let name = &field.wire;
+                    let shape = shape(&field.schema);
                     quote!(table::Field { name: #name, presence: table::Presence::#presence, shape: #shape })
                 });
                 quote!(Object(&[#(#fields),*]))

@@ -105,11 +105,12 @@ fn input(input: &Input) -> TokenStream {
     let limits = (input.place == Place::File).then(|| {
         let File { max_bytes, media_types, .. } =
             schema.inner().unwrap_or(schema).file.clone().unwrap_or_default();
-        let (max_bytes, media_types) =
-            (optional(max_bytes), media_types.iter().map(|(name, bytes)| quote!((#name, #bytes))));
+        let max_bytes = optional(max_bytes);
+        let media_types = media_types.iter().map(|(name, bytes)| quote!((#name, #bytes)));
         quote!((table::FileLimits { max_bytes: #max_bytes, media_types: &[#(#media_types),*] }))
     });
-    let (shape, media_type) = (shape(schema), optional(input.media_type.as_ref()));
+    let shape = shape(schema);
+    let media_type = optional(input.media_type.as_ref());
     let default = optional(schema.default.as_ref().map(ToString::to_string));
     quote!(table::Input {
         name: #wire, place: table::Place::#place #limits, style: table::Style::#style, explode: #explode,
@@ -144,7 +145,8 @@ fn operation(
         Signed::Input(index) => quote!(Input(#index)),
     };
     let successes = operation.successes.iter().map(|success| {
-        let (status, shape) = (success.status, optional(success.schema.as_ref().map(shape)));
+        let status = success.status;
+        let shape = optional(success.schema.as_ref().map(shape));
         let example = optional(
             success
                 .example
@@ -171,10 +173,11 @@ fn operation(
         .echoes
         .iter()
         .map(|(input, place)| quote!(table::Echo { input: #input, place: &[#(#place),*] }));
-    let (table, request, inputs) =
-        (table_name(name), ident(name), operation.inputs.iter().map(input));
-    let (server, within) =
-        (optional(operation.server.as_ref()), optional(operation.within.as_ref()));
+    let table = table_name(name);
+    let request = ident(name);
+    let inputs = operation.inputs.iter().map(input);
+    let server = optional(operation.server.as_ref());
+    let within = optional(operation.within.as_ref());
     quote! {
         pub static #table: table::Operation = table::Operation {
             api: &API, name: #name, method: #method, path: #path, server: #server, repeatable: #repeatable,

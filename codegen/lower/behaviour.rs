@@ -145,7 +145,8 @@ impl<'d> Lowerer<'d, '_> {
                     && field.schema.inner().is_none()
             })
         };
-        let (from, to) = (field(schema)?, field(&inner.schema)?);
+        let from = field(schema)?;
+        let to = field(&inner.schema)?;
         from.schema
             .non_null()
             .decodes_like(&to.schema.non_null())

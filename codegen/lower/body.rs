@@ -41,7 +41,8 @@ fn is_file(schema: &Schema) -> bool {
 impl<'d> Lowerer<'d, '_> {
     /// Of several media types JSON is sent, or a multipart form if there is a file to put in it.
     pub(super) fn body(&mut self, operation: &mut Operation, node: &Node<'d>) {
-        let (body, within) = (node.get("requestBody").resolved(), node.get("x-fraudkit-within"));
+        let body = node.get("requestBody").resolved();
+        let within = node.get("x-fraudkit-within");
         let mut content = body.get("content").members();
         match operation.form {
             Some(BodyForm::Absent) => return,
@@ -201,7 +202,8 @@ impl<'d> Lowerer<'d, '_> {
                     );
                 }
                 // One of its forms is a file, and a list can hold one file or several.
-                (input.place, input.schema.ty) = (Place::File, Ty::List(Box::default()));
+                input.place = Place::File;
+                input.schema.ty = Ty::List(Box::default());
             }
             input.media_type = media_type.filter(|media_type| match input.place {
                 Place::File => is_printable(media_type),

@@ -9,7 +9,8 @@ use crate::codegen::{
 impl Lowerer<'_, '_> {
     pub(super) fn client(&mut self) {
         let root = self.document.root();
-        let (given, module) = (root.get("x-fraudkit-client"), self.sources.name.clone());
+        let given = root.get("x-fraudkit-client");
+        let module = self.sources.name.clone();
         let text = |key: &str| text_of(&given.get(key));
         let variable = |text: &str| snake(text).trim_end_matches('_').to_uppercase();
         let has_wrapper = self.sources.wrapper.is_some();
@@ -63,7 +64,8 @@ impl Lowerer<'_, '_> {
             let token = fields.iter().find(|field| {
                 field.wire == text("token") && matches!(field.schema.ty, Ty::Text | Ty::Secret)
             })?;
-            let (key, secret) = (input("key")?, input("secret")?);
+            let key = input("key")?;
+            let secret = input("secret")?;
             let is_all = operation.inputs.iter().enumerate().all(|(index, input)| {
                 let is_constant = input
                     .schema

@@ -21,7 +21,8 @@ impl Lowerer<'_, '_> {
                     "mend or remove it",
                 );
             } else if self.report.is_strict(value) {
-                let (pointer, place) = (value.pointer.clone(), value.place().to_string());
+                let pointer = value.pointer.clone();
+                let place = value.place().to_string();
                 self.api.examples.push(Example {
                     pointer,
                     place,

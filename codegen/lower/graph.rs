@@ -22,12 +22,15 @@ pub fn groups(graph: &Graph) -> BTreeMap<String, usize> {
             finished.push(name);
         }
     }
-    let (mut seen, mut finished, mut reversed) = (BTreeSet::new(), Vec::new(), Graph::new());
+    let mut seen = BTreeSet::new();
+    let mut finished = Vec::new();
+    let mut reversed = Graph::new();
     for (name, held) in graph {
         visit(graph, name, &mut seen, &mut finished);
         held.iter().for_each(|held| reversed.entry(held.clone()).or_default().push(name.clone()));
     }
-    let (mut seen, mut groups) = (BTreeSet::new(), BTreeMap::new());
+    let mut seen = BTreeSet::new();
+    let mut groups = BTreeMap::new();
     for (number, name) in finished.into_iter().rev().enumerate() {
         let mut members = Vec::new();
         visit(&reversed, name, &mut seen, &mut members);

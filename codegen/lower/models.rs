@@ -61,7 +61,8 @@ impl<'d> Lowerer<'d, '_> {
         {
             properties.entry(wire).or_default().push(property);
         }
-        let (mut order, mut is_required) = (Vec::new(), BTreeSet::new());
+        let mut order = Vec::new();
+        let mut is_required = BTreeSet::new();
         for listed in parts.nodes.iter().flat_map(|node| node.get("required").items()) {
             let Some(wire) = listed.text() else { continue };
             if !properties.contains_key(wire) {
@@ -135,7 +136,8 @@ impl<'d> Lowerer<'d, '_> {
     ) -> Ty {
         let name = self.begin(site, Ty::Enum);
         let mut names = Namespace::reserving(&[OTHER_VARIANT]);
-        let (mut variants, mut seen) = (Vec::new(), BTreeSet::new());
+        let mut variants = Vec::new();
+        let mut seen = BTreeSet::new();
         for source in sources {
             let described = source.find("x-fraudkit-values");
             let listed = source

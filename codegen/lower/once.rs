@@ -96,7 +96,8 @@ impl<'d> Lowerer<'d, '_> {
             })
             .ok_or(lacks("a tag", key, "a required string"))
         };
-        let (name, value) = (part("name")?, part("value")?);
+        let name = part("name")?;
+        let value = part("value")?;
         let mut shown = Vec::new();
         let record = self.api.fields(&paging.item).unwrap_or_default();
         for (wire, named) in given.get("shown").members() {

@@ -171,7 +171,8 @@ impl<'d> Lowerer<'d, '_> {
     }
 
     fn operation(&mut self, route: &Route<'d>, operation: &mut Operation) {
-        let (node, item) = (&route.node, route.item.resolved());
+        let node = &route.node;
+        let item = route.item.resolved();
         let evidence = node.get("x-fraudkit-evidence");
         let kind = match evidence.get("kind").text() {
             Some("spec") => "spec",

@@ -28,7 +28,8 @@ impl<'d> Lowerer<'d, '_> {
         item: &Node<'d>,
     ) {
         let identity = |parameter: &Node<'d>| {
-            let (name, place) = (parameter.get("name").text(), parameter.get("in").text());
+            let name = parameter.get("name").text();
+            let place = parameter.get("in").text();
             (
                 name.map(|name| {
                     if place == Some("header") { name.to_lowercase() } else { name.to_owned() }

@@ -198,7 +198,9 @@ impl<'d> Lowerer<'d, '_> {
             // If the vendor comes to list the values itself, our name stays.
             (Ty::Text | Ty::Enum(_), Ty::Enum(_)) | (Ty::Map(_), Ty::Map(_) | Ty::Struct(_)) => {}
             (Ty::Text, Ty::Map(_) | Ty::Struct(_)) => {
-                (schema.is_embedded, schema.rules, schema.default) = (true, Vec::new(), None)
+                schema.is_embedded = true;
+                schema.rules.clear();
+                schema.default = None;
             }
             _ => {
                 return self.report.add(
@@ -219,7 +221,8 @@ impl<'d> Lowerer<'d, '_> {
         }
         schema.rules.extend(replacement.rules);
         schema.personal |= replacement.personal;
-        (schema.ty, schema.entry, schema.doc) =
-            (replacement.ty, replacement.entry, replacement.doc);
+        schema.ty = replacement.ty;
+        schema.entry = replacement.entry;
+        schema.doc = replacement.doc;
     }
 }

@@ -25,7 +25,8 @@ impl<'d> Lowerer<'d, '_> {
     pub(super) fn security(&mut self, operation: &Node<'d>) -> Vec<Vec<Credential>> {
         let own = operation.get("security");
         let security = if own.exists() { own } else { self.document.root().get("security") };
-        let (mut usable, mut obstacle) = (Vec::new(), None);
+        let mut usable = Vec::new();
+        let mut obstacle = None;
         for alternative in security.items() {
             match self.requirement(&alternative) {
                 Ok(credentials) => usable.push(credentials),
@@ -79,7 +80,8 @@ impl<'d> Lowerer<'d, '_> {
             return Err(problem);
         }
         let word = |key: &str| text_of(&scheme.get(key)).unwrap_or_default();
-        let (wire, replies) = (word("name"), scheme.get("x-fraudkit-reply-headers"));
+        let wire = word("name");
+        let replies = scheme.get("x-fraudkit-reply-headers");
         let is_signature = scheme.get("x-fraudkit-signature").exists();
         if replies.exists() && !is_signature {
             self.report.add(
@@ -115,8 +117,8 @@ impl<'d> Lowerer<'d, '_> {
                 ("http", _, "basic") => Credential::Basic,
                 ("http", _, "bearer") | ("oauth2" | "openIdConnect", ..) => {
                     let token = scheme.get("x-fraudkit-token");
-                    let (lifetime, renewal) =
-                        (token.get("lifetimeSeconds").json().as_u64(), token.get("renewalHeader"));
+                    let lifetime = token.get("lifetimeSeconds").json().as_u64();
+                    let renewal = token.get("renewalHeader");
                     Credential::Bearer {
                         lifetime_seconds: lifetime
                             .unwrap_or(DEFAULT_LIFETIME_SECONDS)

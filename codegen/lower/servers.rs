@@ -72,7 +72,8 @@ impl<'d> Lowerer<'d, '_> {
     /// The operation's own server, if it differs from the API's.
     pub(super) fn own_server(&mut self, operation: &Node<'d>, item: &Node<'d>) -> Option<String> {
         let node = first(operation).or(first(item))?;
-        let (own, home) = (server_of(&node), usual(&self.api.server));
+        let own = server_of(&node);
+        let home = usual(&self.api.server);
         let url = usual(&own);
         if own.url == self.api.server.url || url == home {
             return None;

@@ -40,7 +40,8 @@ impl<'d> Lowerer<'d, '_> {
         let name = self.begin(site, Ty::Union);
         let discriminator = parts.find("discriminator");
         let mut names = Namespace::reserving(&[OTHER_VARIANT]);
-        let (mut alternatives, mut nullable) = (Vec::new(), false);
+        let mut alternatives = Vec::new();
+        let mut nullable = false;
         for (branch, branch_parts) in nodes.iter().zip(&branches) {
             let title = branch.get("title").text();
             let target = branch.get("$ref").target().map(|target| target.key());
@@ -82,7 +83,8 @@ impl<'d> Lowerer<'d, '_> {
 
     /// The branches that are forms of the value. A choice among conditions is left to the server.
     fn branches(&mut self, parts: &Parts<'d>) -> Vec<Node<'d>> {
-        let (mut branches, is_typed) = (Vec::new(), !parts.types().is_empty());
+        let mut branches = Vec::new();
+        let is_typed = !parts.types().is_empty();
         for (keyword, choice) in parts.open_choices() {
             let is_condition = |branch: &Node<'d>| {
                 let branch = Parts::of(std::slice::from_ref(branch)).expanded();

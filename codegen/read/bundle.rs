@@ -117,8 +117,8 @@ impl<'s> Bundler<'s> {
         }
         // The real paths, so that a link cannot lead outside.
         let is_inside = || {
-            let (real, home) =
-                (path.canonicalize().ok()?, Path::new(".").join(folder).canonicalize().ok()?);
+            let real = path.canonicalize().ok()?;
+            let home = Path::new(".").join(folder).canonicalize().ok()?;
             Some(real.starts_with(home) && real.is_file())
         };
         if !self.roots.contains_key(&path) && (is_shipped || is_inside()?) {

@@ -280,7 +280,8 @@ impl<'t, I: Iterator<Item = ParseResult<'t>>> Reader<'_, I> {
     }
 
     fn mapping(&mut self, pointer: &str, level: usize) -> Result<Value, Stop> {
-        let (mut members, mut merged) = (Map::new(), Vec::new());
+        let mut members = Map::new();
+        let mut merged = Vec::new();
         while let Some((event, place)) =
             self.next(pointer)?.filter(|(event, _)| !matches!(event, Event::MappingEnd { .. }))
         {

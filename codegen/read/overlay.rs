@@ -13,7 +13,8 @@ pub fn apply(spec: &mut Document, overlay: &Document, report: &mut Report) {
     check::check_overlay(overlay, report);
     for action in overlay.root().get("actions").items() {
         let Some(targets) = select(spec, &action.get("target"), report) else { continue };
-        let (update, copy) = (action.get("update"), action.get("copy"));
+        let update = action.get("update");
+        let copy = action.get("copy");
         if action.get("remove").is_true() {
             targets.iter().for_each(|target| spec.remove(target));
         } else if update.exists() {

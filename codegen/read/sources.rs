@@ -220,7 +220,8 @@ fn select(files: Vec<SpecFile>, apis: &BTreeSet<String>, are_new: bool) -> Resul
         .collect();
     let mut found = ByStem::new();
     for file in files {
-        let (stem, path) = (file.stem.as_str(), file.path.display().to_string());
+        let stem = file.stem.as_str();
+        let path = file.path.display().to_string();
         if apis.contains(stem) || apis.iter().any(|api| extends(stem, api)) {
             if let Some(other) = found.insert(stem.to_owned(), file) {
                 return Err(format!(

@@ -63,8 +63,8 @@ fn join_path(spec: &mut Document, path: &str, item: &Node<'_>, report: &mut Repo
         } else if spec.at(&theirs).exists() {
             inherit(spec, &theirs, &operation);
             inherit_parameters(spec, &theirs, &operation, (&their_path, path));
-            let (name, id) =
-                (child_pointer(&theirs, "x-fraudkit-name"), operation.get("operationId"));
+            let name = child_pointer(&theirs, "x-fraudkit-name");
+            let id = operation.get("operationId");
             if id.exists() && !spec.at(&name).exists() {
                 spec.set(&name, &id);
             }
@@ -89,11 +89,13 @@ fn inherit_through_references(
     ours: &Node<'_>,
     visited: &mut BTreeSet<String>,
 ) {
-    let (their_target, our_target) = (spec.at(pointer).resolved(), ours.resolved());
+    let their_target = spec.at(pointer).resolved();
+    let our_target = ours.resolved();
     if !their_target.json().is_object() {
         return;
     }
-    let (their_target, is_named) = (their_target.pointer, our_target.pointer != ours.pointer);
+    let their_target = their_target.pointer;
+    let is_named = our_target.pointer != ours.pointer;
     if is_named && our_target.get("x-fraudkit-values").exists() {
         return spec.default_text(
             &child_pointer(pointer, "x-fraudkit-type"),

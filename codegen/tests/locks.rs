@@ -24,7 +24,8 @@ pub fn updated(edits: &[(&str, &str)]) -> Output {
 
 /// The lines of the listing that the edits take away, and those that they add.
 fn difference(edits: &[(&str, &str)]) -> [Vec<String>; 2] {
-    let (before, after) = (listing(&clinic(CLINIC, None)), listing(&updated(edits)));
+    let before = listing(&clinic(CLINIC, None));
+    let after = listing(&updated(edits));
     let only_in = |one: &str, other: &str| {
         one.lines()
             .filter(|line| !other.lines().any(|kept| kept == *line))
@@ -58,10 +59,10 @@ fn a_lock_of_format_1_opens() {
 fn what_only_moves_in_the_file_keeps_its_rust() {
     let address = "    Address: {required: [town, street], properties: {street: {type: string}, town: {type: string}}}\n    Clear:";
     let to_address = "{$ref: '#/components/schemas/Address'}";
-    let (home, work) = (
-        "{required: [street, town], properties: {street: {type: string}, town: {type: string}}}",
-        "{required: [town, street], properties: {street: {type: string}, town: {type: string}}}",
-    );
+    let home =
+        "{required: [street, town], properties: {street: {type: string}, town: {type: string}}}";
+    let work =
+        "{required: [town, street], properties: {street: {type: string}, town: {type: string}}}";
     for edits in [
         &[("operationId: refer", "operationId: createReferral")][..],
         &[("{ward}/beds", "{wardId}/beds"), ("name: ward,", "name: wardId,")],

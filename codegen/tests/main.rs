@@ -73,7 +73,8 @@ fn compile_with(
     let mut output =
         codegen::compile(apis.iter().find(|sources| sources.name == api).unwrap(), options);
     for problem in output.errors.iter_mut().chain(&mut output.warnings) {
-        (problem.place, problem.reason) = (shortened(&problem.place), shortened(&problem.reason));
+        problem.place = shortened(&problem.place);
+        problem.reason = shortened(&problem.reason);
     }
     Ok(output)
 }

@@ -179,11 +179,13 @@ fn no_edit_panics() {
         r##"{"$ref":"#"}"##,
         r##"{"allOf":[{"$ref":"#/components/schemas/ReportLookup"}]}"##,
     ];
-    let (mut all, mut rng) = (Vec::new(), fastrand::Rng::with_seed(7));
+    let mut all = Vec::new();
+    let mut rng = fastrand::Rng::with_seed(7);
     pointers(&spec, String::new(), &mut all);
     for _ in 0..60 {
-        let (mut broken, pointer, value) =
-            (spec.clone(), rng.choice(&all).unwrap(), rng.choice(wrong).unwrap());
+        let mut broken = spec.clone();
+        let pointer = rng.choice(&all).unwrap();
+        let value = rng.choice(wrong).unwrap();
         *broken.pointer_mut(pointer).unwrap() = value.parse().unwrap();
         if let Some(found) =
             compile("veriff", &[("veriff.json", format!("{broken:#}"))]).unwrap().failure()

@@ -88,7 +88,8 @@ fn disturbed(spec: &Value, seed: u64) -> String {
 
 /// The changes to items that `old` has.
 fn changed(old: &Output, new: &Output) -> Vec<String> {
-    let (old, new) = (Surface::of(&old.api), Surface::of(&new.api));
+    let old = Surface::of(&old.api);
+    let new = Surface::of(&new.api);
     let listing = new.to_string();
     let lost = old.items.iter().map(|item| item.to_string());
     let lost = lost.filter(|line| !listing.lines().any(|kept| kept == line));

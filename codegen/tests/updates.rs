@@ -14,8 +14,8 @@ fn a_new_field_and_parameter_only_add_to_the_api() {
         "        - name: limit\n",
         "        - {name: timeout, in: query, schema: {type: boolean}}\n        - name: limit\n",
     );
-    let (before, after) =
-        (unchanged("deepxl").listing, built("deepxl", &[("deepxl.yaml", spec)]).listing);
+    let before = unchanged("deepxl").listing;
+    let after = built("deepxl", &[("deepxl.yaml", spec)]).listing;
     let added: Vec<_> =
         after.lines().filter(|line| !before.lines().any(|old| old == *line)).collect();
     assert_eq!(

@@ -22,8 +22,9 @@ impl Inquiry {
     pub fn tag(self, name: impl AsRef<str>, value: impl AsRef<str>) -> Self {
         macro_rules! ask {
             ($inquiry:expr, $source:ident, $list:ident) => {{
-                let (inquiry, name, value) =
-                    ($inquiry, name.as_ref().to_owned(), value.as_ref().to_owned());
+                let inquiry = $inquiry;
+                let name = name.as_ref().to_owned();
+                let value = value.as_ref().to_owned();
                 let client = inquiry.vendors.deepxl.clone();
                 inquiry.ask(Source::$source, client, move |deepxl, limits| {
                     gather(

@@ -20,7 +20,8 @@ impl Vendors {
 impl Inquiry {
     /// Asks Waldo for this customer's fraud and KYC histories.
     pub fn waldo_customer(self, customer_id: impl AsRef<str>) -> Self {
-        let (client, id) = (self.vendors.waldo.clone(), customer_id.as_ref().to_owned());
+        let client = self.vendors.waldo.clone();
+        let id = customer_id.as_ref().to_owned();
         let kyc_id = id.clone();
         self.ask(Source::WaldoFraud, client.clone(), move |waldo, limits| {
             let call = limited!(waldo.fraud_history(&id), limits);

@@ -59,7 +59,8 @@ impl Wait {
     /// A poll that fails in a way that can pass does not end the wait.
     pub async fn until<W: Watch>(self, mut watch: W) -> Result<W::Done> {
         current_runtime()?;
-        let (deadline, mut last_failure) = (after(self.timeout), None);
+        let deadline = after(self.timeout);
+        let mut last_failure = None;
         let polling = async {
             let mut polls = 0;
             loop {

@@ -30,7 +30,8 @@ impl Store {
             }
             Self::File(file) => {
                 // Allocated here, or each of the blocking threads would keep a heap of its own.
-                let (file, mut chunk) = (file.clone(), Vec::with_capacity(wanted));
+                let file = file.clone();
+                let mut chunk = Vec::with_capacity(wanted);
                 off_thread(move || {
                     let mut file = lock(&file);
                     file.seek(SeekFrom::Start(start))?;
@@ -67,7 +68,8 @@ impl Spool {
     }
 
     async fn write_out(&mut self) -> io::Result<()> {
-        let (file, mut pending) = (self.file.take(), std::mem::take(&mut self.pending));
+        let file = self.file.take();
+        let mut pending = std::mem::take(&mut self.pending);
         let written = off_thread(move || {
             let mut file = file.map_or_else(tempfile::tempfile, Ok)?;
             file.write_all(&pending)?;

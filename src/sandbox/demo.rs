@@ -37,8 +37,8 @@ impl Sandbox {
         #[cfg(feature = "veriff-sessions")]
         for number in 1..=20 {
             self.decide_session(&format!("00000000-0000-4000-8000-{number:012}"), |result| {
-                (result.status, result.decided_at) =
-                    (crate::veriff_sessions::SessionStatus::Approved, Some(hour(700 + number)));
+                result.status = crate::veriff_sessions::SessionStatus::Approved;
+                result.decided_at = Some(hour(700 + number));
             });
         }
         #[cfg(feature = "veriff")]
@@ -79,12 +79,15 @@ impl Sandbox {
             });
         }
         self.seed_parse(|parse| {
-            (parse.timestamp, parse.tags, parse.likelihood) = (hour(28), tags(9999), 100.0);
+            parse.timestamp = hour(28);
+            parse.tags = tags(9999);
+            parse.likelihood = 100.0;
             parse.document_type = Some("passport".to_owned());
         });
         self.seed_verification(|verification| {
-            (verification.timestamp, verification.tags, verification.verified) =
-                (hour(29), tags(9999), true)
+            verification.timestamp = hour(29);
+            verification.tags = tags(9999);
+            verification.verified = true;
         });
     }
 }

@@ -135,10 +135,8 @@ async fn read_body(operation: &Operation, request: &ReceivedRequest) -> Result<B
                 multer::parse_boundary(content_type).map_err(malformed)?,
             );
             while let Some(part) = form.next_field().await.map_err(malformed)? {
-                let (field, name) = (
-                    part.name().unwrap_or_default().to_owned(),
-                    part.file_name().map(str::to_owned),
-                );
+                let field = part.name().unwrap_or_default().to_owned();
+                let name = part.file_name().map(str::to_owned);
                 let bytes = part.bytes().await.map_err(malformed)?;
                 match name {
                     Some(name) => _ = body.files.insert(field, File { name, bytes }),
@@ -170,7 +168,8 @@ pub(super) async fn read(
     let path = match_path(operation, &request.path).unwrap_or_default();
     let query: Vec<(String, String)> =
         form_urlencoded::parse(request.query.as_bytes()).into_owned().collect();
-    let (mut inputs, mut rejections) = (Inputs::default(), Vec::new());
+    let mut inputs = Inputs::default();
+    let mut rejections = Vec::new();
     for input in operation.inputs {
         let name = input.name;
         let mut reject =

@@ -123,11 +123,9 @@ async fn handle(state: &Mutex<State>, request: Request) -> Response {
             "The body is too long, or did not arrive whole.",
         );
     };
-    let (method, path, query) = (
-        head.method.to_string(),
-        head.uri.path().to_owned(),
-        head.uri.query().unwrap_or_default().to_owned(),
-    );
+    let method = head.method.to_string();
+    let path = head.uri.path().to_owned();
+    let query = head.uri.query().unwrap_or_default().to_owned();
     let mut request =
         ReceivedRequest { operation: None, method, path, query, headers: head.headers, body };
 

@@ -119,9 +119,10 @@ impl Store {
             result.details = Some("This session has a report already.".to_owned());
         } else {
             let report = self.report(&new.session_id);
-            (report.fraud_type_reported, report.customer_comment) = (new.categories, new.comment);
-            (result.status, result.report_id) =
-                (SubmissionStatus::Reported, report.report_id.clone());
+            report.fraud_type_reported = new.categories;
+            report.customer_comment = new.comment;
+            result.status = SubmissionStatus::Reported;
+            result.report_id = report.report_id.clone();
         }
         result.session_id = new.session_id;
         result

@@ -193,7 +193,8 @@ mod tests {
     async fn a_given_token_gives_way_to_the_newest_for_good() {
         let cache = TokenCache::default();
         cache.fix("given".into()).unwrap();
-        let (slow, quick) = (lease(&cache, "unused").await, lease(&cache, "unused").await);
+        let slow = lease(&cache, "unused").await;
+        let quick = lease(&cache, "unused").await;
         cache.adopt(&quick, "newest".into(), HOUR);
         cache.adopt(&slow, "newer".into(), HOUR);
         assert!(cache.reject(&slow));

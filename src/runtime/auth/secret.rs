@@ -50,7 +50,8 @@ impl From<SecretString> for Secret {
 
 impl PartialEq for Secret {
     fn eq(&self, other: &Self) -> bool {
-        let (ours, theirs) = (self.expose().as_bytes(), other.expose().as_bytes());
+        let ours = self.expose().as_bytes();
+        let theirs = other.expose().as_bytes();
         // No early exit, so that timing does not tell where they differ.
         let difference =
             ours.iter().zip(theirs).fold(0, |all, (a, b)| std::hint::black_box(all | (a ^ b)));

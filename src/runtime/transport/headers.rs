@@ -79,7 +79,8 @@ pub(crate) fn add_cookie(headers: &mut HeaderMap, name: &str, value: &str) -> Re
     let earlier = headers
         .get(COOKIE)
         .map(|cookies| format!("{}; ", String::from_utf8_lossy(cookies.as_bytes())));
-    let (name, value) = (utf8_percent_encode(name, IN_NAME), utf8_percent_encode(value, IN_VALUE));
+    let name = utf8_percent_encode(name, IN_NAME);
+    let value = utf8_percent_encode(value, IN_VALUE);
     headers.insert(
         COOKIE,
         sensitive_header(&format!("{}{name}={value}", earlier.unwrap_or_default()))?,

@@ -172,8 +172,10 @@ mod tests {
 
     #[tokio::test(start_paused = true)]
     async fn the_rate_limit_and_a_hold_space_requests_out() {
-        let (pace, queue) = (Pace::new(Some(10.0)).unwrap(), Default::default());
-        let (start, deadline) = (Instant::now(), after(Duration::from_secs(60)));
+        let pace = Pace::new(Some(10.0)).unwrap();
+        let queue = Default::default();
+        let start = Instant::now();
+        let deadline = after(Duration::from_secs(60));
         for _ in 0..11 {
             pace.admit(&queue, deadline).await.unwrap();
         }

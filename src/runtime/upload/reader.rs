@@ -31,7 +31,8 @@ impl Shared {
                 return Err(io::Error::other("an earlier call read part of it and stopped"));
             }
             State::Unread(mut reader) => {
-                let (mut spool, mut buffer) = (Spool::default(), vec![0; 64 << 10]);
+                let mut spool = Spool::default();
+                let mut buffer = vec![0; 64 << 10];
                 while let read @ 1.. = reader.read(&mut buffer).await? {
                     spool.add(&buffer[..read]).await?;
                     if spool.length > limit {

@@ -88,7 +88,8 @@ impl From<Mismatch> for Error {
 
 pub(crate) fn from_value<T: DeserializeOwned>(value: &Value) -> Result<T, Mismatch> {
     serde_path_to_error::deserialize(value).map_err(|error| {
-        let (path, mut text) = (error.path().to_string(), error.inner().to_string());
+        let path = error.path().to_string();
+        let mut text = error.inner().to_string();
         // With serde_json's `arbitrary_precision`, serde no longer says which kind of number.
         if let Some(rest) = text.strip_prefix("invalid type: number,") {
             let found = error.path().iter().fold(value, |value, step| match step {

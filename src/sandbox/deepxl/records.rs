@@ -77,7 +77,8 @@ fn zoneless(time: DateTime<Utc>) -> String {
 
 pub(in crate::sandbox) fn tag((name, value): (String, String)) -> Tag {
     let mut tag = Tag::placeholder();
-    (tag.name, tag.value) = (name, value);
+    tag.name = name;
+    tag.value = value;
     tag
 }
 

@@ -32,16 +32,15 @@ fn is_version_4(id: &str) -> bool {
 
 /// The session as creating and submitting return it.
 fn described(session: &Session, host: &str) -> veriff_sessions::Session {
-    let (mut described, token) = (
-        veriff_sessions::Session::placeholder(),
-        format!("sandbox.{}", session.id.replace('-', "")),
-    );
-    (described.id, described.status, described.host) =
-        (session.id.clone(), Some(session.status().clone()), Some(host.to_owned()));
-    (described.url, described.session_token) =
-        (Some(format!("{host}/v/{token}").into()), Some(token.into()));
-    (described.vendor_data, described.end_user_id) =
-        (session.vendor_data.clone(), session.end_user_id.clone());
+    let mut described = veriff_sessions::Session::placeholder();
+    let token = format!("sandbox.{}", session.id.replace('-', ""));
+    described.id = session.id.clone();
+    described.status = Some(session.status().clone());
+    described.host = Some(host.to_owned());
+    described.url = Some(format!("{host}/v/{token}").into());
+    described.session_token = Some(token.into());
+    described.vendor_data = session.vendor_data.clone();
+    described.end_user_id = session.end_user_id.clone();
     described
 }
 
@@ -51,7 +50,8 @@ impl Store {
         if operation == "create_session" {
             return Some(self.create(inputs));
         }
-        let (id, sessions) = (inputs.text("id")?, self.sessions.clone());
+        let id = inputs.text("id")?;
+        let sessions = self.sessions.clone();
         let found = match operation {
             _ if !(20..=40).contains(&id.len()) => {
                 Some(error(400, "1001", "An id has 20 to 40 characters."))
@@ -103,8 +103,9 @@ impl Store {
 
     fn create(&mut self, inputs: &Inputs) -> Response {
         let mut session = Session::new(new_id());
-        (session.vendor_data, session.end_user_id, session.person) =
-            (inputs.get("vendorData"), inputs.get("endUserId"), inputs.get("person"));
+        session.vendor_data = inputs.get("vendorData");
+        session.end_user_id = inputs.get("endUserId");
+        session.person = inputs.get("person");
         let response = success(201, "verification", described(&session, &self.url));
         lock(&self.sessions.0).insert(session.id.clone(), session);
         response
@@ -146,12 +147,14 @@ impl Store {
         if !session.reopen() {
             return Some(error(409, "1101", "The session has been submitted."));
         }
-        let (mut item, media_type) =
-            (MediaItem::placeholder(), infer::get(&file.bytes)?.mime_type());
-        (item.id, item.session_id, item.size) =
-            (new_id(), Some(session.id.clone()), Some(file.bytes.len() as f64));
-        (item.name, item.context, item.mimetype) =
-            (Some(context.to_string()), Some(context), Some(media_type.to_owned()));
+        let mut item = MediaItem::placeholder();
+        let media_type = infer::get(&file.bytes)?.mime_type();
+        item.id = new_id();
+        item.session_id = Some(session.id.clone());
+        item.size = Some(file.bytes.len() as f64);
+        item.name = Some(context.to_string());
+        item.context = Some(context);
+        item.mimetype = Some(media_type.to_owned());
         item.url = Some(format!("{}/v1/media/{}", self.url, item.id));
         self.files.insert(item.id.clone(), (session.id.clone(), media_type, file.bytes.clone()));
         session.attempt.0.status = SessionStatus::Started;
@@ -161,10 +164,13 @@ impl Store {
 }
 
 fn person(session: &Session) -> Option<Person> {
-    let (given, mut person) = (session.person.clone()?, Person::placeholder());
-    (person.first_name, person.last_name, person.id_code) =
-        (given.first_name, given.last_name, given.id_number);
-    (person.date_of_birth, person.gender) = (given.date_of_birth, given.gender);
+    let given = session.person.clone()?;
+    let mut person = Person::placeholder();
+    person.first_name = given.first_name;
+    person.last_name = given.last_name;
+    person.id_code = given.id_number;
+    person.date_of_birth = given.date_of_birth;
+    person.gender = given.gender;
     Some(person)
 }
 

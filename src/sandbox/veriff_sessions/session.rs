@@ -66,8 +66,9 @@ pub(super) struct Session {
 
 fn new_attempt() -> (Attempt, Vec<MediaItem>) {
     let mut attempt = Attempt::placeholder();
-    (attempt.id, attempt.status, attempt.created_time) =
-        (new_id(), SessionStatus::Created, Some(now()));
+    attempt.id = new_id();
+    attempt.status = SessionStatus::Created;
+    attempt.created_time = Some(now());
     (attempt, Vec::new())
 }
 
@@ -104,8 +105,8 @@ impl Session {
     }
 
     pub fn submit(&mut self, result: SessionResult) {
-        (self.attempt.0.status, self.running) =
-            (SessionStatus::Submitted, Some((Instant::now(), result)));
+        self.attempt.0.status = SessionStatus::Submitted;
+        self.running = Some((Instant::now(), result));
     }
 
     /// No person is involved there, so it has no `review`.
@@ -127,7 +128,8 @@ impl Session {
 
     pub fn decide(&mut self, result: SessionResult) -> Decision {
         let mut decision = Decision::placeholder();
-        (decision.id, decision.attempt_id) = (self.id.clone(), Some(self.attempt.0.id.clone()));
+        decision.id = self.id.clone();
+        decision.attempt_id = Some(self.attempt.0.id.clone());
         decision.code = match result.status {
             SessionStatus::Approved => Some(9001),
             SessionStatus::Declined => Some(9102),
@@ -137,15 +139,17 @@ impl Session {
             SessionStatus::Abandoned | SessionStatus::Review => Some(9121),
             _ => None,
         };
-        (decision.reason, decision.reason_code) = (Some(NOTICE.to_owned()), result.reason_code);
+        decision.reason = Some(NOTICE.to_owned());
+        decision.reason_code = result.reason_code;
         decision.decision_time = Some(result.decided_at.unwrap_or_else(now));
         decision.acceptance_time = decision.decision_time.min(Some(self.created_at));
-        (decision.vendor_data, decision.end_user_id) =
-            (self.vendor_data.clone(), self.end_user_id.clone());
+        decision.vendor_data = self.vendor_data.clone();
+        decision.end_user_id = self.end_user_id.clone();
         decision.person = self.person.as_ref().map(|given| {
             let mut person = VerifiedPerson::placeholder();
-            (person.first_name, person.last_name, person.date_of_birth) =
-                (given.first_name.clone(), given.last_name.clone(), given.date_of_birth);
+            person.first_name = given.first_name.clone();
+            person.last_name = given.last_name.clone();
+            person.date_of_birth = given.date_of_birth;
             person
         });
         decision.additional_verified_data = result.proof_of_address_risk.map(|risk| {
@@ -156,24 +160,27 @@ impl Session {
         });
         decision.status = result.status.clone();
         self.screening = result.screening.map(|found| screening(&decision, found));
-        (self.attempt.0.status, self.running) = (result.status, None);
+        self.attempt.0.status = result.status;
+        self.running = None;
         self.decision.insert(decision).clone()
     }
 }
 
 fn screening(decision: &Decision, found: MatchStatus) -> Screening {
     let mut screening = Screening::placeholder();
-    (screening.session_id, screening.attempt_id) =
-        (Some(decision.id.clone()), decision.attempt_id.clone());
-    (screening.vendor_data, screening.created_at) =
-        (decision.vendor_data.clone(), decision.decision_time);
-    (screening.check_type, screening.monitor_status) =
-        (Some(CheckType::InitialResult), Some(MonitorStatus::Enabled));
+    screening.session_id = Some(decision.id.clone());
+    screening.attempt_id = decision.attempt_id.clone();
+    screening.vendor_data = decision.vendor_data.clone();
+    screening.created_at = decision.decision_time;
+    screening.check_type = Some(CheckType::InitialResult);
+    screening.monitor_status = Some(MonitorStatus::Enabled);
     if found == MatchStatus::PossibleMatch {
         let mut hit = Hit::placeholder();
-        (hit.id, hit.matched_name) = (Some(new_id().into()), Some(NOTICE.to_owned()));
+        hit.id = Some(new_id().into());
+        hit.matched_name = Some(NOTICE.to_owned());
         screening.hits.push(hit);
     }
-    (screening.match_status, screening.total_hits) = (found, Some(screening.hits.len() as i64));
+    screening.match_status = found;
+    screening.total_hits = Some(screening.hits.len() as i64);
     screening
 }

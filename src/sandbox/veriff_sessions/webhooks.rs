@@ -90,7 +90,8 @@ impl Sandbox {
 }
 
 fn body(session: &Session, kind: WebhookKind) -> Option<Value> {
-    let (attempt_id, reference) = (&session.attempt.0.id, &session.vendor_data);
+    let attempt_id = &session.attempt.0.id;
+    let reference = &session.vendor_data;
     Some(match kind {
         WebhookKind::Decision => {
             json!({ "status": "success", "verification": session.decision.as_ref()?, "technicalData": { "ip": null } })

@@ -63,7 +63,8 @@ fn idle() -> Option<Evaluation> {
 
 fn evaluation(kind: EvaluationKind, status: EvaluationStatus) -> Option<Evaluation> {
     let mut evaluation = Evaluation::placeholder();
-    (evaluation.kind, evaluation.status) = (Some(kind), Some(status));
+    evaluation.kind = Some(kind);
+    evaluation.status = Some(status);
     Some(evaluation)
 }
 
@@ -74,8 +75,9 @@ fn history(entries: &[impl Serialize]) -> Option<Response> {
 impl Account {
     pub(super) fn new(id: &str) -> Self {
         let mut customer = Customer::placeholder();
-        (customer.customer_id, customer.created_at, customer.evaluation) =
-            (Some(id.to_owned()), Some(now()), idle());
+        customer.customer_id = Some(id.to_owned());
+        customer.created_at = Some(now());
+        customer.evaluation = idle();
         Self {
             customer,
             scores: Vec::new(),
@@ -98,15 +100,17 @@ impl Account {
     fn validation(&mut self) -> &mut Validation {
         self.customer.validation.get_or_insert_with(|| {
             let mut validation = Validation::placeholder();
-            (validation.status, validation.kyc, validation.last_fraud_score) =
-                (Some(Decision::Review), Some(KycOutcome::Pending), Some(0.0));
+            validation.status = Some(Decision::Review);
+            validation.kyc = Some(KycOutcome::Pending);
+            validation.last_fraud_score = Some(0.0);
             validation
         })
     }
 
     pub(super) fn add_score(&mut self, date: DateTime<Utc>, score: f64) {
         let mut entry = FraudEntry::placeholder();
-        (entry.date, entry.score) = (date, score);
+        entry.date = date;
+        entry.score = score;
         self.scores.push(entry);
         self.scores.sort_by_key(|entry| entry.date);
         self.validation().last_fraud_score = self.scores.last().map(|entry| entry.score);
@@ -121,7 +125,9 @@ impl Account {
         let mut entry = KycEntry::placeholder();
         entry.kind =
             if document.is_some() { EvaluationKind::Document } else { EvaluationKind::Kyc };
-        (entry.date, entry.outcome, entry.document_type) = (date, outcome, document);
+        entry.date = date;
+        entry.outcome = outcome;
+        entry.document_type = document;
         self.outcomes.push(entry);
         self.outcomes.sort_by_key(|entry| entry.date);
         self.validation().kyc = self.outcomes.last().map(|entry| entry.outcome.clone());
@@ -149,16 +155,20 @@ impl Account {
             .and_then(|id| scenario(id, request))
             .filter(|_| scripted.is_none());
         let (chosen, quick) = scenario.unwrap_or_default();
-        let (is_scripted, result) = (scripted.is_some(), scripted.unwrap_or(chosen));
+        let is_scripted = scripted.is_some();
+        let result = scripted.unwrap_or(chosen);
 
         let mut previous = PreviousValidation::placeholder();
         let current = self.validation();
-        (previous.status, previous.kyc, previous.stale_fraud_score) =
-            (current.status.clone(), current.kyc.clone(), current.last_fraud_score);
+        previous.status = current.status.clone();
+        previous.kyc = current.kyc.clone();
+        previous.stale_fraud_score = current.last_fraud_score;
         if let Request::Onboarding { checks_fraud, is_express } = request {
-            (current.status, current.kyc) = (Some("PENDING".into()), quick.or(current.kyc.take()));
+            current.status = Some("PENDING".into());
+            current.kyc = quick.or(current.kyc.take());
             if is_express {
-                (previous.status, previous.kyc) = (current.status.clone(), current.kyc.clone());
+                previous.status = current.status.clone();
+                previous.kyc = current.kyc.clone();
             }
             self.stays_in_review = !checks_fraud;
         }
@@ -183,7 +193,8 @@ impl Account {
         started.external_id = self.customer.external_id.clone();
         started.request_id = Some(format!("sandbox-{:016x}", fastrand::u64(..)));
         started.event = Some("evaluation".to_owned());
-        (started.evaluation, started.previous) = (initiated, Some(previous));
+        started.evaluation = initiated;
+        started.previous = Some(previous);
         started
     }
 
@@ -236,8 +247,9 @@ impl Account {
                 *self.validation() = before;
             }
             let mut tag = WarningTag::placeholder();
-            (tag.tag, tag.is_doc, tag.passed) =
-                ("image_integrity".to_owned(), Some(true), Some(result.kyc == KycOutcome::Passed));
+            tag.tag = "image_integrity".to_owned();
+            tag.is_doc = Some(true);
+            tag.passed = Some(result.kyc == KycOutcome::Passed);
             self.validation().warning_tags = vec![tag];
         }
     }
@@ -270,9 +282,10 @@ impl Account {
         if flag {
             validation.status = Some(Decision::Rejected);
         }
-        (state.flagged, state.status) = (flag, validation.status.clone());
-        (state.customer_id, state.external_id) =
-            (self.customer.customer_id.clone(), self.customer.external_id.clone());
+        state.flagged = flag;
+        state.status = validation.status.clone();
+        state.customer_id = self.customer.customer_id.clone();
+        state.external_id = self.customer.external_id.clone();
         service::json(200, &state)
     }
 }

@@ -230,9 +230,8 @@ impl Doctor<'_> {
         let Some(sessions) = self.client("Veriff", &VERIFF_KEYS, builder)? else {
             return Ok(false);
         };
-        let (id, found) = (session_id.unwrap_or(NO_SESSION), |is_there: bool| {
-            decoded(is_there.into(), "accepted; nothing to decode yet")
-        });
+        let id = session_id.unwrap_or(NO_SESSION);
+        let found = |is_there: bool| decoded(is_there.into(), "accepted; nothing to decode yet");
         let attempts = match sessions.list_attempts(id).await {
             // A 404 with no message in Veriff's form is more likely a wrong base URL.
             Err(error)
@@ -244,8 +243,8 @@ impl Doctor<'_> {
             }
             listed => listed.map(|attempts| found(!attempts.is_empty())),
         };
-        let (is_there, is_key_unknown) =
-            (attempts.is_ok(), attempts.as_ref().is_err_and(|error| error.code() == Some("1803")));
+        let is_there = attempts.is_ok();
+        let is_key_unknown = attempts.as_ref().is_err_and(|error| error.code() == Some("1803"));
         self.report("list_attempts", attempts)?;
         if is_there && session_id.is_some() {
             self.report(

@@ -106,7 +106,8 @@ fn shown(slot: &Slot) -> String {
 impl Reader<'_> {
     /// The fields in `--body` and in the group's argument.
     fn body(&mut self, matches: &ArgMatches) -> Result<Map<String, Value>, Stop> {
-        let (mut fields, command) = (Map::new(), self.plan.command);
+        let mut fields = Map::new();
+        let command = self.plan.command;
         for id in [self.plan.takes_body.then_some("body"), command.has_group.then_some("the group")]
             .into_iter()
             .flatten()
@@ -243,7 +244,8 @@ impl Reader<'_> {
     }
 
     fn entries(&mut self, slot: &Slot, texts: &[&str]) -> Result<(), Stop> {
-        let (parameter, mut names) = (slot.parameter, Vec::new());
+        let parameter = slot.parameter;
+        let mut names = Vec::new();
         for text in texts {
             let refuse = |hint| Stop::Usage(format!("{}: {hint}", shown(slot)));
             let values::Tag { name, value } = values::tag(text).map_err(refuse)?;

@@ -29,7 +29,8 @@ pub async fn walk(
     matches: &ArgMatches,
     session: &Session<'_>,
 ) -> Result<(), Stop> {
-    let (output, heatmaps) = (session.output, Heatmaps::asked(matches, session)?);
+    let output = session.output;
+    let heatmaps = Heatmaps::asked(matches, session)?;
     let wanted = matches.get_one::<NonZeroU64>("limit").map(|limit| limit.get());
     let mut records = request.walk(session.concurrency, wanted)?;
     let mut printer = Printer::new(
@@ -88,8 +89,8 @@ pub async fn ask(
     let bar =
         output.progress(Some(entries.len() as u64), "{wide_bar} {human_pos} of {human_len} ids");
     let jobs = entries.chunks(size).map(|entries| {
-        let (mut request, ids) =
-            (request.clone(), entries.iter().map(|entry| entry.id.clone()).collect::<Vec<_>>());
+        let mut request = request.clone();
+        let ids = entries.iter().map(|entry| entry.id.clone()).collect::<Vec<_>>();
         let begun = (!plan.command.is_repeatable()).then(|| request.watch());
         let work = async move {
             let all_fail = |error: Error| {

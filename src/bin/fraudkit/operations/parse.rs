@@ -117,7 +117,8 @@ impl StandardInput {
 
     /// The text of a file, or of standard input for `-`, in UTF-8 or with a byte-order mark.
     pub fn text(&mut self, path: &str) -> Result<String, Stop> {
-        let (name, mut bytes) = (if path == "-" { "standard input" } else { path }, Vec::new());
+        let name = if path == "-" { "standard input" } else { path };
+        let mut bytes = Vec::new();
         let source: std::io::Result<Box<dyn Read>> = match path {
             "-" => Ok(Box::new(self.take()?)),
             _ => std::fs::File::open(path).map(|file| Box::new(file) as _),

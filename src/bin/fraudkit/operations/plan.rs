@@ -150,7 +150,8 @@ impl Plan {
         // Once one positional can be left out, clap needs the same of all after it.
         let mut is_optional = false;
         for slot in self.slots.iter().filter(|slot| slot.form != Form::Grouped) {
-            let (parameter, is_flag) = (&slot.parameter, slot.form == Form::Flag);
+            let parameter = &slot.parameter;
+            let is_flag = slot.form == Form::Flag;
             let may_be_left_out =
                 (parameter.is_body_field && self.takes_body) || parameter.role == Role::Credential;
             is_optional |=
@@ -223,7 +224,8 @@ impl Plan {
     }
 
     fn argument(&self, slot: &Slot, words: fn(&str) -> String) -> Arg {
-        let (parameter, is_flag) = (&slot.parameter, slot.form == Form::Flag);
+        let parameter = &slot.parameter;
+        let is_flag = slot.form == Form::Flag;
         let shape = item_of(parameter.shape).unwrap_or(parameter.shape);
         let (kind, remark) = match (parameter.role, shape.resolved()) {
             (Role::File, _) if slot.form == Form::Rest => ("FILE|FOLDER|-", ""),

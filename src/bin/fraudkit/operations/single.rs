@@ -52,7 +52,8 @@ type Files = Vec<(Parameter, Vec<PathBuf>)>;
 
 /// One set of files for each call.
 fn calls(given: &Given, skipped: Option<&Path>, output: &Output) -> Vec<Files> {
-    let (mut shared, mut each) = (Files::new(), None);
+    let mut shared = Files::new();
+    let mut each = None;
     for (parameter, paths, is_each) in &given.files {
         let is_list = matches!(parameter.shape.resolved(), fraudkit::dynamic::Kind::List(_));
         let paths =
@@ -73,7 +74,8 @@ fn paths_of(files: &Files) -> impl Iterator<Item = &PathBuf> {
 }
 
 fn counted(upload: Upload, bar: &ProgressBar) -> Upload {
-    let (bar, counted) = (bar.downgrade(), AtomicU64::new(0));
+    let bar = bar.downgrade();
+    let counted = AtomicU64::new(0);
     upload.on_progress(move |progress| {
         // A retry starts again from 0, and is not counted twice.
         let fresh =
@@ -221,8 +223,8 @@ pub async fn download(
     matches: &ArgMatches,
     session: &Session<'_>,
 ) -> Result<(), Stop> {
-    let (output, out) =
-        (session.output, matches.get_one::<PathBuf>("out").cloned().unwrap_or_default());
+    let output = session.output;
+    let out = matches.get_one::<PathBuf>("out").cloned().unwrap_or_default();
     let is_piped = out.as_os_str() == "-";
     if is_piped && output.is_terminal {
         return Err(Stop::Usage(
@@ -230,8 +232,8 @@ pub async fn download(
                 .to_owned(),
         ));
     }
-    let (calls, bar) =
-        (calls(given, None, output), output.progress(None, "downloading, {elapsed}"));
+    let calls = calls(given, None, output);
+    let bar = output.progress(None, "downloading, {elapsed}");
     let piped = piped(&calls)?;
     calls.iter().for_each(|files| attach(&mut request, files, piped.as_ref(), &bar));
     let failed = |error: Error| Stop::Failed(format!("{}: {error}", given.label));

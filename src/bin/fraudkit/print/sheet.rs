@@ -39,7 +39,8 @@ impl<'o> Sheet<'o> {
 
     /// The spec's fields, and those that the first records have beyond them.
     fn begin(&mut self) -> Result<(), Stop> {
-        let (records, mut seen) = (std::mem::take(&mut self.held_back), Vec::new());
+        let records = std::mem::take(&mut self.held_back);
+        let mut seen = Vec::new();
         records.iter().for_each(|record| flatten("", record, &|_| true, &mut seen));
         let (first, others): (Vec<_>, _) =
             seen.into_iter().map(|(path, _)| path).partition(|path| path == "input");
@@ -103,8 +104,9 @@ impl View for Sheet<'_> {
             self.held_back.push(record.clone());
             return if self.held_back.len() >= self.sample { self.begin() } else { Ok(()) };
         };
-        let (mut fields, mut cells, mut others) =
-            (Vec::new(), vec![String::new(); header.places.len()], Map::new());
+        let mut fields = Vec::new();
+        let mut cells = vec![String::new(); header.places.len()];
+        let mut others = Map::new();
         flatten("", record, &|path| header.opened.contains(path), &mut fields);
         for (path, value) in fields.into_iter().filter(|(_, value)| !value.is_null()) {
             match header.places.get(&path) {

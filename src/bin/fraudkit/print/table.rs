@@ -90,7 +90,8 @@ impl<'o> Table<'o> {
 }
 
 fn wrap(text: &str, width: usize) -> Vec<String> {
-    let (mut lines, mut line) = (Vec::new(), String::new());
+    let mut lines = Vec::new();
+    let mut line = String::new();
     for word in harmless(text).split_inclusive([' ', '_']) {
         let needed = measure_text_width(word.trim_end());
         if needed <= width && measure_text_width(&line) + needed > width {

@@ -38,10 +38,8 @@ fn file_name(id: i64, given: &str) -> String {
     let plain: String = last
         .map(|c| if c.is_ascii_alphanumeric() || "._-".contains(c) { c } else { '_' })
         .collect();
-    let (start, plain) = (
-        format!("fd_{id}_"),
-        Some(plain.trim_matches('.')).filter(|name| !name.is_empty()).unwrap_or("heatmap"),
-    );
+    let start = format!("fd_{id}_");
+    let plain = Some(plain.trim_matches('.')).filter(|name| !name.is_empty()).unwrap_or("heatmap");
     format!("{start}{}", plain.strip_prefix(&start).unwrap_or(plain))
 }
 
@@ -61,7 +59,8 @@ impl Heatmaps {
         let Ok(detection) = serde_json::from_str::<Detection>(detection) else {
             return Saved(Vec::new());
         };
-        let (mut saved, mut names) = (Vec::new(), Vec::new());
+        let mut saved = Vec::new();
+        let mut names = Vec::new();
         for heatmap in
             detection.files.iter().filter(|file| file.category == Some(FileCategory::Heatmap))
         {
@@ -71,8 +70,8 @@ impl Heatmaps {
                 name = name.replacen('_', "__", 1);
             }
             names.push(name.to_lowercase());
-            let (path, link) =
-                (self.folder.join(name), heatmap.url.as_ref().unwrap_or(&heatmap.file_name));
+            let path = self.folder.join(name);
+            let link = heatmap.url.as_ref().unwrap_or(&heatmap.file_name);
             let result = async { self.deepxl.download_file(link).await?.save(&path).await }.await;
             saved.push((path, result));
         }

@@ -65,15 +65,15 @@ impl Outcome for (String, Result<FraudHistory, Error>) {
 }
 
 async fn history(args: IdArgs, session: &Session<'_>) -> Result<(), Stop> {
-    let (waldo, output) = (
-        session.patient(session.builder(Sandbox::waldo_builder, Waldo::builder_from_env)?)?,
-        session.output,
-    );
+    let waldo =
+        session.patient(session.builder(Sandbox::waldo_builder, Waldo::builder_from_env)?)?;
+    let output = session.output;
     let entries = id_list::read(args, &CUSTOMER_IDS, output)?;
     let bar = output
         .progress(Some(entries.len() as u64), "{wide_bar} {human_pos} of {human_len} customers");
     let jobs = entries.into_iter().map(|entry| {
-        let (inputs, call) = (vec![entry.to_string()], waldo.fraud_history(&entry.id));
+        let inputs = vec![entry.to_string()];
+        let call = waldo.fraud_history(&entry.id);
         Job { inputs, work: Box::pin(async { (entry.id, call.await) }), begun: None }
     });
     let table = Table::new(output, &[("CUSTOMER", 26), ("TIME (UTC)", 16), ("SCORE", 8), ("", 6)]);

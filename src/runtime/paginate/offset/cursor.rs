@@ -258,7 +258,8 @@ impl Cursor {
         self.done = ends_walk && !is_full;
         // A page that ends short of the next record says nothing about where that is.
         if page_end >= expected {
-            (self.offset, self.total) = (page_end, Some(page.total));
+            self.offset = page_end;
+            self.total = Some(page.total);
         }
         Verdict::Nothing
     }
@@ -282,7 +283,8 @@ impl Cursor {
 
     /// Moves past the record at `offset` in a list of `total` rows.
     pub fn pass(&mut self, id: Id, offset: i64, total: i64) {
-        (self.offset, self.total) = (offset.saturating_add(1), Some(total));
+        self.offset = offset.saturating_add(1);
+        self.total = Some(total);
         if self.last.as_ref().is_none_or(|last| self.order.precedes(last, &id)) {
             self.last = Some(id.clone());
         }
@@ -294,6 +296,7 @@ impl Cursor {
 
     /// Moves to the end of a page whose new rows have all been passed.
     pub fn finish(&mut self, page_end: i64, ends_walk: bool) {
-        (self.offset, self.done) = (page_end, ends_walk);
+        self.offset = page_end;
+        self.done = ends_walk;
     }
 }

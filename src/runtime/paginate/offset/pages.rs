@@ -196,7 +196,9 @@ impl<T: Send> Source for Pages<T> {
 
     /// Spawned, so that a page's deadline does not pass while a slow reader leaves it unpolled.
     fn request(&mut self, offset: i64) -> Self::Request {
-        let (mut call, paging, places) = (self.call.clone(), self.paging, self.places.clone());
+        let mut call = self.call.clone();
+        let paging = self.paging;
+        let places = self.places.clone();
         call.set(paging.offset, offset.into());
         Task::spawn(async move {
             let place = places.acquire().await;

@@ -153,8 +153,10 @@ fn walk(
 fn assert_complete(orders: &[Order], habits: impl Fn(&mut Rng) -> Habits) {
     for seed in 0..400 {
         let mut rng = Rng::with_seed(seed);
-        let (order, habits) = (orders[rng.usize(..orders.len())], habits(&mut rng));
-        let (size, concurrency) = (rng.usize(..120), rng.usize(1..=8));
+        let order = orders[rng.usize(..orders.len())];
+        let habits = habits(&mut rng);
+        let size = rng.usize(..120);
+        let concurrency = rng.usize(1..=8);
         let (original, yielded) = walk(seed, order, habits, size, concurrency);
         let case =
             format!("seed {seed}, {order:?}, {size} records, {concurrency} in flight, {habits:?}");

@@ -84,7 +84,8 @@ impl<S: Source> Walk<S> {
                 return Poll::Ready(Ok(None));
             }
             if let Some((offset, request)) = &mut self.exact {
-                let (offset, rows) = (*offset, ready!(Pin::new(request).poll(context))?);
+                let offset = *offset;
+                let rows = ready!(Pin::new(request).poll(context))?;
                 self.exact = None;
                 self.blocked = !self.judge(offset, rows, false)?;
             } else if !self.blocked
@@ -121,7 +122,8 @@ impl<S: Source> Walk<S> {
     /// Whether the page brought new records.
     fn judge(&mut self, offset: i64, rows: Rows<S::Record>, early: bool) -> Result<bool> {
         let ids: Vec<Id> = rows.records.iter().map(|record| self.source.id(record)).collect();
-        let (total, length) = (rows.total, ids.len() as i64);
+        let total = rows.total;
+        let length = ids.len() as i64;
         self.page_rows = self.page_rows.max(length);
         match self.cursor.judge(&Page {
             offset,

@@ -94,7 +94,8 @@ fn without_tags_the_required_properties_decide() {
 
 #[test]
 fn a_value_that_fits_two_alike_is_neither() {
-    let (passed, failed) = (object(&[("passed", TEXT)]), object(&[("failed", TEXT)]));
+    let passed = object(&[("passed", TEXT)]);
+    let failed = object(&[("failed", TEXT)]);
     assert_chosen([passed, failed], json!({"passed": "a", "failed": "b"}), Unrecognized);
     assert_chosen([passed, failed], json!({"passed": null, "failed": "b"}), Fitted(1));
     assert_chosen([passed, object(&[("passed", TEXT)])], json!({"passed": "a"}), Unrecognized);
