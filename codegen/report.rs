@@ -1,4 +1,4 @@
-//! Problems in a spec, each with its place and its mend. Whose file it is decides how grave one is.
+//! Problems in a spec, each with its place and a line of help. Whose file it is decides how grave one is.
 
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -16,18 +16,18 @@ pub struct Problem {
     pub place: String,
     pub pointer: String,
     pub reason: String,
-    pub mend: String,
+    pub help: String,
     pub is_error: bool,
 }
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { place, pointer, reason, mend, is_error } = self;
+        let Self { place, pointer, reason, help, is_error } = self;
         let level = if *is_error { "error" } else { "warning" };
         let lines = [
             format!("{level}: {place}: {reason}"),
             format!("    at: #{pointer}"),
-            format!("  help: {mend}"),
+            format!("  help: {help}"),
         ];
         // A spec's words must not steer the terminal that shows the build.
         lines.iter().try_for_each(|line| writeln!(f, "{}", super::names::printable(line)))
@@ -37,7 +37,7 @@ impl fmt::Display for Problem {
 /// Why a file's problems need not stop the build.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Tolerance {
-    /// Nobody here can mend it. Only a mistaken extension of ours is an error.
+    /// Nobody here can fix it. Only a mistaken extension of ours is an error.
     Vendors,
     /// It is ours, but was written for a file that has been replaced.
     Outdated,
@@ -83,8 +83,8 @@ impl Report {
     }
 
     /// An error in our own files and a warning in a vendor's, where the caller must work round it.
-    pub fn add(&mut self, node: Node<'_>, reason: impl Into<String>, mend: impl Into<String>) {
-        self.add_at(node.place(), &node.pointer, reason, mend);
+    pub fn add(&mut self, node: Node<'_>, reason: impl Into<String>, help: impl Into<String>) {
+        self.add_at(node.place(), &node.pointer, reason, help);
     }
 
     pub fn add_at(
@@ -92,15 +92,15 @@ impl Report {
         place: Place,
         pointer: &str,
         reason: impl Into<String>,
-        mend: impl Into<String>,
+        help: impl Into<String>,
     ) {
         let is_error = self.is_error(&place, pointer);
-        self.record(place, pointer, reason.into(), mend.into(), is_error);
+        self.record(place, pointer, reason.into(), help.into(), is_error);
     }
 
     /// An error in any file.
-    pub fn fatal(&mut self, node: Node<'_>, reason: impl Into<String>, mend: impl Into<String>) {
-        self.fatal_at(node.place(), &node.pointer, reason, mend);
+    pub fn fatal(&mut self, node: Node<'_>, reason: impl Into<String>, help: impl Into<String>) {
+        self.fatal_at(node.place(), &node.pointer, reason, help);
     }
 
     pub fn fatal_at(
@@ -108,14 +108,14 @@ impl Report {
         place: Place,
         pointer: &str,
         reason: impl Into<String>,
-        mend: impl Into<String>,
+        help: impl Into<String>,
     ) {
-        self.record(place, pointer, reason.into(), mend.into(), true);
+        self.record(place, pointer, reason.into(), help.into(), true);
     }
 
     /// A warning in any file.
-    pub fn warn(&mut self, node: Node<'_>, reason: impl Into<String>, mend: impl Into<String>) {
-        self.record(node.place(), &node.pointer, reason.into(), mend.into(), false);
+    pub fn warn(&mut self, node: Node<'_>, reason: impl Into<String>, help: impl Into<String>) {
+        self.record(node.place(), &node.pointer, reason.into(), help.into(), false);
     }
 
     /// Lets a node have several independent problems.
@@ -128,7 +128,7 @@ impl Report {
         place: Place,
         pointer: &str,
         reason: String,
-        mend: String,
+        help: String,
         is_error: bool,
     ) {
         let is_first = self.quiet.insert(pointer.to_owned());
@@ -137,7 +137,7 @@ impl Report {
         if is_graver || (is_first && known.iter().all(|known| known.reason != reason)) {
             let place = place.to_string();
             let pointer = pointer.to_owned();
-            known.push(Problem { place, pointer, reason, mend, is_error });
+            known.push(Problem { place, pointer, reason, help, is_error });
         }
     }
 

@@ -39,7 +39,7 @@ async fn on_webhook(
     let webhook = match receiver.verifier.verify(&headers, &body) {
         Ok(webhook) => webhook,
         Err(error) if error.kind() == ErrorKind::BadSignature => return StatusCode::UNAUTHORIZED,
-        // Veriff sends it again, which gives you time to mend the spec.
+        // Veriff sends it again, which gives you time to fix the spec.
         Err(_) => return StatusCode::INTERNAL_SERVER_ERROR,
     };
     let is_new = |key| receiver.handled.lock().is_ok_and(|mut handled| handled.insert(key));

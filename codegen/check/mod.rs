@@ -144,7 +144,7 @@ impl<'d> Walker<'d, '_> {
                     "use a number like 200, a range like 2XX, or `default`",
                 ),
                 (None, _) => {
-                    let mend = did_you_mean(
+                    let help = did_you_mean(
                         key,
                         grammar.keywords().map(|(keyword, _)| keyword),
                         "remove it, check its indentation, or quote text that has a comma in it",
@@ -152,7 +152,7 @@ impl<'d> Walker<'d, '_> {
                     self.report.add(
                         member,
                         format!("`{key}` is not a keyword of {}", grammar.name),
-                        mend,
+                        help,
                     );
                 }
             }
@@ -188,12 +188,12 @@ impl<'d> Walker<'d, '_> {
             || suggestion(key, ours()).is_some()
             || key.split('-').nth(1).is_some_and(|word| suggestion(word, ["fraudkit"]).is_some())
         {
-            let mend = did_you_mean(
+            let help = did_you_mean(
                 if lacks_prefix { &unprefixed } else { key },
                 ours(),
                 "docs/extensions.md lists the extensions",
             );
-            self.report.fatal(node, format!("`{key}` is not an extension of fraudkit"), mend);
+            self.report.fatal(node, format!("`{key}` is not an extension of fraudkit"), help);
         } else {
             self.others.insert(key);
         }
@@ -230,11 +230,11 @@ impl<'d> Walker<'d, '_> {
                     .filter(|name| name.is_set())
                     .for_each(|name| self.word(name, &TYPES));
             }
-            Expect::Unsupported(mend) => {
+            Expect::Unsupported(help) => {
                 return self.report.add(
                     node.clone(),
                     format!("`{}` is not supported", node.key()),
-                    mend,
+                    help,
                 );
             }
             Expect::ListOf(part) => {
@@ -265,31 +265,31 @@ impl<'d> Walker<'d, '_> {
             ),
         };
         if !fits {
-            let mend = match (node.key().as_str(), json) {
+            let help = match (node.key().as_str(), json) {
                 ("required", Value::Bool(_)) => {
                     "list the property's name in `required` of the object that holds it".to_owned()
                 }
                 _ => format!("write {wanted} here, minding the quotes"),
             };
-            self.report.add(node.clone(), format!("`{}` must be {wanted}", node.key()), mend);
+            self.report.add(node.clone(), format!("`{}` must be {wanted}", node.key()), help);
         }
     }
 
     fn word(&mut self, node: &Node<'d>, words: &[&str]) {
         let word = node.text().map_or_else(|| node.json().to_string(), str::to_owned);
         if !words.contains(&word.as_str()) {
-            let mend = did_you_mean(&word, words.iter().copied(), "use one of those");
+            let help = did_you_mean(&word, words.iter().copied(), "use one of those");
             self.report.add(
                 node.clone(),
                 format!("`{word}` is not one of {}", words.join(", ")),
-                mend,
+                help,
             );
         }
     }
 
     fn reference(&mut self, node: &Node<'d>, part: Part) {
         self.targets.extend(node.target().map(|target| (target, part)));
-        let (problem, mend) = match (node.text(), node.target()) {
+        let (problem, help) = match (node.text(), node.target()) {
             (None, _) => (
                 "`$ref` must be text".to_owned(),
                 "put quotes around it, or YAML reads `#` as a comment".to_owned(),
@@ -303,7 +303,7 @@ impl<'d> Walker<'d, '_> {
                 let siblings = node.document.at(parent).members().into_iter().map(|(key, _)| key);
                 (
                     format!("`{text}` does not exist"),
-                    did_you_mean(name, siblings, "define it, or mend the name"),
+                    did_you_mean(name, siblings, "define it, or fix the name"),
                 )
             }
             (_, Some(target))
@@ -316,7 +316,7 @@ impl<'d> Walker<'d, '_> {
                 "let one of them be a definition".to_owned(),
             ),
         };
-        self.report.fatal(node.clone(), problem, mend);
+        self.report.fatal(node.clone(), problem, help);
     }
 
     fn collect_examples(&mut self, node: &Node<'d>, part: Part) {

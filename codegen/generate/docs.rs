@@ -145,7 +145,7 @@ pub fn operation(operation: &Operation, vendor: &str) -> String {
         .collect();
     paragraphs.extend((!arguments.is_empty()).then(|| arguments.join("\n")));
     paragraphs.push(match operation.repeatable {
-        true => format!("{route}. Safe to repeat, so passing failures are retried."),
+        true => format!("{route}. Safe to repeat, so transient failures are retried."),
         false => format!("{route}. Repeated only when it surely was not processed."),
     });
     if let Some(evidence) = &operation.evidence {

@@ -13,7 +13,7 @@ use crate::codegen::api::{Alternative, Body, Model, Schema, Ty};
 /// How many objects deep the facts go.
 const LEVELS: usize = 2;
 
-/// The most lasting kind comes first.
+/// The kind that is least likely to change comes first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Weight {
     /// Its JSON type, its status and its constants. With others it is another alternative.

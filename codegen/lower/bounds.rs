@@ -93,7 +93,7 @@ pub(super) fn collect(schema: &mut Schema, parts: &Parts<'_>, report: &mut Repor
             report.add(
                 value.clone(),
                 format!("{} is not of the schema's type", value.json()),
-                "mend the value or the type; text that looks like a number needs quotes",
+                "fix the value or the type; text that looks like a number needs quotes",
             );
         }
         let value = values
@@ -118,7 +118,7 @@ pub(super) fn collect(schema: &mut Schema, parts: &Parts<'_>, report: &mut Repor
             report.add(
                 least,
                 format!("`{low}` is above `{high}`, so no value fits"),
-                "swap or mend them",
+                "swap or fix them",
             );
             schema.rules.retain(|rule| rule.keyword != low && rule.keyword != high);
         }
@@ -128,7 +128,7 @@ pub(super) fn collect(schema: &mut Schema, parts: &Parts<'_>, report: &mut Repor
             report.add(
                 default.clone(),
                 format!("the default {} {problem}", default.json()),
-                "mend the default or the schema, minding the quotes",
+                "fix the default or the schema, minding the quotes",
             );
         } else {
             schema.default = Some(default.json().clone());
@@ -179,12 +179,12 @@ fn add_bound(
         return report.add(
             bound,
             format!("this pattern cannot be checked: {error}"),
-            "the server checks it; in a file of your own, mend or remove it, as look-around \
+            "the server checks it; in a file of your own, fix or remove it, as look-around \
              and Unicode classes are not supported",
         );
     }
     if keyword == "multipleOf" && bound.json().as_f64().is_some_and(|step| step <= 0.0) {
-        return report.add(bound, "`multipleOf` must be above 0", "mend or remove it");
+        return report.add(bound, "`multipleOf` must be above 0", "fix or remove it");
     }
     schema.rules.push(Rule { keyword, value: bound.json().clone() });
 }

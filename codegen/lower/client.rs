@@ -107,6 +107,6 @@ impl Lowerer<'_, '_> {
             "the {} client exchanges its keys for a token, but {problem}",
             api.client.title
         );
-        self.report.fatal(given, reason, "restore that in an overlay, or mend this");
+        self.report.fatal(given, reason, "restore that in an overlay, or fix this");
     }
 }

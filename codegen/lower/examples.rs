@@ -18,7 +18,7 @@ impl Lowerer<'_, '_> {
                 self.report.add(
                     value.clone(),
                     format!("this example is ignored, as{problem}"),
-                    "mend or remove it",
+                    "fix or remove it",
                 );
             } else if self.report.is_strict(value) {
                 let pointer = value.pointer.clone();

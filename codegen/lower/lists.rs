@@ -43,7 +43,7 @@ impl<'d> Lowerer<'d, '_> {
                 .iter()
                 .map(|input| input.wire.as_str())
                 .filter(|other| *other != name);
-            let mend = did_you_mean(
+            let help = did_you_mean(
                 &name,
                 others,
                 &format!("declare it, or set `{}` to the name that the vendor uses", named.key()),
@@ -51,7 +51,7 @@ impl<'d> Lowerer<'d, '_> {
             self.report.add(
                 named.clone(),
                 format!("this operation has no input `{name}` that is {kind}"),
-                mend,
+                help,
             );
         }
         found

@@ -104,9 +104,9 @@ fn text_of(node: &Node<'_>) -> Option<String> {
 
 impl<'d> Lowerer<'d, '_> {
     /// The operation cannot be sent: an error in our own files, and left out of a vendor's.
-    fn refuse(&mut self, node: Node<'_>, reason: impl Into<String>, mend: impl Into<String>) {
+    fn refuse(&mut self, node: Node<'_>, reason: impl Into<String>, help: impl Into<String>) {
         if self.report.is_strict(&node) {
-            self.report.add(node, reason, mend);
+            self.report.add(node, reason, help);
         } else {
             self.refusal.get_or_insert((node.pointer, reason.into()));
         }

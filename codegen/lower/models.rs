@@ -66,7 +66,7 @@ impl<'d> Lowerer<'d, '_> {
         for listed in parts.nodes.iter().flat_map(|node| node.get("required").items()) {
             let Some(wire) = listed.text() else { continue };
             if !properties.contains_key(wire) {
-                let mend = did_you_mean(
+                let help = did_you_mean(
                     wire,
                     properties.keys().copied(),
                     "add it to `properties`, or take it off this list",
@@ -74,7 +74,7 @@ impl<'d> Lowerer<'d, '_> {
                 self.report.add(
                     listed,
                     format!("`{wire}` is required, but is not a property"),
-                    mend,
+                    help,
                 );
                 properties.insert(wire, parts.schemas(&["additionalProperties"]));
             }

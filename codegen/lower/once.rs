@@ -22,7 +22,7 @@ impl<'d> Lowerer<'d, '_> {
                     self.report.add(
                         given,
                         reason,
-                        "mend the names here, or the operations that they name",
+                        "fix the names here, or the operations that they name",
                     );
                 }
                 Some(Ok((once, lookup, tags))) => {

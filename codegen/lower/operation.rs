@@ -221,12 +221,12 @@ impl<'d> Lowerer<'d, '_> {
     fn path(&mut self, written: &str, item: &Node<'d>) -> Option<String> {
         // Vendors tell two operations on one path apart with a fragment or a fixed query.
         if written.contains(['?', '#']) {
-            let mend = "declare query parameters under `parameters`";
+            let help = "declare query parameters under `parameters`";
             self.report.add(
                 item.clone(),
                 "a path cannot hold `?` or `#`; a query would be sent as it is, and a fragment \
                  not at all",
-                mend,
+                help,
             );
         }
         let mut path = written.split('#').next().unwrap_or_default().to_owned();
@@ -237,7 +237,7 @@ impl<'d> Lowerer<'d, '_> {
         let names = variables(&path);
         let literals =
             names.iter().fold(path.clone(), |rest, name| rest.replace(&format!("{{{name}}}"), "x"));
-        let (problem, mend) =
+        let (problem, help) =
             if let Some(segment) = path.split('/').find_map(|segment| segment.strip_prefix(':')) {
                 (
                     format!("`:{segment}` would be sent as it is"),
@@ -269,7 +269,7 @@ impl<'d> Lowerer<'d, '_> {
             } else {
                 return Some(path);
             };
-        self.refuse(item.clone(), problem, mend);
+        self.refuse(item.clone(), problem, help);
         None
     }
 }

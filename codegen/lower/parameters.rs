@@ -72,7 +72,7 @@ impl<'d> Lowerer<'d, '_> {
         };
         for (index, variable) in variables.iter().enumerate() {
             if operation.inputs.iter().all(|input| position(input) != Some(index)) {
-                let mend = format!(
+                let help = format!(
                     "add `{{name: {variable}, in: path, required: true, schema: {{type: \
                      string}}}}` to `parameters`"
                 );
@@ -80,7 +80,7 @@ impl<'d> Lowerer<'d, '_> {
                 self.report.add(
                     node.clone(),
                     format!("the path's `{{{variable}}}` is not declared"),
-                    mend,
+                    help,
                 );
                 let input = Input::new(
                     variable,
@@ -105,12 +105,12 @@ impl<'d> Lowerer<'d, '_> {
         let variables = variables(&operation.path);
         let (place, styles) = match node.get("in").text() {
             Some("path") if !variables.contains(&wire.as_str()) => {
-                let mend = did_you_mean(
+                let help = did_you_mean(
                     &wire,
                     variables,
                     "add it to the path in braces, or make it `in: query`",
                 );
-                self.report.add(node.get("name"), format!("the path has no `{{{wire}}}`"), mend);
+                self.report.add(node.get("name"), format!("the path has no `{{{wire}}}`"), help);
                 return None;
             }
             Some("path") if node.get("x-fraudkit-link").is_true() => {
@@ -127,7 +127,7 @@ impl<'d> Lowerer<'d, '_> {
                 self.refuse(
                     node.get("in"),
                     format!("there is no telling where the required `{wire}` goes"),
-                    "mend `in`",
+                    "fix `in`",
                 );
                 return None;
             }
@@ -152,7 +152,7 @@ impl<'d> Lowerer<'d, '_> {
                 self.report.add(
                     extension.clone(),
                     format!("`{keyword}` needs {needed}"),
-                    "mend the parameter, or remove the extension",
+                    "fix the parameter, or remove the extension",
                 );
             }
             Some(extension).filter(|_| fits)
@@ -204,11 +204,11 @@ impl<'d> Lowerer<'d, '_> {
             _ => false,
         };
         if (place, wire) == (Place::Header, "authorization") && operation.security.is_empty() {
-            let mend = "declare a security scheme, here or in an overlay";
+            let help = "declare a security scheme, here or in an overlay";
             self.report.warn(
                 node.clone(),
                 "OpenAPI ignores `Authorization` as a parameter, so it is not sent",
-                mend,
+                help,
             );
         }
         (place == Place::Header && OWN_HEADERS.contains(&wire))
@@ -224,7 +224,7 @@ impl<'d> Lowerer<'d, '_> {
             self.report.add(
                 given,
                 format!("the style here must be one of {}; the first is assumed", names.join(", ")),
-                "mend or remove `style`",
+                "fix or remove `style`",
             );
         }
         input.allows_reserved = node.get("allowReserved").is_true();

@@ -70,7 +70,7 @@ impl<'d> Lowerer<'d, '_> {
         kind: &str,
     ) -> Option<Field> {
         let fields = self.api.fields(owner).unwrap_or_default();
-        let (problem, mend) = match fields.iter().find(|field| field.wire == name) {
+        let (problem, help) = match fields.iter().find(|field| field.wire == name) {
             None => (
                 format!("{owner_name} is not one object with a property `{name}`"),
                 did_you_mean(
@@ -86,14 +86,14 @@ impl<'d> Lowerer<'d, '_> {
             {
                 (
                     format!("`{name}` of {owner_name} must be required and not nullable{kind}"),
-                    "mend the schema, here or in the overlay; a missing value must not read as an \
+                    "fix the schema, here or in the overlay; a missing value must not read as an \
                      empty result"
                         .to_owned(),
                 )
             }
             Some(field) => return Some(field.clone()),
         };
-        self.report.add(named.clone(), problem, mend);
+        self.report.add(named.clone(), problem, help);
         None
     }
 }

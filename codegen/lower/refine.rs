@@ -41,7 +41,7 @@ impl<'d> Lowerer<'d, '_> {
             self.report.add(
                 node.clone(),
                 format!("`{}` needs {needed}", node.key()),
-                "mend the schema's type, or remove the extension",
+                "fix the schema's type, or remove the extension",
             );
         };
         if let Some(time) = parts.find("x-fraudkit-time") {
@@ -123,7 +123,7 @@ impl<'d> Lowerer<'d, '_> {
                 _ => self.report.add(
                     exact,
                     "`u64` needs an integer, and `decimal` a number",
-                    "mend the schema's type, or remove the extension",
+                    "fix the schema's type, or remove the extension",
                 ),
             }
             return;
@@ -186,12 +186,12 @@ impl<'d> Lowerer<'d, '_> {
         let name = named.text().unwrap_or_default();
         let components = self.document.root().get("components").get("schemas");
         if !components.get(name).exists() {
-            let mend = did_you_mean(
+            let help = did_you_mean(
                 name,
                 components.members().into_iter().map(|(key, _)| key),
                 "give the key of a schema in `components`",
             );
-            return self.report.add(named.clone(), format!("there is no schema `{name}`"), mend);
+            return self.report.add(named.clone(), format!("there is no schema `{name}`"), help);
         }
         let replacement = self.schema(&components.get(name), name);
         match (&schema.ty, &replacement.ty) {

@@ -36,9 +36,9 @@ impl<'d> Lowerer<'d, '_> {
         // `{}` makes credentials optional, and then they are still sent.
         usable.sort_by_key(Vec::is_empty);
         if let Some(obstacle) = obstacle.filter(|_| usable.is_empty()) {
-            let mend = "accept a key, basic authentication or a bearer token, or remove the operation \
+            let help = "accept a key, basic authentication or a bearer token, or remove the operation \
                  in an overlay";
-            self.refuse(security, format!("its credentials cannot be sent: {obstacle}"), mend);
+            self.refuse(security, format!("its credentials cannot be sent: {obstacle}"), help);
         }
         usable
     }
@@ -70,13 +70,13 @@ impl<'d> Lowerer<'d, '_> {
         let schemes = self.document.root().get("components").get("securitySchemes");
         let scheme = schemes.get(name).resolved();
         if !scheme.exists() {
-            let mend = did_you_mean(
+            let help = did_you_mean(
                 name,
                 schemes.members().into_iter().map(|(key, _)| key),
                 "define it in `components.securitySchemes`",
             );
             let problem = format!("there is no security scheme `{name}`");
-            self.report.add(node.clone(), &problem, mend);
+            self.report.add(node.clone(), &problem, help);
             return Err(problem);
         }
         let word = |key: &str| text_of(&scheme.get(key)).unwrap_or_default();

@@ -94,13 +94,13 @@ impl<'d> Lowerer<'d, '_> {
                         && parts.has_properties());
                 adds_nothing && !branch.has_choices()
             };
-            let mend =
+            let help =
                 "the server checks it; in a file of your own, remove it or give each branch a type";
             if is_typed && choice.iter().all(is_condition) {
                 let reason = "a choice among conditions cannot be checked before sending";
                 match parts.has_properties() {
-                    true => self.report.add(keyword.clone(), reason, mend),
-                    false => self.report.warn(keyword.clone(), reason, mend),
+                    true => self.report.add(keyword.clone(), reason, help),
+                    false => self.report.warn(keyword.clone(), reason, help),
                 }
             } else if parts.has_properties() && !branches.is_empty() {
                 self.report.add(

@@ -88,7 +88,7 @@ pub fn load(
             "the file is empty, or not a mapping",
             "begin it with `openapi: 3.1.0`, or `overlay: 1.0.0` for an overlay",
         ),
-        Err(stop) => report.fatal_at(stop.place, &stop.pointer, stop.problem, stop.mend),
+        Err(stop) => report.fatal_at(stop.place, &stop.pointer, stop.problem, stop.help),
     }
     None
 }
@@ -98,12 +98,12 @@ struct Stop {
     place: Place,
     pointer: String,
     problem: String,
-    mend: &'static str,
+    help: &'static str,
 }
 
 impl Stop {
-    fn new(place: Place, problem: impl Into<String>, mend: &'static str) -> Self {
-        Self { place, pointer: String::new(), problem: problem.into(), mend }
+    fn new(place: Place, problem: impl Into<String>, help: &'static str) -> Self {
+        Self { place, pointer: String::new(), problem: problem.into(), help }
     }
 }
 
@@ -223,9 +223,9 @@ impl<'t, I: Iterator<Item = ParseResult<'t>>> Reader<'_, I> {
         pointer: &str,
         level: usize,
     ) -> Result<Value, Stop> {
-        let stop = |problem: &str, mend| Stop {
+        let stop = |problem: &str, help| Stop {
             pointer: pointer.to_owned(),
-            ..Stop::new(place.clone(), problem, mend)
+            ..Stop::new(place.clone(), problem, help)
         };
         let too_deep = || {
             let problem = format!("this is nested too deeply, past {MAX_DEPTH} levels");

@@ -67,7 +67,7 @@ fn select(spec: &Document, query: &Node<'_>, report: &mut Report) -> Option<Vec<
         report.add(
             query.clone(),
             format!("the overlay action `{text}` matches nothing in {}", spec.start.file),
-            "mend or delete it; if it is one of fraudkit's and the vendor moved that part, \
+            "fix or delete it; if it is one of fraudkit's and the vendor moved that part, \
              repeat it in an overlay of your own",
         );
         return None;

@@ -1,4 +1,4 @@
-//! A mistake gets a place, a pointer, a cause and a mend.
+//! A mistake gets a place, a pointer, a cause and a line of help.
 
 use crate::*;
 
@@ -145,9 +145,9 @@ fn data_is_never_taken_for_a_schema() {
     assert!(built("veriff", &with_schema(schema)).listing.contains("T.properties: Option<String>"));
 }
 
-/// Each node of a real spec in turn is replaced by something of the wrong kind.
+/// In each of 60 seeded tries, one node of a real spec is replaced by something of the wrong kind.
 #[test]
-fn no_edit_panics() {
+fn sixty_random_edits_cause_no_panic() {
     fn pointers(value: &serde_json::Value, here: String, found: &mut Vec<String>) {
         let members = value
             .as_object()

@@ -63,7 +63,7 @@ impl WaitForDecision {
     /// # Errors
     ///
     /// [`Timeout`](crate::ErrorKind::Timeout) if there is no new decision yet, or the error of a
-    /// poll that another could not mend.
+    /// poll that is not worth repeating.
     pub async fn send(self) -> Result<Decision> {
         self.wait.until(self).await.map_err(|error| error.during(API.vendor, "wait_for_decision"))
     }

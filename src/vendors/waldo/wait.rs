@@ -70,7 +70,7 @@ impl WaitForEvaluation {
     ///
     /// [`Timeout`](crate::ErrorKind::Timeout), with what Waldo shows, if it cannot tell that the
     /// evaluation has finished. [`Server`](crate::ErrorKind::Server) if it failed. Or the error of
-    /// a poll that another could not mend.
+    /// a poll that is not worth repeating.
     pub async fn send(self) -> Result<CompletedEvaluation> {
         let waited = self.wait.until(Watcher::new(self.waldo, self.started, self.started_at)).await;
         waited.map_err(|error| error.during(API.vendor, "wait_for_evaluation"))

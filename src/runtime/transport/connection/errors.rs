@@ -22,7 +22,7 @@ const REFUSING_ALERTS: [&str; 8] = [
     "unrecognisedname",
 ];
 
-/// Other causes of a failure to connect that only a change of settings can mend.
+/// Other causes of a failure to connect that only a change of settings can fix.
 const WRONG_SETTINGS: [&str; 7] = [
     "certificate",
     // The port does not speak TLS.

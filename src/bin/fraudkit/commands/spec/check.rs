@@ -36,8 +36,8 @@ struct Finding<'f> {
 }
 
 impl<'f> From<&'f Problem> for Finding<'f> {
-    fn from(Problem { place, pointer, reason, mend, .. }: &'f Problem) -> Self {
-        Self { operation: None, route: None, place, pointer, reason, help: Some(mend) }
+    fn from(Problem { place, pointer, reason, help, .. }: &'f Problem) -> Self {
+        Self { operation: None, route: None, place, pointer, reason, help: Some(help) }
     }
 }
 
