@@ -1,28 +1,11 @@
 //! Checking a value against a shape. Messages name the place and the rule, never the value.
 
-use std::{collections::HashSet, sync::OnceLock};
+use std::collections::HashSet;
 
-use regex_lite::Regex;
-use serde_json::Value;
+use serde_json::{Map, Value};
 
-use super::{Kind, Rule, Shape};
+use super::{Field, Kind, Rule, Shape};
 use crate::runtime::wire::{codec::Codec, is_number, time};
-
-/// Compiled at its first use.
-pub struct Pattern {
-    pub text: &'static str,
-    compiled: OnceLock<Option<Regex>>,
-}
-
-impl Pattern {
-    pub const fn new(text: &'static str) -> Self {
-        Self { text, compiled: OnceLock::new() }
-    }
-
-    fn regex(&self) -> Option<&Regex> {
-        self.compiled.get_or_init(|| Regex::new(self.text).ok()).as_ref()
-    }
-}
 
 #[derive(Debug)]
 pub struct Violation {
@@ -113,21 +96,7 @@ impl Shape {
                     shape.check(item).map_err(|found| found.inside(format!("[{index}]")))
                 })
             }
-            // Plain values first: they tell a union's forms apart without a descent into each.
-            (Kind::Object(fields), Value::Object(entries)) => {
-                [false, true].into_iter().try_for_each(|nested| {
-                    fields.iter().try_for_each(|field| {
-                        let checked = match entries.get(field.name) {
-                            Some(entry) if nested != (entry.is_array() || entry.is_object()) => {
-                                Ok(())
-                            }
-                            Some(entry) => field.shape.check(entry),
-                            None => expect(!field.presence.is_required(), "present"),
-                        };
-                        checked.map_err(|found| found.inside(format!(".{}", field.name)))
-                    })
-                })
-            }
+            (Kind::Object(fields), Value::Object(entries)) => check_fields(fields, entries),
             (Kind::List(_) | Kind::Tuple(_), _) => expect(false, "a list"),
             (Kind::Map(_) | Kind::Object(_), _) => expect(false, "an object"),
         }
@@ -192,6 +161,23 @@ impl Shape {
     }
 }
 
+/// Plain values go first, as they tell a union's alternatives apart without a descent into each.
+fn check_fields(fields: &[Field], entries: &Map<String, Value>) -> Result<(), Violation> {
+    let is_nested = |field: &&Field| {
+        entries.get(field.name).is_some_and(|entry| entry.is_array() || entry.is_object())
+    };
+    let plain = fields.iter().filter(|field| !is_nested(field));
+    for field in plain.chain(fields.iter().filter(is_nested)) {
+        let checked = match entries.get(field.name) {
+            Some(entry) => field.shape.check(entry),
+            None if field.presence.is_required() => Err(Violation::new("must be present")),
+            None => Ok(()),
+        };
+        checked.map_err(|found| found.inside(format!(".{}", field.name)))?;
+    }
+    Ok(())
+}
+
 /// `None` for anything but a number.
 fn is_multiple(value: &Value, step: f64) -> Option<bool> {
     let whole = value.as_i64().map(i128::from).or(value.as_u64().map(i128::from));
@@ -228,7 +214,7 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::runtime::spec::{Field, Presence};
+    use crate::runtime::spec::{Pattern, Presence};
 
     #[test]
     fn each_rule_passes_its_edge_and_refuses_the_next_value() {

@@ -7,13 +7,11 @@ mod choice;
 mod exact;
 mod request;
 mod shape;
+mod walk;
 
 use std::time::Duration;
 
-pub use self::{
-    check::Pattern,
-    shape::{Field, Kind, Presence, Rule, Shape},
-};
+pub use self::shape::{Field, Kind, Pattern, Presence, Rule, Shape};
 pub(crate) use self::{check::Violation, choice::Choice, request::Unions};
 use crate::runtime::error::Error;
 

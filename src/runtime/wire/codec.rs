@@ -48,6 +48,15 @@ pub(crate) trait Codec<T> {
     }
 }
 
+/// Unlike a detour through a `Value`, this notices a field that appears twice.
+pub(crate) fn from_text<T, C: Codec<T>>(json: &str) -> Result<T, Mismatch> {
+    let read = C::read(&mut serde_json::Deserializer::from_str(json));
+    read.map(|(value, _)| value).map_err(|_| match serde_json::from_str(json) {
+        Ok(value) => C::decode(&value).err().unwrap_or(Mismatch::new("a field appears twice")),
+        Err(error) => Mismatch::new(format!("it cannot be read as JSON ({error})")),
+    })
+}
+
 /// For `#[serde(deserialize_with)]`.
 pub(crate) fn deserialize<'de, T, C: Codec<T>, D: Deserializer<'de>>(
     deserializer: D,

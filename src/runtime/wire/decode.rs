@@ -6,7 +6,6 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, value::RawValue};
 use serde_path_to_error::Segment;
 
-use super::codec::Codec;
 use crate::runtime::error::{Error, ErrorKind};
 
 /// Where and why JSON does not fit a type.
@@ -101,15 +100,6 @@ pub(crate) fn from_value<T: DeserializeOwned>(value: &Value) -> Result<T, Mismat
             text = format!("invalid type: {kind},{rest}");
         }
         Mismatch::from_serde(&text).inside(if path == "." { "" } else { &path })
-    })
-}
-
-/// Unlike a detour through a `Value`, this notices a field that appears twice.
-pub(crate) fn from_text<T, C: Codec<T>>(json: &str) -> Result<T, Mismatch> {
-    let read = C::read(&mut serde_json::Deserializer::from_str(json));
-    read.map(|(value, _)| value).map_err(|_| match serde_json::from_str(json) {
-        Ok(value) => C::decode(&value).err().unwrap_or(Mismatch::new("a field appears twice")),
-        Err(error) => Mismatch::new(format!("it cannot be read as JSON ({error})")),
     })
 }
 

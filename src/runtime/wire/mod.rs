@@ -16,9 +16,10 @@ mod request;
 mod stamp;
 pub(crate) mod time;
 
+pub(crate) use codec::from_text;
 pub use decimal::Decimal;
 pub(crate) use decimal::is_number;
-pub(crate) use decode::{Mismatch, from_text, from_value, raw_at};
+pub(crate) use decode::{Mismatch, from_value, raw_at};
 pub(crate) use enums::{Decoder, decode_union, open_enum, union, write_alternative};
 pub(crate) use model::model;
 pub(crate) use outgoing::convert;
