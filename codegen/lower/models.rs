@@ -2,12 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{
-    Lowerer,
-    parts::Parts,
-    schema::{Lowering, Site},
-    text_of,
-};
+use super::{Lowerer, lowerer::Lowering, parts::Parts, schema::Site, text_of};
 use crate::codegen::{
     api::{Body, Field, Model, Schema, Ty, Variant},
     names::{

@@ -2,6 +2,7 @@
 
 use super::{
     Lowerer,
+    lowerer::Lowering,
     parts::{Parts, non_null_types},
 };
 use crate::codegen::{
@@ -14,12 +15,6 @@ const MAX_DEPTH: usize = 1000;
 const MAX_SCHEMAS: usize = 1_000_000;
 /// The standard library's traits stop here.
 const LONGEST_TUPLE: usize = 12;
-
-pub(super) enum Lowering {
-    /// Begun when this many named types were open.
-    Begun(usize),
-    Done(Box<Schema>),
-}
 
 /// What is being lowered, for naming a new type and finding it again.
 pub(super) struct Site<'s, 'd> {

@@ -2,7 +2,7 @@
 
 use std::{
     collections::BTreeMap,
-    path::{Component, Path, PathBuf},
+    path::{Path, PathBuf},
 };
 
 use percent_encoding::percent_decode_str;
@@ -11,25 +11,13 @@ use serde_json::Value;
 use super::{
     document::{Document, child_pointer},
     load::{MAX_BYTES, load},
+    reference::{each_reference, normal, referred_file},
     sources::{Sources, SpecFile},
 };
 use crate::codegen::{names::Namespace, report::Report};
 
 /// The top-level key that holds the other files.
 pub const OTHER_FILES: &str = "x-other-files";
-
-/// Why a reference that was not taken in is refused.
-pub fn refusal(reference: &str) -> &'static str {
-    match is_url(reference) {
-        true => "is a URL, and nothing is fetched at build time",
-        false => "is not a file inside the spec's folder",
-    }
-}
-
-fn is_url(reference: &str) -> bool {
-    reference.starts_with("//")
-        || reference.split(['/', '#']).next().is_some_and(|start| start.contains(':'))
-}
 
 /// Where one of the API's own files lies, and so what it may refer to.
 #[derive(Clone, Copy)]
@@ -131,25 +119,6 @@ impl<'s> Bundler<'s> {
     }
 }
 
-/// The path that the part of a reference before its `#` names.
-pub fn referred_file(file: &str, referrer: &Path) -> Option<PathBuf> {
-    let file = percent_decode_str(file).decode_utf8().ok().filter(|file| !is_url(file))?;
-    Some(normal(&referrer.parent()?.join(&*file)))
-}
-
-/// Without `.` and `..`, so that one file has one name.
-pub fn normal(path: &Path) -> PathBuf {
-    let mut normal = PathBuf::new();
-    for step in path.components() {
-        match step {
-            Component::CurDir => {}
-            Component::ParentDir if normal.file_name().is_some() => _ = normal.pop(),
-            step => normal.push(step),
-        }
-    }
-    normal
-}
-
 fn find_anchors(value: &Value, path: &mut Vec<String>, found: &mut BTreeMap<String, String>) {
     if let Some(name) = value.get("$anchor").and_then(Value::as_str) {
         found.insert(
@@ -169,29 +138,5 @@ fn find_anchors(value: &Value, path: &mut Vec<String>, found: &mut BTreeMap<Stri
         path.push(key);
         find_anchors(child, path, found);
         path.pop();
-    }
-}
-
-/// Visits each `$ref`, and each reference in a discriminator's mapping.
-pub fn each_reference(value: &mut Value, visit: &mut impl FnMut(&mut String)) {
-    match value {
-        Value::Array(items) => items.iter_mut().for_each(|item| each_reference(item, visit)),
-        Value::Object(members) => {
-            let is_discriminator = members.get("propertyName").is_some_and(Value::is_string);
-            for (key, member) in members {
-                match (key.as_str(), member) {
-                    ("$ref", Value::String(reference)) => visit(reference),
-                    ("mapping", Value::Object(mapping)) if is_discriminator => {
-                        for target in mapping.values_mut() {
-                            if let Value::String(reference) = target {
-                                visit(reference);
-                            }
-                        }
-                    }
-                    (_, member) => each_reference(member, visit),
-                }
-            }
-        }
-        _ => {}
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! `sources` finds them among ours in the `library` and the consumer's, where `parts` tells a split
 //! spec's pieces from whole specs. `load` reads each into a `document`, `bundle` takes in the files
-//! that it refers to, and the `supplement` and each `overlay` are applied in turn.
+//! that each `reference` names, and the `supplement` and each `overlay` are applied in turn.
 
 mod bundle;
 pub mod document;
@@ -10,10 +10,12 @@ pub mod library;
 mod load;
 mod overlay;
 mod parts;
+mod reference;
 pub mod sources;
 mod supplement;
 
-pub use bundle::{OTHER_FILES, refusal};
+pub use bundle::OTHER_FILES;
+pub use reference::refusal;
 
 use self::{
     bundle::Bundler,

@@ -8,8 +8,8 @@ use std::{
 use serde_json::Value;
 
 use super::{
-    bundle::{each_reference, normal, referred_file},
     load::{MAX_BYTES, load},
+    reference::{each_reference, normal, referred_file},
 };
 use crate::codegen::report::Report;
 

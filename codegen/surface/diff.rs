@@ -1,54 +1,10 @@
 //! What differs between two versions of an API, for a program that was written against the older.
 
-use super::{Item, ItemId, Origin, Surface, wire};
-use crate::codegen::lock::Feature;
-
-pub struct Change {
-    /// `None` for something new.
-    pub old: Option<String>,
-    /// `None` for something that is gone.
-    pub new: Option<String>,
-    pub effect: Effect,
-    /// What the two sides do not say by themselves.
-    pub note: Option<String>,
-}
-
-/// What a change does to a program that is not edited.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Effect {
-    Harmless,
-    StopsCompiling,
-    /// It compiles, and a call that worked is refused or its reply cannot be read.
-    StopsCall,
-    /// It compiles, and sends or reads something else.
-    ChangesMeaning,
-}
-
-impl Change {
-    /// For a feature whose hand-written code needs something that is gone.
-    pub fn breaking_feature(feature: Feature) -> Self {
-        Self {
-            old: Some(format!("the `{}` feature", feature.name())),
-            new: None,
-            effect: Effect::StopsCompiling,
-            note: Some("it no longer builds; `fraudkit spec check` says why".to_owned()),
-        }
-    }
-
-    pub fn is_breaking(&self) -> bool {
-        self.effect != Effect::Harmless
-    }
-
-    /// Why it breaks a caller, or what else there is to know.
-    pub fn reason(&self) -> Option<&str> {
-        self.note.as_deref().or(match self.effect {
-            Effect::Harmless => None,
-            Effect::StopsCompiling => Some("code that uses it stops compiling"),
-            Effect::StopsCall => Some("a call that worked can now fail"),
-            Effect::ChangesMeaning => Some("the same code now sends or reads something else"),
-        })
-    }
-}
+use super::{
+    Item, ItemId, Origin, Surface,
+    change::{Change, Effect},
+    wire,
+};
 
 pub fn changes(old: &Surface<'_>, new: &Surface<'_>) -> Vec<Change> {
     let mut changes = Vec::new();

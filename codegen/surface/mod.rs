@@ -2,8 +2,9 @@
 //!
 //! `items` lists them. `needs` checks that hand-written code still has the ones that it uses.
 //! `diff` compares two versions item by item, asking `wire` what each sends and `rules` what it
-//! accepts.
+//! accepts. Each difference is a `change`.
 
+pub mod change;
 pub mod diff;
 mod items;
 pub mod needs;

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use super::{
     Item, Origin,
-    diff::{Change, Effect},
+    change::{Change, Effect},
     rules,
 };
 use crate::codegen::{
@@ -46,7 +46,12 @@ pub fn of_item(old: &Item<'_>, new: &Item<'_>, names_schemes: bool) -> Vec<Chang
             item.input((old_owner, old), (new_owner, new));
         }
         (Origin::Field { field: old, is_sent }, Origin::Field { field: new, .. }) => {
-            item.field(old, new, is_sent, compiles);
+            item.compare(old, new, |field| format!("is `{}`", field.wire), Effect::ChangesMeaning);
+            // Otherwise its type in Rust shows the change.
+            if compiles {
+                item.presence(old, new, is_sent);
+            }
+            item.schema(&old.schema, &new.schema, is_sent);
         }
         (Origin::FieldSetter(old), Origin::FieldSetter(new)) if old.name != new.name => {
             item.compare(
@@ -220,17 +225,13 @@ impl Comparison<'_> {
         }
     }
 
-    fn field(&mut self, old: &Field, new: &Field, is_sent: bool, compiles: bool) {
-        self.compare(old, new, |field| format!("is `{}`", field.wire), Effect::ChangesMeaning);
-        if compiles {
-            let effect = if is_sent && old.read_only != new.read_only {
-                Effect::ChangesMeaning
-            } else {
-                effect_unless(old.required || !new.required, Effect::StopsCall)
-            };
-            self.compare(old, new, describe::presence, effect);
-        }
-        self.schema(&old.schema, &new.schema, is_sent);
+    fn presence(&mut self, old: &Field, new: &Field, is_sent: bool) {
+        let effect = if is_sent && old.read_only != new.read_only {
+            Effect::ChangesMeaning
+        } else {
+            effect_unless(old.required || !new.required, Effect::StopsCall)
+        };
+        self.compare(old, new, describe::presence, effect);
     }
 
     fn schema(&mut self, old: &Schema, new: &Schema, is_sent: bool) {

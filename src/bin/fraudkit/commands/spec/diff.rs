@@ -8,10 +8,7 @@ use super::compile::{AS_BUILT, Compiler, compile, report_errors, stem_of};
 use crate::{
     codegen::{
         self, Sources,
-        surface::{
-            Surface,
-            diff::{Change, changes},
-        },
+        surface::{Surface, change::Change, diff::changes},
     },
     output::{Format, Output, Stop, harmless},
     print::Printer,
