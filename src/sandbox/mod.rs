@@ -3,6 +3,10 @@
 //! **It analyses nothing.** It checks credentials, validates each request against the spec and
 //! keeps records, but every score and verdict is one that you set or a fixed default.
 
+// The `server` routes each request, logs it as `received`, applies any `fault`, and reads its `inputs` by
+// the spec. It then hands it to one vendor's `service`. Those are kept in the `state`, and each vendor's
+// `controls` add its own methods to `Sandbox`. `demo` seeds them all.
+
 #[cfg(feature = "deepxl")]
 mod deepxl;
 mod demo;
@@ -11,6 +15,7 @@ mod inputs;
 mod received;
 mod server;
 mod service;
+mod state;
 #[cfg(feature = "veriff")]
 mod veriff;
 #[cfg(any(feature = "veriff", feature = "veriff-sessions"))]
@@ -21,7 +26,6 @@ mod veriff_sessions;
 mod waldo;
 
 use std::{
-    collections::VecDeque,
     fmt,
     sync::{Arc, Mutex, MutexGuard},
 };
@@ -33,7 +37,11 @@ pub use veriff_sessions::{SessionResult, SignedWebhook, WebhookKind};
 #[cfg(feature = "waldo")]
 pub use waldo::EvaluationResult;
 
-use self::{server::Server, service::Service};
+use self::{
+    server::Server,
+    service::{NOTICE, now},
+    state::State,
+};
 use crate::{Error, Result, runtime::sync::lock};
 
 /// All three vendors, served over HTTP on one loopback port until this is dropped.
@@ -64,37 +72,6 @@ pub struct Sandbox {
     #[cfg(feature = "veriff-sessions")]
     veriff_sessions: crate::VeriffSessions,
     _server: Server,
-}
-
-#[derive(Default)]
-struct State {
-    #[cfg(feature = "deepxl")]
-    deepxl: deepxl::Store,
-    #[cfg(feature = "waldo")]
-    waldo: waldo::Store,
-    #[cfg(feature = "veriff")]
-    veriff: veriff::Store,
-    #[cfg(feature = "veriff-sessions")]
-    veriff_sessions: veriff_sessions::Store,
-    faults: Vec<Fault>,
-    /// A fault that could never have happened.
-    mistake: Option<Error>,
-    received: VecDeque<ReceivedRequest>,
-}
-
-impl State {
-    fn services(&mut self) -> Vec<&mut dyn Service> {
-        vec![
-            #[cfg(feature = "deepxl")]
-            &mut self.deepxl,
-            #[cfg(feature = "waldo")]
-            &mut self.waldo,
-            #[cfg(feature = "veriff")]
-            &mut self.veriff,
-            #[cfg(feature = "veriff-sessions")]
-            &mut self.veriff_sessions,
-        ]
-    }
 }
 
 impl Sandbox {
@@ -223,12 +200,4 @@ impl fmt::Debug for Sandbox {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Sandbox").field("url", &self.url).finish_non_exhaustive()
     }
-}
-
-/// What each simulated record says of itself.
-const NOTICE: &str = "Simulated by the fraudkit sandbox; nothing was analysed.";
-
-/// The time, to the millisecond, which is as fine as any vendor writes it.
-fn now() -> chrono::DateTime<chrono::Utc> {
-    chrono::SubsecRound::trunc_subsecs(std::time::SystemTime::now().into(), 3)
 }

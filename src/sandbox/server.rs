@@ -16,10 +16,11 @@ use axum::{
 use tokio::sync::oneshot;
 
 use super::{
-    ReceivedRequest, State,
+    ReceivedRequest,
     fault::{self, Effect},
     inputs,
     service::{self, Service, set_header},
+    state::State,
 };
 use crate::{
     Error, Result,
@@ -75,7 +76,7 @@ fn run(
             .tap_io(|stream| _ = stream.set_nodelay(true));
         let app = axum::Router::new().fallback(move |request| async move {
             let mut response = handle(&state, request).await;
-            set_header(&mut response, "x-fraudkit-sandbox", super::NOTICE);
+            set_header(&mut response, "x-fraudkit-sandbox", service::NOTICE);
             response
         });
         tokio::spawn(axum::serve(listener, app).into_future());

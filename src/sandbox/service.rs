@@ -13,6 +13,14 @@ use super::{
 };
 use crate::runtime::spec::{Api, Credential, Operation, ReplyKind};
 
+/// What each simulated record says of itself.
+pub(super) const NOTICE: &str = "Simulated by the fraudkit sandbox; nothing was analysed.";
+
+/// The time, to the millisecond, which is as fine as any vendor writes it.
+pub(super) fn now() -> chrono::DateTime<chrono::Utc> {
+    chrono::SubsecRound::trunc_subsecs(std::time::SystemTime::now().into(), 3)
+}
+
 pub(super) trait Service {
     fn api(&self) -> &'static Api;
 
@@ -88,6 +96,6 @@ pub(super) fn example(operation: &Operation) -> Option<Response> {
     Some(respond(
         status,
         if downloads { "application/octet-stream" } else { "" },
-        if downloads { super::NOTICE } else { "" },
+        if downloads { NOTICE } else { "" },
     ))
 }

@@ -7,7 +7,7 @@ use chrono::{DateTime, Utc};
 use serde::Serialize;
 use serde_json::json;
 
-use super::{Shelf, error};
+use super::{errors::error, store::Shelf};
 use crate::{
     deepxl::{Detection, Parse, Tag, Verification},
     sandbox::{inputs::Inputs, service},

@@ -7,7 +7,11 @@ use bytes::Bytes;
 use chrono::{DateTime, SubsecRound, Utc};
 use serde_json::json;
 
-use super::{Shelf, Store, error, history::Record};
+use super::{
+    errors::error,
+    history::Record,
+    store::{Edit, Shelf, Store},
+};
 use crate::{
     deepxl::{
         Classification, Country, Detection, FileCategory, Model, Parse, ParseModel, Severity,
@@ -20,8 +24,6 @@ use crate::{
         now, service,
     },
 };
-
-pub(super) type Edit<T> = Box<dyn FnOnce(&mut T) + Send>;
 
 /// One grey pixel, which stands for every heatmap and sample file.
 const PIXEL: &[u8] = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01\0\0\0\x01\x08\0\0\0\0\x3a\x7e\x9b\x55\0\0\0\nIDATx\x9cch\0\0\0\x82\0\x81\x77\xcd\x72\xb6\0\0\0\0IEND\xaeB`\x82";

@@ -1,5 +1,6 @@
 //! The stand-in for Veriff's sessions.
 
+mod controls;
 mod routes;
 mod session;
 mod webhooks;
@@ -19,7 +20,7 @@ pub use self::{
     webhooks::{SignedWebhook, WebhookKind},
 };
 use super::{
-    ReceivedRequest, Sandbox,
+    ReceivedRequest,
     inputs::{Inputs, Reason, Rejection, match_path},
     service::{self, Service},
     veriff_keys::{self, API_KEY, SHARED_SECRET},
@@ -30,7 +31,7 @@ use crate::{
         spec::{Api, Credential, Operation, Signed},
         sync::lock,
     },
-    veriff_sessions::{Decision, generated::spec::API},
+    veriff_sessions::generated::spec::API,
 };
 
 pub(super) fn builder(url: &str) -> ClientBuilder<VeriffSessions> {
@@ -64,52 +65,6 @@ impl Shared {
     pub fn verdict(&self, id: &str) -> Option<(String, Option<chrono::DateTime<chrono::Utc>>)> {
         let decision = self.with(id, |session| session.decision.clone())??;
         Some((decision.status.to_string(), decision.decision_time))
-    }
-}
-
-/// The stand-in for Veriff's sessions.
-impl Sandbox {
-    /// A client for this sandbox.
-    pub fn veriff_sessions(&self) -> VeriffSessions {
-        self.veriff_sessions.clone()
-    }
-
-    /// Settings for another client, with the keys and the address filled in.
-    pub fn veriff_sessions_builder(&self) -> ClientBuilder<VeriffSessions> {
-        builder(&self.url)
-    }
-
-    /// Sets how the next attempt that is submitted ends; several wait in line.
-    ///
-    /// ```
-    /// # use fraudkit::veriff_sessions::SessionStatus;
-    /// # let sandbox = fraudkit::Sandbox::start_on(0)?;
-    /// sandbox.next_decision(|result| result.status = SessionStatus::ResubmissionRequested);
-    /// sandbox.next_decision(|result| result.status = SessionStatus::Approved);
-    /// # Ok::<(), fraudkit::Error>(())
-    /// ```
-    pub fn next_decision(&self, edit: impl FnOnce(&mut SessionResult)) {
-        let mut result = SessionResult::default();
-        edit(&mut result);
-        self.state().veriff_sessions.next.push_back(result);
-    }
-
-    /// Decides a session's newest attempt now, as when its user went through Veriff's own flow.
-    /// The session is added if it is new.
-    pub fn decide_session(
-        &self,
-        session_id: &str,
-        edit: impl FnOnce(&mut SessionResult),
-    ) -> Decision {
-        let mut result = SessionResult::default();
-        edit(&mut result);
-        let shared = self.state().veriff_sessions.sessions.clone();
-        let mut sessions = lock(&shared.0);
-        let session = sessions
-            .entry(session_id.to_ascii_lowercase())
-            .or_insert_with_key(|id| Session::new(id.clone()));
-        session.reopen();
-        session.decide(result)
     }
 }
 
