@@ -7,7 +7,7 @@ mod rows;
 use std::{fmt, io::Read, path::Path};
 
 pub use self::kind::IdKind;
-use self::rows::Row;
+use self::{layout::Header, rows::Row};
 use crate::{
     args::IdArgs,
     output::{Output, Stop},
@@ -49,9 +49,9 @@ pub fn read(args: IdArgs, kind: &IdKind, output: &Output) -> Result<Vec<Entry>, 
     let layout = layout::find(&rows, kind, args.column.as_deref())
         .map_err(|problem| Stop::Usage(format!("{name}: {problem}")))?;
 
-    let (skipped, rows) = rows.split_at(layout.first_row);
+    let (skipped, rows) = rows.split_at(layout.first_row());
     let header = skipped.last();
-    if let Some(header) = header.filter(|_| layout.header_is_a_guess) {
+    if let Some(header) = header.filter(|_| matches!(layout.header, Header::Guessed(_))) {
         output.note(format_args!(
             "note: {name}, line {}: `{}` is taken for a header",
             header.line,
