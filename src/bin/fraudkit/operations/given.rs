@@ -213,11 +213,7 @@ impl Reader<'_> {
         let parameter = &slot.parameter;
         let one = |shape, text: &str| {
             let text = self.session.in_this_sandbox(text);
-            let is_end = matches!(
-                slot.name.split('-').next(),
-                Some("max" | "until" | "end" | "ends" | "ended" | "ending" | "enddate" | "endtime")
-            );
-            let value = parse::plain(shape, text, is_end)
+            let value = parse::plain(shape, text, ends_range(&slot.name))
                 .map_err(|hint| Stop::Usage(format!("{}: {hint}", shown(slot))))?;
             if let (Kind::Word(known), Some(word)) = (shape.resolved(), value.as_str())
                 && !known.contains(&word)
@@ -288,5 +284,21 @@ impl Reader<'_> {
             }
         }
         Ok(())
+    }
+}
+
+/// Whether a flag is the end of a range, for which a date means the whole day.
+fn ends_range(flag: &str) -> bool {
+    const FIRST_WORDS: [&str; 8] =
+        ["max", "until", "end", "ends", "ended", "ending", "enddate", "endtime"];
+    flag.split('-').next().is_some_and(|word| FIRST_WORDS.contains(&word))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_a_whole_first_word_makes_a_flag_the_end_of_a_range() {
+        let flags = ["end-date", "until", "max-timestamp", "endorsed-at", "maximized-on"];
+        assert_eq!(flags.map(super::ends_range), [true, true, true, false, false]);
     }
 }

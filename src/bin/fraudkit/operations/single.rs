@@ -80,7 +80,9 @@ fn counted(upload: Upload, bar: &ProgressBar) -> Upload {
         // A retry starts again from 0, and is not counted twice.
         let fresh =
             progress.sent.saturating_sub(counted.fetch_max(progress.sent, Ordering::Relaxed));
-        bar.upgrade().inspect(|bar| bar.inc(fresh));
+        if let Some(bar) = bar.upgrade() {
+            bar.inc(fresh);
+        }
     })
 }
 

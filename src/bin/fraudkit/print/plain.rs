@@ -14,6 +14,8 @@ use super::{
 };
 use crate::output::{Output, Stop, harmless};
 
+const WIDEST_COLUMN: usize = 36;
+
 /// A long list as a table of the fields that fit, and anything else as a line for each field.
 pub struct Plain<'o> {
     output: &'o Output,
@@ -55,17 +57,14 @@ impl<'o> Plain<'o> {
                 !matches!(shape.resolved(), Kind::List(_) | Kind::Map(_) | Kind::Any)
             });
             let mut room = screen_width() + GAP;
-            let columns = plain.map(|(path, _)| {
-                (
-                    path.as_str(),
-                    (cell(self, path).chars().count() + 3).clamp(path.len().min(36), 36),
-                )
-            });
-            let columns: Vec<_> = columns
-                .take_while(|(_, width)| {
-                    room.checked_sub(width + GAP).inspect(|left| room = *left).is_some()
-                })
-                .collect();
+            let mut columns = Vec::new();
+            for (path, _) in plain {
+                let width = (cell(self, path).chars().count() + 3)
+                    .clamp(path.len().min(WIDEST_COLUMN), WIDEST_COLUMN);
+                let Some(left) = room.checked_sub(width + GAP) else { break };
+                room = left;
+                columns.push((path.as_str(), width));
+            }
             self.table = Some((
                 Table::new(self.output, &columns),
                 columns.iter().map(|(path, _)| (*path).to_owned()).collect(),
