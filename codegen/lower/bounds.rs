@@ -86,6 +86,13 @@ pub(super) fn collect(schema: &mut Schema, parts: &Parts<'_>, report: &mut Repor
     if let Some(required) = parts.find("required").filter(|_| matches!(schema.ty, Ty::Map(_))) {
         schema.rules.push(Rule { keyword: "required", value: required.json().clone() });
     }
+    add_allowed_values(schema, parts, report);
+    drop_crossed_bounds(schema, parts, report);
+    add_default(schema, parts, report);
+}
+
+/// `enum` and `const`. A list with a mistake in it is not checked, as it could refuse a right value.
+fn add_allowed_values(schema: &mut Schema, parts: &Parts<'_>, report: &mut Report) {
     if let Some(values) = parts.allowed() {
         let mut is_sound = !values.is_empty();
         for value in values.iter().filter(|value| !has_type(value.json(), schema)) {
@@ -101,10 +108,13 @@ pub(super) fn collect(schema: &mut Schema, parts: &Parts<'_>, report: &mut Repor
             .filter(|value| parts.all_allow(value.json()))
             .map(|value| value.json().clone())
             .collect::<Vec<_>>();
-        is_sound &= !value.is_empty();
-        let value = value.into();
-        schema.rules.extend(is_sound.then_some(Rule { keyword: "enum", value }));
+        if is_sound && !value.is_empty() {
+            schema.rules.push(Rule { keyword: "enum", value: value.into() });
+        }
     }
+}
+
+fn drop_crossed_bounds(schema: &mut Schema, parts: &Parts<'_>, report: &mut Report) {
     for (low, high) in
         [("minimum", "maximum"), ("minLength", "maxLength"), ("minItems", "maxItems")]
     {
@@ -123,6 +133,9 @@ pub(super) fn collect(schema: &mut Schema, parts: &Parts<'_>, report: &mut Repor
             schema.rules.retain(|rule| rule.keyword != low && rule.keyword != high);
         }
     }
+}
+
+fn add_default(schema: &mut Schema, parts: &Parts<'_>, report: &mut Report) {
     if let Some(default) = parts.find("default").filter(Node::is_set) {
         if let Some(problem) = misfit(default.json(), schema) {
             report.add(

@@ -7,17 +7,31 @@ use crate::codegen::{
     read::document::Node,
 };
 
+/// What `once` adds to its operation, and to its list.
+struct Tie {
+    once: Once,
+    /// The list's index among the operations.
+    list: usize,
+    record_tags: RecordTags,
+}
+
 impl<'d> Lowerer<'d, '_> {
     pub(super) fn once(&mut self) {
         for index in 0..self.api.operations.len() {
             let operation = &self.api.operations[index];
             let given = self.document.at(&operation.pointer).get("x-fraudkit-once");
             // A second method has other inputs, so `once` belongs to the first alone.
-            match (given.exists() && operation.form.is_none())
-                .then(|| self.once_of(operation, &given))
-            {
-                None => {}
-                Some(Err(problem)) => {
+            if !given.exists() || operation.form.is_some() {
+                continue;
+            }
+            match self.once_of(operation, &given) {
+                Ok(Tie { once, list, record_tags }) => {
+                    self.api.operations[index].once = Some(once);
+                    if let Some(paging) = &mut self.api.operations[list].paging {
+                        paging.tags = Some(record_tags);
+                    }
+                }
+                Err(problem) => {
                     let reason = format!("`{}` cannot have `once`, as {problem}", operation.name);
                     self.report.add(
                         given,
@@ -25,22 +39,11 @@ impl<'d> Lowerer<'d, '_> {
                         "fix the names here, or the operations that they name",
                     );
                 }
-                Some(Ok((once, lookup, tags))) => {
-                    self.api.operations[index].once = Some(once);
-                    self.api.operations[lookup]
-                        .paging
-                        .iter_mut()
-                        .for_each(|paging| paging.tags = Some(tags.clone()));
-                }
             }
         }
     }
 
-    fn once_of(
-        &self,
-        operation: &Operation,
-        given: &Node<'d>,
-    ) -> Result<(Once, usize, RecordTags), String> {
+    fn once_of(&self, operation: &Operation, given: &Node<'d>) -> Result<Tie, String> {
         // `name` and `value` default to themselves.
         let text = |key: &str| text_of(&given.get(key)).unwrap_or(key.to_owned());
         let lacks = |owner: &str, key: &str, kind: &str| {
@@ -98,9 +101,25 @@ impl<'d> Lowerer<'d, '_> {
         };
         let name = part("name")?;
         let value = part("value")?;
+        let shown = self.shown(operation, &paging.item, &given.get("shown"))?;
+        let once = Once { shown, tags, tag_name: text("tagName"), lookup: list.name.clone() };
+        Ok(Tie {
+            once,
+            list: index,
+            record_tags: RecordTags { filter, list: record_tags, name, value },
+        })
+    }
+
+    /// The index of each input that a record shows, with its field there.
+    fn shown(
+        &self,
+        operation: &Operation,
+        record: &Schema,
+        given: &Node<'d>,
+    ) -> Result<Vec<(usize, String)>, String> {
         let mut shown = Vec::new();
-        let record = self.api.fields(&paging.item).unwrap_or_default();
-        for (wire, named) in given.get("shown").members() {
+        let record = self.api.fields(record).unwrap_or_default();
+        for (wire, named) in given.members() {
             let input = operation.inputs.iter().position(|input| input.wire == wire);
             let field = record.iter().find(|field| named.text() == Some(&field.wire));
             match input.zip(field) {
@@ -114,7 +133,6 @@ impl<'d> Lowerer<'d, '_> {
                 }
             }
         }
-        let once = Once { shown, tags, tag_name: text("tagName"), lookup: list.name.clone() };
-        Ok((once, index, RecordTags { filter, list: record_tags, name, value }))
+        Ok(shown)
     }
 }

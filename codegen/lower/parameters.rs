@@ -20,6 +20,13 @@ const PATH_STYLES: &[(&str, Style)] =
 const OWN_HEADERS: [&str; 6] =
     ["accept", "content-type", "authorization", "content-length", "host", "transfer-encoding"];
 
+/// A parameter's name and its `in`. A header's name has no letter case.
+fn identity<'d>(parameter: &Node<'d>) -> Option<(String, Option<&'d str>)> {
+    let name = parameter.get("name").text()?;
+    let place = parameter.get("in").text();
+    Some((if place == Some("header") { name.to_lowercase() } else { name.to_owned() }, place))
+}
+
 impl<'d> Lowerer<'d, '_> {
     pub(super) fn parameters(
         &mut self,
@@ -27,40 +34,8 @@ impl<'d> Lowerer<'d, '_> {
         node: &Node<'d>,
         item: &Node<'d>,
     ) {
-        let identity = |parameter: &Node<'d>| {
-            let name = parameter.get("name").text();
-            let place = parameter.get("in").text();
-            (
-                name.map(|name| {
-                    if place == Some("header") { name.to_lowercase() } else { name.to_owned() }
-                }),
-                place,
-            )
-        };
-        let mut parameters: Vec<(_, Node<'d>)> = Vec::new();
-        for list in [item.get("parameters"), node.get("parameters")] {
-            let mut own = Vec::new();
-            for parameter in list
-                .items()
-                .iter()
-                .map(Node::resolved)
-                .filter(|parameter| parameter.get("name").text().is_some())
-            {
-                let identity = identity(&parameter);
-                if own.contains(&identity) {
-                    self.report.add(
-                        parameter.clone(),
-                        "this parameter is declared twice",
-                        "remove one",
-                    );
-                }
-                own.push(identity.clone());
-                parameters.retain(|(earlier, _)| *earlier != identity);
-                parameters.push((identity, parameter));
-            }
-        }
-        for (_, parameter) in &parameters {
-            let input = self.parameter(operation, parameter);
+        for parameter in self.declared([item.get("parameters"), node.get("parameters")]) {
+            let input = self.parameter(operation, &parameter);
             operation.inputs.extend(input);
         }
         let path = operation.path.clone();
@@ -94,6 +69,28 @@ impl<'d> Lowerer<'d, '_> {
         }
         // Path parameters lead, in the path's order.
         operation.inputs.sort_by_key(|input| position(input).unwrap_or(usize::MAX));
+    }
+
+    /// The parameters of a path and of its operation. A later list replaces those of an earlier one.
+    fn declared(&mut self, lists: [Node<'d>; 2]) -> Vec<Node<'d>> {
+        let mut parameters: Vec<Node<'d>> = Vec::new();
+        for list in lists {
+            let mut in_this_list = Vec::new();
+            for parameter in list.items().iter().map(Node::resolved) {
+                let Some(id) = identity(&parameter) else { continue };
+                if in_this_list.contains(&id) {
+                    self.report.add(
+                        parameter.clone(),
+                        "this parameter is declared twice",
+                        "remove one",
+                    );
+                }
+                parameters.retain(|earlier| identity(earlier).as_ref() != Some(&id));
+                parameters.push(parameter);
+                in_this_list.push(id);
+            }
+        }
+        parameters
     }
 
     fn parameter(&mut self, operation: &Operation, node: &Node<'d>) -> Option<Input> {
@@ -145,30 +142,20 @@ impl<'d> Lowerer<'d, '_> {
             );
         }
         let is_text = matches!(schema.ty, Ty::Text);
+        let is_required = in_path || node.get("required").is_true();
         let ends_path = operation.path.ends_with(&format!("/{{{wire}}}")) && variables.len() == 1;
-        let mut fitting = |keyword: &str, fits: bool, needed: &str| {
-            let extension = node.get(keyword);
-            if extension.exists() && !fits {
-                self.report.add(
-                    extension.clone(),
-                    format!("`{keyword}` needs {needed}"),
-                    "fix the parameter, or remove the extension",
-                );
-            }
-            Some(extension).filter(|_| fits)
-        };
-        let link = fitting(
-            "x-fraudkit-link",
+        let link = self.extension_if(
+            node.get("x-fraudkit-link"),
             is_text && in_path && ends_path,
             "the only path parameter, a string at the path's end",
         );
-        let pair = fitting(
-            "x-fraudkit-pair",
-            is_text && !in_path && !node.get("required").is_true(),
+        let pair = self.extension_if(
+            node.get("x-fraudkit-pair"),
+            is_text && !is_required,
             "an optional string",
         );
-        if fitting("x-fraudkit-secret", is_text, "a string").is_some_and(|secret| secret.is_true())
-        {
+        let secret = self.extension_if(node.get("x-fraudkit-secret"), is_text, "a string");
+        if secret.is_some_and(|secret| secret.is_true()) {
             schema.ty = Ty::Secret;
         }
         schema.personal |= node.get("x-fraudkit-personal").is_true() || place == Place::Cookie;
@@ -178,13 +165,25 @@ impl<'d> Lowerer<'d, '_> {
         let place = if place == Place::Link && link.is_none() { Place::Path } else { place };
         let mut input = Input::new(&wire, name, &node.pointer, place, schema.non_null());
         input.given_name = node.get("x-fraudkit-name").text().map(snake);
-        input.required = in_path || node.get("required").is_true();
+        input.required = is_required;
         input.pair = pair.and_then(|pair| pair.text().map(str::to_owned));
         self.style(&mut input, node, styles);
         if content.is_some_and(|(media_type, _)| is_json(media_type)) {
             input.style = Style::Json;
         }
         Some(input)
+    }
+
+    /// The extension, if it `fits` its parameter. One that is there and does not is reported.
+    fn extension_if(&mut self, extension: Node<'d>, fits: bool, needed: &str) -> Option<Node<'d>> {
+        if fits {
+            return Some(extension);
+        }
+        if extension.exists() {
+            let reason = format!("`{}` needs {needed}", extension.key());
+            self.report.add(extension, reason, "fix the parameter, or remove the extension");
+        }
+        None
     }
 
     fn is_clients_to_set(

@@ -36,14 +36,17 @@ impl<'d> Lowerer<'d, '_> {
         schema.doc = parts.find("description").as_ref().and_then(text_of).or(schema.doc.take());
         schema.personal |= parts.is_personal();
         self.exactness(schema, parts);
+        self.value_extensions(schema, parts);
+        self.file_extensions(schema, parts);
+        self.collection_extensions(schema, parts);
+    }
 
-        let mut misplaced = |node: Node<'_>, needed: &str| {
-            self.report.add(
-                node.clone(),
-                format!("`{}` needs {needed}", node.key()),
-                "fix the schema's type, or remove the extension",
-            );
-        };
+    fn misplaced(&mut self, extension: Node<'_>, needed: &str) {
+        let reason = format!("`{}` needs {needed}", extension.key());
+        self.report.add(extension, reason, "fix the schema's type, or remove the extension");
+    }
+
+    fn value_extensions(&mut self, schema: &mut Schema, parts: &Parts<'d>) {
         if let Some(time) = parts.find("x-fraudkit-time") {
             let clock = match time.text() {
                 Some("unix-seconds") => Clock::Seconds,
@@ -56,28 +59,13 @@ impl<'d> Lowerer<'d, '_> {
                 | Ty::Time(Clock::Seconds | Clock::Milliseconds | Clock::SecondsOrMilliseconds) => {
                     schema.ty = Ty::Time(clock)
                 }
-                _ => misplaced(time, "an integer or a number"),
+                _ => self.misplaced(time, "an integer or a number"),
             }
         }
         if let Some(secret) = parts.find("x-fraudkit-secret").filter(Node::is_true) {
             match schema.ty {
                 Ty::Text | Ty::Secret => schema.ty = Ty::Secret,
-                _ => misplaced(secret, "a plain string"),
-            }
-        }
-        if let Some(limit) = parts.find("x-fraudkit-max-bytes") {
-            match &mut schema.file {
-                Some(file) => file.max_bytes = limit.json().as_f64().map(|bytes| bytes as u64),
-                None => misplaced(limit, "a file (`contentMediaType`, or `format: binary`)"),
-            }
-        }
-        if let Some(types) = parts.find("x-fraudkit-media-types") {
-            let limit = |(name, bytes): &(&str, Node<'_>)| {
-                ((*name).to_owned(), bytes.json().as_f64().unwrap_or(0.0) as u64)
-            };
-            match &mut schema.file {
-                Some(file) => file.media_types = types.members().iter().map(limit).collect(),
-                None => misplaced(types, "a file"),
+                _ => self.misplaced(secret, "a plain string"),
             }
         }
         if let Some(loose) = parts.find("x-fraudkit-loose").filter(Node::is_true) {
@@ -88,24 +76,45 @@ impl<'d> Lowerer<'d, '_> {
                 // It is read from text in any case.
                 Ty::Decimal => {}
                 Ty::Struct(_) if schema.nullable => schema.is_loose = true,
-                _ => misplaced(loose, "a number, a boolean, a string or a nullable object"),
-            }
-        }
-        if let Some(entry) = parts.find("x-fraudkit-entry") {
-            match schema.ty {
-                Ty::Map(_) => schema.entry = text_of(&entry),
-                _ => misplaced(entry, "an object with `additionalProperties` only"),
+                _ => self.misplaced(loose, "a number, a boolean, a string or a nullable object"),
             }
         }
         if let Some(values) =
             parts.find("x-fraudkit-values").filter(|_| !matches!(schema.ty, Ty::Enum(_)))
         {
-            misplaced(values, "a string");
+            self.misplaced(values, "a string");
+        }
+    }
+
+    fn file_extensions(&mut self, schema: &mut Schema, parts: &Parts<'d>) {
+        if let Some(limit) = parts.find("x-fraudkit-max-bytes") {
+            match &mut schema.file {
+                Some(file) => file.max_bytes = limit.json().as_f64().map(|bytes| bytes as u64),
+                None => self.misplaced(limit, "a file (`contentMediaType`, or `format: binary`)"),
+            }
+        }
+        if let Some(types) = parts.find("x-fraudkit-media-types") {
+            let limit = |(name, bytes): &(&str, Node<'_>)| {
+                ((*name).to_owned(), bytes.json().as_f64().unwrap_or(0.0) as u64)
+            };
+            match &mut schema.file {
+                Some(file) => file.media_types = types.members().iter().map(limit).collect(),
+                None => self.misplaced(types, "a file"),
+            }
+        }
+    }
+
+    fn collection_extensions(&mut self, schema: &mut Schema, parts: &Parts<'d>) {
+        if let Some(entry) = parts.find("x-fraudkit-entry") {
+            match schema.ty {
+                Ty::Map(_) => schema.entry = text_of(&entry),
+                _ => self.misplaced(entry, "an object with `additionalProperties` only"),
+            }
         }
         if let Some(key) =
             parts.find("x-fraudkit-keyed-by").filter(|_| !matches!(schema.ty, Ty::KeyedList(..)))
         {
-            misplaced(
+            self.misplaced(
                 key,
                 "a `oneOf` of an array and a map of the same object, which has that property",
             );
