@@ -83,12 +83,16 @@ pub(in crate::runtime::paginate) struct Cursor {
 /// What this run's pages have shown of the server.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 struct Trouble {
+    /// Pages in a row that brought no new record.
     stalls: u32,
+    /// Pages in a row whose repeats, or lack of rows, the counts do not explain.
     unexplained: u32,
     latest_total: Option<i64>,
     /// How much the list grew between the last two pages.
     drift: i64,
+    /// Pages in a row that began past the next record.
     overshoots: u32,
+    /// Whether the length of the list has changed during the walk.
     has_moved: bool,
 }
 
@@ -177,40 +181,22 @@ impl Cursor {
         }
     }
 
+    /// Decides which rows of a page to yield, and notes what the page shows of the server.
     pub(super) fn judge(&mut self, page: &Page<'_>) -> Verdict {
         // A server that is not sorting by id must not have its rows dropped as repeats.
         if !page.ids.is_sorted_by(|first, second| self.order.precedes(first, second)) {
             self.order = Order::Other;
         }
-        let length = page.ids.len() as i64;
-        let page_end = page.offset.saturating_add(length);
-        let rows: Vec<usize> = (0..page.ids.len())
-            .filter(|&row| {
-                !self.has_seen(&page.ids[row])
-                    && (self.order != Order::Other || !page.ids[..row].contains(&page.ids[row]))
-            })
-            .collect();
-        let repeats = length - rows.len() as i64;
-
-        let overlaps = page.offset == 0 || page.ids.first().is_some_and(|id| self.has_seen(id));
-        // Pages of one row cannot overlap, so for them the counts must do.
-        let expected = self.expected(page.total);
-        let safe_offset = if page.most_rows > 1 { expected.min(self.offset) } else { expected };
-        let joins = overlaps || (!page.early && page.offset.min(page.total) <= safe_offset);
+        let rows = self.new_rows(page);
+        let joins = self.is_joined_by(page);
+        if page.early && !joins && page.offset >= self.offset {
+            return Verdict::Gap;
+        }
         if page.early && (!joins || rows.is_empty()) {
-            return if joins || page.offset < self.offset {
-                Verdict::Nothing
-            } else {
-                Verdict::Gap
-            };
+            return Verdict::Nothing;
         }
 
         let growth = page.total.saturating_sub(self.total.unwrap_or(page.total));
-        let surplus = page
-            .offset
-            .saturating_add(repeats)
-            .saturating_sub(self.offset.saturating_add(growth.max(0)));
-        let is_explained = (repeats == 0 || surplus <= 0) && page_end <= page.total;
         let trouble = &mut self.trouble;
         trouble.drift = page.total.saturating_sub(trouble.latest_total.unwrap_or(page.total));
         trouble.latest_total = Some(page.total);
@@ -218,36 +204,61 @@ impl Cursor {
         trouble.overshoots = if joins { 0 } else { trouble.overshoots + 1 };
         trouble.stalls = if joins && !rows.is_empty() { 0 } else { trouble.stalls + 1 };
         if trouble.stalls > MAX_STALLS {
-            return Verdict::Stuck(
+            Verdict::Stuck(
                 "the pages bring no new records; the server may ignore `offset`, or the list changes too fast",
-            );
-        }
-        if !joins {
-            return Verdict::Nothing;
-        }
-        if length == 0 {
-            return self.judge_empty(page);
-        }
-
-        trouble.unexplained = if surplus.saturating_mul(4) > length && repeats * 2 > length {
-            trouble.unexplained + 1
+            )
+        } else if !joins {
+            Verdict::Nothing
+        } else if page.ids.is_empty() {
+            self.judge_empty(page)
         } else {
-            0
-        };
-        if trouble.unexplained >= MAX_UNEXPLAINED {
+            self.judge_joined(page, rows, growth)
+        }
+    }
+
+    /// The indexes of the rows that have not been yielded.
+    fn new_rows(&self, page: &Page<'_>) -> Vec<usize> {
+        let repeats_in_page =
+            |row: usize| self.order == Order::Other && page.ids[..row].contains(&page.ids[row]);
+        (0..page.ids.len())
+            .filter(|&row| !self.has_seen(&page.ids[row]) && !repeats_in_page(row))
+            .collect()
+    }
+
+    /// Whether no record can lie between the last one yielded and this page.
+    fn is_joined_by(&self, page: &Page<'_>) -> bool {
+        let overlaps = page.offset == 0 || page.ids.first().is_some_and(|id| self.has_seen(id));
+        // Pages of one row cannot overlap, so for them the counts must do.
+        let expected = self.expected(page.total);
+        let safe_offset = if page.most_rows > 1 { expected.min(self.offset) } else { expected };
+        overlaps || (!page.early && page.offset.min(page.total) <= safe_offset)
+    }
+
+    /// For a page that has rows and joins the walk. The list has grown by `growth` since the last row.
+    fn judge_joined(&mut self, page: &Page<'_>, rows: Vec<usize>, growth: i64) -> Verdict {
+        let length = page.ids.len() as i64;
+        let page_end = page.offset.saturating_add(length);
+        let repeats = length - rows.len() as i64;
+        let first_new_offset = page.offset.saturating_add(repeats);
+        // Inserts push rows back, and so make repeats. This many more were repeated than inserts explain.
+        let surplus = first_new_offset.saturating_sub(self.offset.saturating_add(growth.max(0)));
+
+        let is_mostly_unexplained = surplus.saturating_mul(4) > length && repeats * 2 > length;
+        self.trouble.unexplained =
+            if is_mostly_unexplained { self.trouble.unexplained + 1 } else { 0 };
+        if self.trouble.unexplained >= MAX_UNEXPLAINED {
             return Verdict::Stuck(
                 "the server repeats records at later offsets; it seems to ignore `offset`",
             );
         }
         if self.order == Order::OldestFirst {
             // Rows committed behind the cursor push the end back.
-            let pushed = if repeats > 0 {
-                page.offset.saturating_add(repeats).saturating_sub(self.offset).max(0)
-            } else {
-                0
-            };
+            let pushed =
+                if repeats > 0 { first_new_offset.saturating_sub(self.offset).max(0) } else { 0 };
             self.end = Some(self.end.map_or(page.total, |end| end.saturating_add(pushed)));
         }
+
+        let is_explained = (repeats == 0 || surplus <= 0) && page_end <= page.total;
         let is_full = length == page.most_rows;
         // A count taken just before an insert is one short, so a full page may not be the last.
         let may_hide_more = is_full && self.trouble.has_moved && self.order != Order::OldestFirst;
@@ -257,7 +268,7 @@ impl Cursor {
         }
         self.done = ends_walk && !is_full;
         // A page that ends short of the next record says nothing about where that is.
-        if page_end >= expected {
+        if page_end >= self.expected(page.total) {
             self.offset = page_end;
             self.total = Some(page.total);
         }
