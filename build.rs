@@ -1,10 +1,10 @@
 //! Generates a client for each API that is found and switched on. The steps are in `codegen/`.
 
-#[allow(dead_code, unused_imports, reason = "the command uses the rest")]
+// The command shares this module and uses the rest of it. The generator's tests find what neither uses.
+#[allow(dead_code, unused_imports)]
 mod codegen;
 #[path = "codegen/generate/format.rs"]
 mod format;
-#[allow(dead_code, unused_imports, reason = "the tests write the table of operations")]
 #[path = "codegen/generate/mod.rs"]
 mod generate;
 #[path = "codegen/generate/progenitor.rs"]

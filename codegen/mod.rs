@@ -79,6 +79,7 @@ pub fn compile(sources: &Sources<'_>, options: &Options<'_>) -> Output {
 }
 
 /// Schemas are followed by recursion, to a depth that the usual stack does not hold.
+#[cfg_attr(test, allow(dead_code, reason = "tests need no deep stack"))]
 pub fn with_deep_stack<T: Send>(
     work: impl FnOnce() -> Result<T, String> + Send,
 ) -> Result<T, String> {

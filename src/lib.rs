@@ -7,13 +7,11 @@
 #![recursion_limit = "1024"]
 #![deny(missing_docs, missing_debug_implementations)]
 #![cfg_attr(not(test), deny(clippy::unwrap_used, clippy::expect_used, clippy::panic))]
-// Only the command uses all of the shared layer.
-#![cfg_attr(
-    not(feature = "cli"),
-    allow(dead_code, unused_imports, unused_macros, rustdoc::broken_intra_doc_links)
-)]
+// Some docs link to items of other features.
+#![cfg_attr(not(feature = "cli"), allow(rustdoc::broken_intra_doc_links))]
 
 /// Includes what `build.rs` generated for a vendor.
+#[allow(unused_macros, reason = "a build can have no shipped API")]
 macro_rules! include_generated {
     ($vendor:literal) => {
         // What is used, and what the docs hold, is up to the spec.
@@ -34,6 +32,8 @@ macro_rules! include_generated {
     };
 }
 
+// Each API uses a part of it. With `cli`, which turns them all on, dead code is found.
+#[cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, unused_macros))]
 mod runtime;
 mod vendors;
 
@@ -47,6 +47,10 @@ pub mod case;
 #[doc(hidden)]
 pub mod dynamic;
 #[cfg(feature = "sandbox")]
+#[cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "each vendor uses a part")
+)]
 pub mod sandbox;
 
 /// The crate of the models' dates and times.

@@ -183,6 +183,7 @@ impl Api {
     }
 
     /// How many of the spec's operations have a method.
+    #[cfg_attr(test, allow(dead_code, reason = "only the command uses it"))]
     pub fn generated(&self) -> usize {
         self.operations.iter().filter(|operation| operation.form.is_none()).count()
     }

@@ -146,6 +146,7 @@ fn variables(api: &Api) -> String {
 }
 
 /// The body of the `apis` module.
+#[cfg_attr(test, allow(dead_code, reason = "only the build script uses it"))]
 pub fn index(apis: &[Sources<'_>]) -> TokenStream {
     let modules = apis.iter().filter(|api| api.wrapper.is_none()).map(|api| {
         let name = &api.name;

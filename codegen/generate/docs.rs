@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::codegen::{
-    api::{Api, BodyForm, Operation, Schema, Ty},
+    api::{BodyForm, Operation, Schema, Ty},
     names::printable,
 };
 
@@ -158,7 +158,8 @@ pub fn operation(operation: &Operation, vendor: &str) -> String {
     paragraphs.join("\n\n")
 }
 
-pub fn operations_table(api: &Api) -> String {
+#[cfg(test)]
+pub fn operations_table(api: &crate::codegen::api::Api) -> String {
     let mut table = format!(
         "## {}\n\n| Method | Request | Retried | Evidence | Doubts |\n|---|---|---|---|---|\n",
         api.client.name

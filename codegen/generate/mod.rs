@@ -22,7 +22,10 @@ mod types;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 
-pub use self::{client::index, docs::operations_table};
+#[cfg(not(test))]
+pub use self::client::index;
+#[cfg(test)]
+pub use self::docs::operations_table;
 use crate::codegen::{
     Problem,
     api::{Api, Usage},

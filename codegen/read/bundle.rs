@@ -5,7 +5,6 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
 use super::{

@@ -25,6 +25,7 @@ pub enum Effect {
 
 impl Change {
     /// For a feature whose hand-written code needs something that is gone.
+    #[cfg_attr(test, allow(dead_code, reason = "only the command uses it"))]
     pub fn breaking_feature(feature: Feature) -> Self {
         Self {
             old: Some(format!("the `{}` feature", feature.name())),
@@ -39,6 +40,7 @@ impl Change {
     }
 
     /// Why it breaks a caller, or what else there is to know.
+    #[cfg_attr(test, allow(dead_code, reason = "only the command uses it"))]
     pub fn reason(&self) -> Option<&str> {
         self.note.as_deref().or(match self.effect {
             Effect::Harmless => None,

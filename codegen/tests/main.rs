@@ -1,12 +1,10 @@
 //! The generator, run on spec folders as `build.rs` runs it. That its output compiles and works
 //! is tested in `tests/consumer`.
 
-#[allow(dead_code, unused_imports, reason = "only build.rs writes files and talks to Cargo")]
 #[path = "../mod.rs"]
 mod codegen;
 mod diffs;
 mod files;
-#[allow(dead_code, unused_imports, reason = "only build.rs writes the index")]
 #[path = "../generate/mod.rs"]
 mod generate;
 mod locks;
@@ -21,7 +19,9 @@ mod updates;
 
 use std::{fs, path::Path, sync::LazyLock};
 
-use codegen::{Library, Options, Output, Replacements, Sources, lock::Feature, surface::Surface};
+use codegen::{
+    Library, Options, Output, Replacements, SPECS, Sources, lock::Feature, surface::Surface,
+};
 
 static LIBRARY: LazyLock<Library> = LazyLock::new(|| Library::read().unwrap());
 const BUILD: Options<'_> =
@@ -44,7 +44,7 @@ fn code(output: &Output) -> String {
 }
 
 fn own(file: &str) -> String {
-    fs::read_to_string(Path::new("specs").join(file)).unwrap()
+    fs::read_to_string(Path::new(SPECS).join(file)).unwrap()
 }
 
 /// `text` with `from`, which must be in it, changed once.

@@ -106,6 +106,7 @@ macro_rules! limited {
 pub(super) use limited;
 
 /// Each id once, whatever its letter case.
+#[cfg(any(feature = "veriff", feature = "veriff-sessions"))]
 pub(super) fn distinct(ids: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
     let mut seen = HashSet::new();
     ids.into_iter()

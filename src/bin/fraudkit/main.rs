@@ -4,7 +4,8 @@
 //! `vendors`; `run`, `id_list` and `print`; `session` and `args`; `output` and `values`.
 
 mod args;
-#[allow(dead_code, unused_imports, reason = "the build script uses the rest")]
+// The build script shares this module and uses the rest of it. The generator's tests find what neither uses.
+#[allow(dead_code, unused_imports)]
 #[path = "../../../codegen/mod.rs"]
 mod codegen;
 mod commands;

@@ -13,7 +13,6 @@ use futures_util::future::BoxFuture;
 use reqwest::header::{HeaderName, HeaderValue};
 use serde_json::Value;
 
-#[allow(unused_imports, reason = "a build can have no API")]
 pub(crate) use methods::{awaitable, call_methods};
 pub use outcome::Detailed;
 

@@ -9,10 +9,10 @@ mod listing;
 mod offset;
 mod records;
 
-#[allow(unused_imports, reason = "which parts are used depends on the specs in the build")]
+#[allow(unused_imports, reason = "no shipped API pages in these ways")]
+pub(crate) use self::chain::{Chain, NextPage};
+pub use self::{checkpoint::Checkpoint, records::Records};
 pub(crate) use self::{
-    chain::{Chain, NextPage},
     listing::Listing,
     offset::{Keys, Layout, Listed, Paging, RawPage, Rows, SortById, Tags},
 };
-pub use self::{checkpoint::Checkpoint, records::Records};

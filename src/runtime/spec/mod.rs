@@ -1,6 +1,5 @@
 //! What the specs say, as tables that the generator fills in.
-// Which parts are used depends on the specs in the build.
-#![allow(dead_code, missing_docs, missing_debug_implementations)]
+#![allow(missing_docs, missing_debug_implementations, reason = "public for the command alone")]
 
 mod check;
 mod choice;
@@ -148,6 +147,7 @@ pub(crate) struct Echo {
 }
 
 /// Header names are in lower case.
+#[allow(dead_code, reason = "some variants are only in users' specs")]
 pub(crate) enum Credential {
     Key { scheme: &'static str, place: KeyPlace, name: &'static str },
     Signature { header: &'static str, reply_headers: &'static [&'static str] },
@@ -176,6 +176,7 @@ impl Credential {
 }
 
 #[derive(Clone, Copy, PartialEq)]
+#[allow(dead_code, reason = "some variants are only in users' specs")]
 pub(crate) enum KeyPlace {
     Header,
     Query,
@@ -193,6 +194,7 @@ pub(crate) enum Signed {
 
 /// With the media types, where they can vary.
 #[derive(Clone, Copy, PartialEq)]
+#[allow(dead_code, reason = "some variants are only in users' specs")]
 pub(crate) enum BodyKind {
     None,
     Json(&'static str),
@@ -225,6 +227,7 @@ impl Input {
 }
 
 #[derive(Clone, Copy, PartialEq)]
+#[allow(dead_code, reason = "some variants are only in users' specs")]
 pub(crate) enum Place {
     Path,
     /// In the path, and given as a name or as a whole URL that ends in it.
@@ -249,6 +252,7 @@ pub(crate) struct FileLimits {
 
 /// OpenAPI's styles, and two for what it describes by media type.
 #[derive(Clone, Copy, PartialEq)]
+#[allow(dead_code, reason = "some variants are only in users' specs")]
 pub(crate) enum Style {
     Simple,
     Label,

@@ -59,6 +59,7 @@ impl Shape {
     }
 
     /// Makes `value` this union's alternative at `index`, or says how it contradicts that.
+    #[allow(dead_code, reason = "for a user's spec")]
     pub(crate) fn prepare_alternative(
         &self,
         index: usize,

@@ -1,5 +1,4 @@
 //! Decoding a successful reply.
-#![allow(dead_code, reason = "which parts are used depends on the specs in the build")]
 
 use std::{borrow::Cow, fmt, time::SystemTime};
 
@@ -78,6 +77,7 @@ impl Answer {
         Self { transport: transport.clone(), operation, asked: Asked::default(), reply }
     }
 
+    #[allow(dead_code, reason = "for a user's spec")]
     pub fn status(&self) -> u16 {
         self.reply.status
     }
@@ -110,6 +110,7 @@ impl Answer {
         self.asked.head.as_ref().map(reqwest::Request::url)
     }
 
+    #[allow(dead_code, reason = "for a user's spec")]
     pub fn redirect(&self) -> Result<Redirect> {
         match self.reply.headers.get(LOCATION) {
             Some(location) => Ok(Redirect {

@@ -111,6 +111,7 @@ impl Codec<i64> for Integer {
     }
 }
 
+#[allow(dead_code, reason = "for a user's spec")]
 pub(crate) struct Unsigned;
 
 impl Codec<u64> for Unsigned {
@@ -228,6 +229,7 @@ impl<T: Serialize + DeserializeOwned> Codec<T> for OrRemark {
 }
 
 /// A list with a codec for each place. Items beyond the last are ignored.
+#[allow(dead_code, reason = "for a user's spec")]
 pub(crate) struct Tuple<C>(PhantomData<C>);
 
 macro_rules! tuples {
@@ -284,6 +286,7 @@ impl<T, C: Codec<T>> Codec<Option<T>> for Nullable<C> {
     }
 }
 
+#[allow(dead_code, reason = "for a user's spec")]
 pub(crate) struct List<C>(PhantomData<C>);
 
 impl<T, C: Codec<T>> Codec<Vec<T>> for List<C> {
@@ -329,6 +332,7 @@ pub(crate) struct ListOrKeyed;
 #[cfg(feature = "schemars")]
 #[derive(schemars::JsonSchema)]
 #[schemars(untagged, inline, description = "")]
+#[allow(dead_code, reason = "only its schema is used")]
 pub(crate) enum EitherForm<T> {
     List(Vec<T>),
     Keyed(BTreeMap<String, T>),

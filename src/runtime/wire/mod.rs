@@ -1,7 +1,5 @@
 //! What generated code is built on: the JSON form of models, and the names that progenitor's
 //! request code expects.
-// Which parts are used depends on the specs in the build.
-#![allow(dead_code, unused_imports, unused_macros)]
 
 pub(crate) mod codec;
 mod decimal;
@@ -10,6 +8,7 @@ mod enums;
 #[cfg(test)]
 pub(crate) mod example;
 pub(crate) mod model;
+#[allow(dead_code, reason = "no shipped API sends a union")]
 pub(crate) mod outgoing;
 mod placeholder;
 mod request;
@@ -22,6 +21,7 @@ pub(crate) use decimal::is_number;
 pub(crate) use decode::{Mismatch, from_value, raw_at};
 pub(crate) use enums::{Decoder, decode_union, open_enum, union, write_alternative};
 pub(crate) use model::model;
+#[allow(unused_imports, reason = "no shipped API sends a union")]
 pub(crate) use outgoing::convert;
 pub(crate) use placeholder::Placeholder;
 pub(crate) use request::{

@@ -93,6 +93,7 @@ impl<T: PartialEq, C: Codec<T>> Slot<T> for Required<C> {
 }
 
 /// A name that the spec requires and never describes. That is often a typo, so it may be absent.
+#[allow(dead_code, reason = "for a user's spec")]
 pub(crate) struct Undeclared;
 
 impl Slot<Value> for Undeclared {
