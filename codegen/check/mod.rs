@@ -1,4 +1,7 @@
 //! Walking a spec by its structure, so that an example is never taken for a schema.
+//!
+//! `grammar` lists the keywords that each part may have. This file walks the document against it,
+//! reports what is stray or of the wrong kind, and collects the examples for lowering to check.
 
 pub mod grammar;
 

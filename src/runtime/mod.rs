@@ -1,4 +1,12 @@
 //! What generated code calls. Nothing here names a vendor.
+//!
+//! Imports point down this list:
+//!
+//! - `once`, `paginate`, `batch` and `poll` make several calls for one result. `builder` makes a client.
+//! - `call` holds one call's inputs, and encodes them.
+//! - `transport` sends a request and retries it, with credentials from `auth` and files from `upload`.
+//! - `spec` has the tables that describe each API, and `wire` the JSON form of its models.
+//! - `error`, and the helpers `blocking`, `recent`, `spool` and `sync`.
 
 pub(crate) mod auth;
 pub(crate) mod batch;

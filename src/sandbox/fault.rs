@@ -1,3 +1,5 @@
+//! Failures that a test scripts.
+
 use std::time::Duration;
 
 /// Something for the sandbox to do wrong, by default to the next request only.

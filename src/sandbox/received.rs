@@ -1,3 +1,5 @@
+//! The log of requests.
+
 use std::fmt;
 
 use bytes::Bytes;

@@ -1,4 +1,7 @@
 //! A folder for each API, with only what no spec can say.
+//!
+//! Each includes its generated client and exports the models. Its other files add methods to those
+//! types, such as a wait or a webhook's verifier.
 
 #[cfg(feature = "deepxl")]
 pub mod deepxl;

@@ -1,3 +1,5 @@
+//! Text that must not be logged.
+
 use std::{fmt, sync::Arc};
 
 use secrecy::{ExposeSecret, SecretString};

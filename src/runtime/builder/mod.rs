@@ -1,4 +1,7 @@
 //! The builder that all clients share.
+//!
+//! This file has its settings, `credentials` has its keys, and `environment` fills both in from
+//! variables.
 
 mod credentials;
 mod environment;

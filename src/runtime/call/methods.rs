@@ -1,3 +1,5 @@
+//! The methods that every generated call builder has.
+
 /// Gives a generated call builder the methods that all of them have.
 macro_rules! call_methods {
     ($name:ident -> $output:ty, $header:ident) => {

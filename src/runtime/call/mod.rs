@@ -1,4 +1,8 @@
 //! One call's inputs, between a generated builder and the transport.
+//!
+//! `encode` checks the inputs and makes a request of them, with `style` for parameters and `body`
+//! for the rest. `methods` are what every generated builder has, and `outcome` is what
+//! `send_detailed` returns. `token` is the one call that a client makes for itself.
 
 mod body;
 mod encode;

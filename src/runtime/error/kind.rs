@@ -1,3 +1,5 @@
+//! The kinds of error.
+
 use serde::{Deserialize, Serialize};
 
 /// What went wrong, in terms a program can act on.

@@ -1,4 +1,7 @@
 //! The one error type.
+//!
+//! `kind` is what a program branches on, and `stored` is the form in which batch items and cases
+//! serialize an error.
 
 mod kind;
 mod stored;

@@ -1,4 +1,8 @@
 //! What the specs say, as tables that the generator fills in.
+//!
+//! This file describes an API and its operations, and `shape` a schema. The other files apply a
+//! shape to a value: `check` its bounds, make a union's `choice`, `walk` its fields, fit it for a
+//! `request`, and keep its decimals `exact`.
 #![allow(missing_docs, missing_debug_implementations, reason = "public for the command alone")]
 
 mod check;

@@ -1,4 +1,8 @@
 //! Files to send.
+//!
+//! An `Upload` only names its source. When the call is sent it is `opened`, which drains a `reader`
+//! and checks the limits. A `payload` joins opened files and text into a body that each attempt
+//! reads afresh.
 
 mod opened;
 mod payload;

@@ -1,5 +1,10 @@
 //! What generated code is built on: the JSON form of models, and the names that progenitor's
 //! request code expects.
+//!
+//! A `model` or one of the `enums` reads and writes each field through a `codec`; those for `time`
+//! and for a `decimal` have their own files. `decode` says where JSON does not fit. `outgoing`
+//! prepares the unions in an input, and `request` has progenitor's names. A reply can carry a
+//! `stamp`, and tests start from a `placeholder` or an `example`.
 
 pub(crate) mod codec;
 mod decimal;

@@ -1,4 +1,7 @@
 //! The stand-in for DeepXL.
+//!
+//! This file checks and routes each request. `records` makes a record of an upload and keeps it in
+//! the `store`, and `history` lists them. A test drives it through `controls`.
 
 mod controls;
 mod errors;

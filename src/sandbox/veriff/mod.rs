@@ -1,5 +1,7 @@
 //! The stand-in for Veriff's fraud reports. Any UUID can be reported once, and one of the sandbox's own
 //! sessions brings its decision along.
+//!
+//! A test drives it through `controls`.
 
 mod controls;
 

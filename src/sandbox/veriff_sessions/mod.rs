@@ -1,4 +1,7 @@
 //! The stand-in for Veriff's sessions.
+//!
+//! This file checks signatures and signs replies. `routes` serves each operation on a `session`. A
+//! test drives it through `controls`, and gets its `webhooks`.
 
 mod controls;
 mod routes;

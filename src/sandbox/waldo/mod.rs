@@ -1,4 +1,8 @@
 //! The stand-in for Waldo.
+//!
+//! This file checks and routes each request, with `tokens` for its credentials. `customers` makes
+//! and finds an `account`, whose evaluations end in one of the `results`. A test drives it through
+//! `controls`.
 
 mod account;
 mod controls;

@@ -1,5 +1,7 @@
 //! The models of [`Veriff`](crate::Veriff): fraud reports on verification sessions.
 
+// All of it is generated.
+
 include_generated!("veriff");
 
 pub use generated::{calls, public::*};

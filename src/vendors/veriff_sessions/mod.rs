@@ -1,5 +1,8 @@
 //! The models of [`VeriffSessions`](crate::VeriffSessions), and Veriff's webhooks.
 
+// Beside the generated client are the `wait` for a decision and its `full_auto` form, a decision's
+// `findings`, and each `webhook` with its `verifier`.
+
 mod findings;
 mod full_auto;
 mod verifier;

@@ -1,5 +1,9 @@
 //! The models of [`Waldo`](crate::Waldo): KYC and fraud checks on customers.
 
+// All of it is generated, but for the `wait`. That has a `watch` poll for the `work` that was
+// started. `evidence` finds this evaluation's entry in a history, and `judge` decides whether it is
+// `completed`.
+
 mod completed;
 mod evidence;
 mod judge;

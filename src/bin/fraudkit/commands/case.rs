@@ -1,3 +1,5 @@
+//! `fraudkit case`.
+
 use fraudkit::{
     DeepXl, Sandbox, Veriff, VeriffSessions, Waldo,
     case::{Case, Outcome, Source, Vendors},

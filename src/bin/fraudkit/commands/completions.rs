@@ -1,3 +1,5 @@
+//! `fraudkit completions`.
+
 use clap_complete::Shell;
 
 use crate::output::{Output, Stop};

@@ -1,4 +1,6 @@
 //! The commands that are no operation.
+//!
+//! Each file is the command of its name. `tree` adds them to the command line.
 
 pub mod case;
 pub mod completions;

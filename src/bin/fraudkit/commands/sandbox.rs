@@ -1,3 +1,5 @@
+//! `fraudkit sandbox`.
+
 use std::collections::BTreeMap;
 
 use crate::{

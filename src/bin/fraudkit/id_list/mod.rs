@@ -1,4 +1,8 @@
 //! Lists of ids, as people save them.
+//!
+//! `rows` decodes a file and splits it into cells. `layout` finds the header and the column, by
+//! what the vendor's `kind` of id looks like. This file then takes each id, and reports the rows
+//! that have none.
 
 mod kind;
 mod layout;

@@ -1,4 +1,7 @@
 //! Records as JSON lines, as CSV or as a table.
+//!
+//! This file picks the format. `sheet` writes CSV, of the flat `columns` of a record. For a person,
+//! a vendor's own `view` or else the `plain` one writes to a `table`.
 
 mod columns;
 mod plain;

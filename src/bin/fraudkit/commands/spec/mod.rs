@@ -1,4 +1,7 @@
 //! `fraudkit spec`: the generator's own steps on a spec, short of writing code.
+//!
+//! `check`, `diff` and `lock` are its subcommands. Each has `compile` find and compile the APIs at
+//! a path.
 
 mod check;
 mod compile;
