@@ -25,6 +25,9 @@
 //! # }
 //! ```
 
+// An `inquiry` asks each vendor through the file of its name, which turns that vendor's records into
+// the events of a `timeline`.
+
 #[cfg(feature = "deepxl")]
 mod deepxl;
 mod inquiry;

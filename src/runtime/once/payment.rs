@@ -77,7 +77,7 @@ impl<'w> Payment<'w> {
             lookup: Lookup::new(&call, rule, name, &key)?,
             deadline,
             key: (call.operation.name, key),
-            ledger: transport.state(),
+            ledger: transport.shared_state(),
             progress: call.progress.get_or_insert_default().clone(),
             is_whole,
             uploads: 0,

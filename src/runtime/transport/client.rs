@@ -47,7 +47,7 @@ pub(crate) struct Shared {
     pub(super) lanes: Lanes,
     pub(super) pace: Pace,
     connectors: Connectors,
-    /// See [`Transport::state`].
+    /// See [`Transport::shared_state`].
     state: Mutex<hyper::http::Extensions>,
 }
 
@@ -85,7 +85,7 @@ impl Transport {
     }
 
     /// The client's one value of type `T`, in which a higher layer keeps what all clones share.
-    pub fn state<T: Default + Send + Sync + 'static>(&self) -> Arc<T> {
+    pub fn shared_state<T: Default + Send + Sync + 'static>(&self) -> Arc<T> {
         lock(&self.0.state).get_or_insert_default::<Arc<T>>().clone()
     }
 

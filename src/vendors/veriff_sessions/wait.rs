@@ -130,7 +130,7 @@ impl Watch for WaitForDecision {
         let Some(decision) = self.sessions.get_decision(&self.session_id).await? else {
             return Ok(None);
         };
-        let seen = self.sessions.transport.state::<SeenResults>();
+        let seen = self.sessions.transport.shared_state::<SeenResults>();
         let identity = identity(&decision);
         if self.earlier.as_ref() == Some(&identity) || seen.first_seen(&identity).is_some() {
             return Ok(None);

@@ -132,7 +132,7 @@ impl Watcher {
         call: &Moment,
         previous: Option<f64>,
     ) -> Trail {
-        let seen = self.waldo.transport.state::<SeenResults>();
+        let seen = self.waldo.transport.shared_state::<SeenResults>();
         let key = |entry: &Entry| {
             format!("{} {} {:?}", self.started.customer_id, entry.date, entry.score)
         };
