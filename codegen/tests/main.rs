@@ -16,6 +16,7 @@ mod snapshot;
 mod snapshots;
 mod tolerance;
 mod updates;
+mod written_api;
 
 use std::{fs, path::Path, sync::LazyLock};
 

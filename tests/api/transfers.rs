@@ -192,3 +192,11 @@ async fn an_attempt_timeout_retries_a_read_that_hangs_and_spares_a_paid_call() {
     sandbox.inject(fraudkit::sandbox::Fault::delay(MOMENT * 3));
     detect(&sandbox.deepxl_builder().attempt_timeout(MOMENT).build().unwrap()).await.unwrap();
 }
+
+#[tokio::test]
+async fn a_download_can_be_shared_between_threads() {
+    let server = answering(200, "file").await;
+    let download = deepxl(&server.url()).download_file("a").await.unwrap();
+    let length = std::thread::scope(|scope| scope.spawn(|| download.content_length()).join());
+    assert_eq!(length.unwrap(), Some(4));
+}
