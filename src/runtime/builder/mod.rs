@@ -207,8 +207,9 @@ impl<C> ClientBuilder<C> {
         self
     }
 
-    /// Sends everything through this HTTP, HTTPS or SOCKS proxy. Without it, `HTTPS_PROXY` and
-    /// `NO_PROXY` apply, except to a loopback server.
+    /// Sends everything through this HTTP, HTTPS or SOCKS proxy. Without it, `HTTPS_PROXY`,
+    /// `ALL_PROXY` and `NO_PROXY` apply, except to a loopback server. An address that cannot be used
+    /// fails [`build`](Self::build).
     pub fn proxy(mut self, url: impl AsRef<str>) -> Self {
         self.settings.proxy = Some(url.as_ref().into());
         self
