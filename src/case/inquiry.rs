@@ -1,6 +1,6 @@
 //! Asking the vendors at once.
 
-use std::{collections::HashSet, fmt, time::Duration};
+use std::{fmt, time::Duration};
 
 use futures_util::future::{BoxFuture, join_all};
 
@@ -108,7 +108,7 @@ pub(super) use limited;
 /// Each id once, whatever its letter case.
 #[cfg(any(feature = "veriff", feature = "veriff-sessions"))]
 pub(super) fn distinct(ids: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
-    let mut seen = HashSet::new();
+    let mut seen = std::collections::HashSet::new();
     ids.into_iter()
         .map(|id| id.as_ref().to_owned())
         .filter(|id| seen.insert(id.trim().to_ascii_lowercase()))
