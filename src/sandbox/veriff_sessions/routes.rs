@@ -64,15 +64,15 @@ impl Store {
                 success(
                     200,
                     "verifications",
-                    session.attempts().map(|(attempt, _)| attempt).collect::<Vec<_>>(),
+                    session.attempts().map(|attempt| &attempt.summary).collect::<Vec<_>>(),
                 )
             }),
-            "list_session_media" => sessions.with(id, |session| media(&session.attempt.1)),
+            "list_session_media" => sessions.with(id, |session| media(&session.attempt.media)),
             "list_attempt_media" => lock(&sessions.0)
                 .values()
                 .flat_map(Session::attempts)
-                .find(|(attempt, _)| attempt.id == id)
-                .map(|(_, items)| media(items)),
+                .find(|attempt| attempt.summary.id == id)
+                .map(|attempt| media(&attempt.media)),
             "download_media" => self
                 .files
                 .get(id)
@@ -157,8 +157,8 @@ impl Store {
         item.mimetype = Some(media_type.to_owned());
         item.url = Some(format!("{}/v1/media/{}", self.url, item.id));
         self.files.insert(item.id.clone(), (session.id.clone(), media_type, file.bytes.clone()));
-        session.attempt.0.status = SessionStatus::Started;
-        session.attempt.1.push(item.clone());
+        session.attempt.summary.status = SessionStatus::Started;
+        session.attempt.media.push(item.clone());
         Some(success(200, "image", item))
     }
 }

@@ -55,21 +55,27 @@ pub(super) struct Session {
     pub vendor_data: Option<String>,
     pub end_user_id: Option<String>,
     pub person: Option<NewPerson>,
-    pub attempt: (Attempt, Vec<MediaItem>),
+    pub attempt: StoredAttempt,
     /// Newest first.
-    pub earlier: Vec<(Attempt, Vec<MediaItem>)>,
+    pub earlier: Vec<StoredAttempt>,
     /// The latest, which stays while a later attempt runs.
     pub decision: Option<Decision>,
     pub screening: Option<Screening>,
+    /// When it was submitted, and the result that it will get.
     running: Option<(Instant, SessionResult)>,
 }
 
-fn new_attempt() -> (Attempt, Vec<MediaItem>) {
+pub(super) struct StoredAttempt {
+    pub summary: Attempt,
+    pub media: Vec<MediaItem>,
+}
+
+fn new_attempt() -> StoredAttempt {
     let mut attempt = Attempt::placeholder();
     attempt.id = new_id();
     attempt.status = SessionStatus::Created;
     attempt.created_time = Some(now());
-    (attempt, Vec::new())
+    StoredAttempt { summary: attempt, media: Vec::new() }
 }
 
 impl Session {
@@ -89,10 +95,10 @@ impl Session {
     }
 
     pub fn status(&self) -> &SessionStatus {
-        &self.attempt.0.status
+        &self.attempt.summary.status
     }
 
-    pub fn attempts(&self) -> impl Iterator<Item = &(Attempt, Vec<MediaItem>)> {
+    pub fn attempts(&self) -> impl Iterator<Item = &StoredAttempt> {
         [&self.attempt].into_iter().chain(&self.earlier)
     }
 
@@ -105,7 +111,7 @@ impl Session {
     }
 
     pub fn submit(&mut self, result: SessionResult) {
-        self.attempt.0.status = SessionStatus::Submitted;
+        self.attempt.summary.status = SessionStatus::Submitted;
         self.running = Some((Instant::now(), result));
     }
 
@@ -129,7 +135,7 @@ impl Session {
     pub fn decide(&mut self, result: SessionResult) -> Decision {
         let mut decision = Decision::placeholder();
         decision.id = self.id.clone();
-        decision.attempt_id = Some(self.attempt.0.id.clone());
+        decision.attempt_id = Some(self.attempt.summary.id.clone());
         decision.code = match result.status {
             SessionStatus::Approved => Some(9001),
             SessionStatus::Declined => Some(9102),
@@ -160,7 +166,7 @@ impl Session {
         });
         decision.status = result.status.clone();
         self.screening = result.screening.map(|found| screening(&decision, found));
-        self.attempt.0.status = result.status;
+        self.attempt.summary.status = result.status;
         self.running = None;
         self.decision.insert(decision).clone()
     }

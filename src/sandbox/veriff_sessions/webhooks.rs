@@ -90,7 +90,7 @@ impl Sandbox {
 }
 
 fn body(session: &Session, kind: WebhookKind) -> Option<Value> {
-    let attempt_id = &session.attempt.0.id;
+    let attempt_id = &session.attempt.summary.id;
     let reference = &session.vendor_data;
     Some(match kind {
         WebhookKind::Decision => {
