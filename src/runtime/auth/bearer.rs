@@ -39,15 +39,25 @@ struct State {
 
 struct Held {
     lease: Lease,
-    /// When to renew it early, and when it ends. `None` for one that nothing could replace.
-    times: Option<(Instant, Instant)>,
+    /// `None` for a token that was given, which nothing could replace.
+    expiry: Option<Expiry>,
+}
+
+#[derive(Clone, Copy)]
+struct Expiry {
+    /// When to begin an early renewal.
+    renew_at: Instant,
+    ends_at: Instant,
 }
 
 impl Held {
     fn new(token: Secret, generation: u64, turn: u64, lifetime: Option<Duration>) -> Result<Self> {
         let header = sensitive_header(&format!("Bearer {}", token.expose()))?;
-        let times = lifetime.map(|lifetime| (after(lifetime.mul_f64(0.9)), after(lifetime)));
-        Ok(Self { lease: Lease { token, header, generation, turn }, times })
+        let expiry = lifetime.map(|lifetime| Expiry {
+            renew_at: after(lifetime.mul_f64(0.9)),
+            ends_at: after(lifetime),
+        });
+        Ok(Self { lease: Lease { token, header, generation, turn }, expiry })
     }
 }
 
@@ -56,7 +66,7 @@ impl State {
         let held = self
             .held
             .as_ref()
-            .filter(|held| held.times.is_none_or(|(_, end)| Instant::now() < end))?;
+            .filter(|held| held.expiry.is_none_or(|expiry| Instant::now() < expiry.ends_at))?;
         self.turns += 1;
         Some(Lease { turn: self.turns, ..held.lease.clone() })
     }
@@ -105,11 +115,13 @@ impl TokenCache {
     /// Whether the caller should renew the token in the background. Only one at a time is told so.
     pub fn claim_renewal(&self) -> bool {
         let mut state = lock(&self.0);
-        let times = state.held.as_mut().and_then(|held| held.times.as_mut());
-        times
-            .filter(|(due, _)| *due <= Instant::now())
-            .map(|(due, _)| *due = after(RENEWAL_TIME))
-            .is_some()
+        match state.held.as_mut().and_then(|held| held.expiry.as_mut()) {
+            Some(expiry) if expiry.renew_at <= Instant::now() => {
+                expiry.renew_at = after(RENEWAL_TIME);
+                true
+            }
+            _ => false,
+        }
     }
 
     /// Takes the outcome of a fetch. A live token outlasts any failure but a revoked key.
@@ -120,9 +132,9 @@ impl TokenCache {
         let held =
             fetched.and_then(|token| Held::new(token, state.fetches, state.turns, Some(lifetime)));
         state.last_failure = held.as_ref().err().cloned();
-        state
-            .held
-            .take_if(|_| held.as_ref().is_err_and(|error| error.kind() == ErrorKind::Forbidden));
+        if held.as_ref().is_err_and(|error| error.kind() == ErrorKind::Forbidden) {
+            state.held = None;
+        }
         Ok(state.held.insert(held?).lease.clone())
     }
 
@@ -133,7 +145,7 @@ impl TokenCache {
             && !token.expose().is_empty()
             && token != used.token
             && let Ok(newer) =
-                Held::new(token, used.generation, used.turn, held.times.and(Some(lifetime)))
+                Held::new(token, used.generation, used.turn, held.expiry.and(Some(lifetime)))
         {
             *held = newer;
         }
@@ -141,9 +153,15 @@ impl TokenCache {
 
     /// Forgets a refused token, unless it has been replaced already. Says whether another can be had.
     pub fn reject(&self, used: &Lease) -> bool {
-        let held = &mut lock(&self.0).held;
-        held.take_if(|held| held.lease.token == used.token && held.times.is_some());
-        held.as_ref().is_none_or(|held| held.lease.token != used.token)
+        let mut state = lock(&self.0);
+        let Some(held) = state.held.as_ref().filter(|held| held.lease.token == used.token) else {
+            return true;
+        };
+        let can_be_fetched = held.expiry.is_some();
+        if can_be_fetched {
+            state.held = None;
+        }
+        can_be_fetched
     }
 }
 
