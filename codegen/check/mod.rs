@@ -122,6 +122,17 @@ impl<'d> Walker<'d, '_> {
                 "add it",
             );
         }
+        self.members(node, part, &grammar);
+        let has_schema = node.get("schema").exists() || node.get("content").exists();
+        if part == Part::Parameter && !is_reference && !has_schema {
+            self.report.add(node.clone(), "a parameter needs `schema`", "add it");
+        }
+        self.collect_examples(node, part);
+    }
+
+    /// Checks each keyword of a part, and what it holds.
+    fn members(&mut self, node: &Node<'d>, part: Part, grammar: &Grammar) {
+        let is_reference = node.get("$ref").exists();
         for (key, member) in node.members() {
             match (grammar.expects(key), part) {
                 (Some(_), _)
@@ -138,7 +149,7 @@ impl<'d> Walker<'d, '_> {
                 (Some(Expect::Reference), _) => self.reference(&member, part),
                 (Some(expect), _) => self.value(&member, expect),
                 (None, Part::Root) if key == read::OTHER_FILES => {}
-                (None, _) if key.starts_with("x-") => self.foreign_extension(member, key, &grammar),
+                (None, _) if key.starts_with("x-") => self.foreign_extension(member, key, grammar),
                 (None, Part::Paths) => self.part(&member, Part::PathItem),
                 (None, Part::Responses) if is_status(key) => self.part(&member, Part::Response),
                 (None, Part::Responses) => self.report.add(
@@ -160,14 +171,6 @@ impl<'d> Walker<'d, '_> {
                 }
             }
         }
-        if part == Part::Parameter
-            && !is_reference
-            && !node.get("schema").exists()
-            && !node.get("content").exists()
-        {
-            self.report.add(node.clone(), "a parameter needs `schema`", "add it");
-        }
-        self.collect_examples(node, part);
     }
 
     /// Other tools' extensions are left alone, unless they look like a slip for one of ours.

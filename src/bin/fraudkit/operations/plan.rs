@@ -146,7 +146,15 @@ impl Plan {
 
     pub fn to_clap(&self, words: fn(&str) -> String) -> clap::Command {
         let help: Vec<_> = self.command.help.split("\n\n").map(words).collect();
-        let mut command = clap::Command::new(self.name.clone()).allow_negative_numbers(true);
+        let command = clap::Command::new(self.name.clone())
+            .allow_negative_numbers(true)
+            .about(help.first().cloned().unwrap_or_default())
+            .long_about(help.join("\n\n"));
+        with_notes_on_values(self.with_own_flags(self.with_inputs(command, words)))
+    }
+
+    /// Adds the operation's inputs.
+    fn with_inputs(&self, mut command: clap::Command, words: fn(&str) -> String) -> clap::Command {
         // Once one positional can be left out, clap needs the same of all after it.
         let mut is_optional = false;
         for slot in self.slots.iter().filter(|slot| slot.form != Form::Grouped) {
@@ -173,6 +181,11 @@ impl Plan {
                 "The body's fields, in the vendor's names; an argument or a flag wins over them",
             ));
         }
+        command
+    }
+
+    /// Adds the flags that say how to run the operation.
+    fn with_own_flags(&self, mut command: clap::Command) -> clap::Command {
         if self.command.has_once() {
             let help = "Pay only for what is new: reuse the record of an earlier upload with the same \
                  bytes and inputs";
@@ -206,21 +219,7 @@ impl Plan {
                 )
             }
         };
-        let shows = |name: &str| {
-            command.get_arguments().any(|argument| {
-                argument.get_value_names().is_some_and(|names| names.iter().any(|own| own == name))
-            })
-        };
-        let notes: Vec<_> = [("TIME", TIME_HELP), ("JSON", JSON_HELP)]
-            .into_iter()
-            .filter(|(name, _)| shows(name))
-            .map(|(_, note)| note)
-            .collect();
-        let command = command
-            .args(self.extras.has_heatmaps.then(heatmaps::flag))
-            .about(help.first().cloned().unwrap_or_default())
-            .long_about(help.join("\n\n"));
-        if notes.is_empty() { command } else { command.after_help(notes.join("\n")) }
+        command.args(self.extras.has_heatmaps.then(heatmaps::flag))
     }
 
     fn argument(&self, slot: &Slot, words: fn(&str) -> String) -> Arg {
@@ -315,4 +314,19 @@ impl TypedValueParser for Offering {
         let mut values = self.0.iter().filter(is_plain).map(PossibleValue::new).peekable();
         values.peek().is_some().then(|| Box::new(values) as _)
     }
+}
+
+/// Explains how to write a time and JSON, if the command takes either.
+fn with_notes_on_values(command: clap::Command) -> clap::Command {
+    let shows = |name: &str| {
+        command.get_arguments().any(|argument| {
+            argument.get_value_names().is_some_and(|names| names.iter().any(|own| own == name))
+        })
+    };
+    let notes: Vec<_> = [("TIME", TIME_HELP), ("JSON", JSON_HELP)]
+        .into_iter()
+        .filter(|(name, _)| shows(name))
+        .map(|(_, note)| note)
+        .collect();
+    if notes.is_empty() { command } else { command.after_help(notes.join("\n")) }
 }
