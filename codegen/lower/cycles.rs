@@ -138,9 +138,13 @@ fn settle(model: &mut Model, finite: &BTreeSet<String>) -> bool {
             let mut candidates = alternatives
                 .iter_mut()
                 .filter(|alternative| !(has_plain && alternative.is_recursive));
-            let found =
-                candidates.find(|alternative| obstacle(&alternative.schema, finite).is_none());
-            found.map(|alternative| alternative.is_simplest = true).is_some()
+            let Some(simplest) =
+                candidates.find(|alternative| obstacle(&alternative.schema, finite).is_none())
+            else {
+                return false;
+            };
+            simplest.is_simplest = true;
+            true
         }
     }
 }

@@ -109,10 +109,13 @@ pub(super) use limited;
 #[cfg(any(feature = "veriff", feature = "veriff-sessions"))]
 pub(super) fn distinct(ids: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
     let mut seen = std::collections::HashSet::new();
-    ids.into_iter()
-        .map(|id| id.as_ref().to_owned())
-        .filter(|id| seen.insert(id.trim().to_ascii_lowercase()))
-        .collect()
+    let mut distinct = Vec::new();
+    for id in ids {
+        if seen.insert(id.as_ref().trim().to_ascii_lowercase()) {
+            distinct.push(id.as_ref().to_owned());
+        }
+    }
+    distinct
 }
 
 #[derive(Default)]

@@ -111,22 +111,19 @@ where
     // Each distinct id is asked about once; `places` says which one each input is.
     let mut distinct = Vec::new();
     let mut seen = HashMap::new();
-    let places: Vec<Result<usize>> = given
-        .iter()
-        .map(|id| {
-            let id = normal(id);
-            let malformed = |problem| {
-                Error::invalid_input(format!("the id {problem}")).with_operation(operation)
-            };
-            id_shape
-                .check(&id.as_str().into())
-                .map_err(|violation| malformed(violation.problem))?;
-            Ok(*seen.entry(id.clone()).or_insert_with(|| {
-                distinct.push(id);
-                distinct.len() - 1
-            }))
-        })
-        .collect();
+    let mut places: Vec<Result<usize>> = Vec::new();
+    for id in given.iter().map(|id| normal(id)) {
+        if let Err(violation) = id_shape.check(&id.as_str().into()) {
+            let error = Error::invalid_input(format!("the id {}", violation.problem));
+            places.push(Err(error.with_operation(operation)));
+            continue;
+        }
+        let place = *seen.entry(id.clone()).or_insert(distinct.len());
+        if place == distinct.len() {
+            distinct.push(id);
+        }
+        places.push(Ok(place));
+    }
 
     let groups: Vec<Vec<String>> = distinct.chunks(batching.size).map(<[String]>::to_vec).collect();
     let concurrency = call.concurrency.unwrap_or(DEFAULT_CONCURRENCY);
@@ -141,7 +138,7 @@ where
             (number, matched.unwrap_or_else(|error| vec![Err(error); ids.len()]))
         }
     });
-    // Unordered, so that one slow request does not leave the other lanes idle.
+    // Unordered, so that one slow request does not hold up the next.
     let mut answered: Vec<_> = stream::iter(requests).buffer_unordered(concurrency).collect().await;
     answered.sort_by_key(|(number, _)| *number);
     let results: Vec<Result<T>> = answered.into_iter().flat_map(|(_, results)| results).collect();

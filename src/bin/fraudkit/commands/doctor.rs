@@ -139,7 +139,9 @@ impl Doctor<'_> {
         self.has_checked = true;
         let unknown = self.unknown_fields.clone();
         let record = move |_: &str, path: &str| {
-            _ = unknown.lock().map(|mut fields| fields.insert(path.to_owned()))
+            if let Ok(mut fields) = unknown.lock() {
+                fields.insert(path.to_owned());
+            }
         };
         match builder.and_then(|builder| builder.on_unknown_field(record).build()) {
             Ok(client) => Ok(Some(client)),
