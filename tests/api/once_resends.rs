@@ -57,3 +57,12 @@ async fn a_history_that_fails_or_a_success_that_is_lost_allows_no_second_upload(
         );
     }
 }
+
+#[tokio::test]
+async fn calls_that_share_a_key_share_the_second_upload_too() {
+    let (sandbox, client) = lagging(Fault::status(503)).await;
+    let calls = (0..8).map(|_| detect(&client).once("k").send_detailed());
+    let results = futures_util::future::try_join_all(calls).await.unwrap();
+    assert_eq!(count(&sandbox, "detect"), 2);
+    assert!(results.iter().all(|result| result.value.detection_id == 1));
+}

@@ -41,6 +41,15 @@ enum Search {
     Unknown,
 }
 
+/// What became of a call's last upload, unless it gave a result.
+enum LastUpload {
+    None,
+    /// It ended in this error, and may have been processed.
+    InDoubt(Error),
+    /// It ended in this error, and no record had shown when one was due.
+    Failed(Error),
+}
+
 pub(super) struct Payment<'w> {
     /// With the key among its tags.
     pub call: Call,
@@ -51,8 +60,7 @@ pub(super) struct Payment<'w> {
     progress: SendProgress,
     is_whole: IsWhole<'w>,
     uploads: u32,
-    /// The error of this call's last upload, if that may have been processed.
-    doubt: Option<Error>,
+    last_upload: LastUpload,
 }
 
 impl<'w> Payment<'w> {
@@ -81,7 +89,7 @@ impl<'w> Payment<'w> {
             progress: call.progress.get_or_insert_default().clone(),
             is_whole,
             uploads: 0,
-            doubt: None,
+            last_upload: LastUpload::None,
             call,
         })
     }
@@ -111,7 +119,12 @@ impl<'w> Payment<'w> {
                 }
                 Standing::RecordDue(due) => match self.await_record(due).await {
                     Search::Found(answer) => return Ok((*answer, self.payer())),
-                    Search::Absent(at) => looked_up_at = at,
+                    Search::Absent(at) => {
+                        looked_up_at = at;
+                        if let LastUpload::InDoubt(error) = &self.last_upload {
+                            self.last_upload = LastUpload::Failed(error.clone());
+                        }
+                    }
                     Search::Unknown => return Err(self.unsettled()),
                 },
                 // A file can be slow to read, and the key must stay free meanwhile.
@@ -140,7 +153,10 @@ impl<'w> Payment<'w> {
 
     /// Who paid for a result that turns up now.
     fn payer(&self) -> Payer {
-        if self.doubt.is_some() { Payer::ThisCall } else { Payer::EarlierCall }
+        match self.last_upload {
+            LastUpload::InDoubt(_) => Payer::ThisCall,
+            LastUpload::None | LastUpload::Failed(_) => Payer::EarlierCall,
+        }
     }
 
     /// A patient client may have sat out a pause, after which its timeout starts again.
@@ -163,10 +179,11 @@ impl<'w> Payment<'w> {
     }
 
     /// Ends the call once it has sent as often as it may, and the history shows that all of it failed.
-    fn check_uploads_left(&mut self) -> Result<()> {
+    fn check_uploads_left(&self) -> Result<()> {
         let most = self.call.limits.max_attempts.unwrap_or(self.settings().max_attempts);
-        match self.doubt.take() {
-            Some(error) if self.uploads >= most => Err(error
+        match &self.last_upload {
+            LastUpload::Failed(error) if self.uploads >= most => Err(error
+                .clone()
                 .with_advice("no record showed within `once_history_lag`, so it was not processed")
                 .maybe_processed(false)),
             _ => Ok(()),
@@ -189,7 +206,7 @@ impl<'w> Payment<'w> {
                 }
                 // The ledger goes by this, and must never take such an upload for unsent.
                 self.progress.set(Sent::Fully);
-                self.doubt = Some(error);
+                self.last_upload = LastUpload::InDoubt(error);
                 Ok(None)
             }
             outcome => outcome.map(Some),
@@ -218,8 +235,7 @@ impl<'w> Payment<'w> {
     /// Polls the history for an upload that went out, and whose record should show by `due`.
     async fn await_record(&self, due: Instant) -> Search {
         // A server that answered with a success did the work, however late its record is.
-        let was_accepted =
-            self.doubt.as_ref().and_then(Error::status).is_some_and(|status| status < 300);
+        let was_accepted = matches!(&self.last_upload, LastUpload::InDoubt(error) if error.status().is_some_and(|status| status < 300));
         let polling = async {
             let mut polls = 0;
             let mut polls_of_unfinished = 0;
@@ -258,12 +274,14 @@ impl<'w> Payment<'w> {
     }
 
     /// The error for an upload of which it is still not known whether it was processed.
-    fn unsettled(&mut self) -> Error {
-        let of_earlier_call = || {
-            let cause = "an earlier call with this key went out and got no result";
-            Error::new(ErrorKind::Timeout, cause).maybe_processed(true)
+    fn unsettled(&self) -> Error {
+        let doubt = match &self.last_upload {
+            LastUpload::InDoubt(error) => error.clone(),
+            LastUpload::None | LastUpload::Failed(_) => {
+                let cause = "an earlier call with this key went out and got no result";
+                Error::new(ErrorKind::Timeout, cause).maybe_processed(true)
+            }
         };
-        let doubt = self.doubt.take().unwrap_or_else(of_earlier_call);
         doubt.with_advice("`once` did not find the record in the history in time")
     }
 }
