@@ -139,8 +139,12 @@ pub fn run() -> Outcome {
         Target::AtMost(0.1),
         format!("{rebuild:.1} against {clean:.0} s"),
     );
-    let small = generation(root, &consumer, 300)?;
-    let large = generation(root, &consumer, 3000)?;
+    let mut small = f64::MAX;
+    let mut large = f64::MAX;
+    for _ in 0..3 {
+        small = small.min(generation(root, &consumer, 300)?);
+        large = large.min(generation(root, &consumer, 3000)?);
+    }
     report(
         "generating 3,000 operations over 300",
         large / small,
