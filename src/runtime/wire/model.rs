@@ -231,11 +231,7 @@ impl Notes {
         match spelling {
             Some(spelling) => {
                 if S::is_unreadable(&spelling) {
-                    tracing::warn!(
-                        field = key,
-                        "a value cannot be read as its type, and is kept in `extra`"
-                    );
-                    extra.insert(key.to_owned(), spelling.clone());
+                    keep_unreadable(key, &spelling, extra);
                 }
                 self.fields.push((key, Note::Spelt(spelling)));
             }
@@ -292,6 +288,12 @@ impl Notes {
     }
 }
 
+/// Apart from its generic caller, which is compiled for each type of field.
+fn keep_unreadable(key: &'static str, value: &Value, extra: &mut serde_json::Map<String, Value>) {
+    tracing::warn!(field = key, "a value cannot be read as its type, and is kept in `extra`");
+    extra.insert(key.to_owned(), value.clone());
+}
+
 /// An object's key, borrowed from the input where it can be.
 pub(crate) struct Key<'de>(pub Cow<'de, str>);
 
@@ -337,6 +339,8 @@ impl fmt::Debug for MaskedValues<'_> {
 }
 
 /// Implements serde, `Debug` and `Placeholder` from `field "key" Slot<Codec>, is_private;` rows.
+///
+/// Its functions are `#[inline]`, so that they are compiled only for the models that a program uses.
 macro_rules! model {
     ($name:ident { $($field:ident $key:literal $slot:ty, $private:literal;)* }) => { const _: () = {
         use ::std::{fmt, option::Option::{None, Some}, result::Result::Ok};
@@ -394,6 +398,7 @@ macro_rules! model {
         }
 
         impl fmt::Debug for self::$name {
+            #[inline]
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 f.debug_struct(stringify!($name))
                     $(.field(stringify!($field), if $private { &support::Masked } else { &self.$field }))*
@@ -403,6 +408,7 @@ macro_rules! model {
         }
 
         impl $crate::runtime::wire::Placeholder for self::$name {
+            #[inline]
             fn placeholder() -> Self {
                 Self {
                     $($field: $crate::runtime::wire::Placeholder::placeholder(),)*
