@@ -134,7 +134,7 @@ fn once_rule(api: &Api, operation: &Operation) -> Option<TokenStream> {
                 tag_name: #tag_name,
                 envelope: #envelope,
                 list: &super::spec::#table,
-                lookup: #builder::PAGING,
+                layout: #builder::PAGING.layout(),
                 shown: &[#(#shown),*],
             };
             &RULE

@@ -37,8 +37,7 @@ struct Match {
 
 impl Lookup {
     pub fn new(call: &Call, rule: &'static OnceRule, name: &str, key: &str) -> Result<Self> {
-        let layout =
-            rule.lookup.layout().ok_or_else(|| Error::config("the list for `once` has no tags"))?;
+        let layout = rule.layout.ok_or_else(|| Error::config("the list for `once` has no tags"))?;
         let mut list = call.aside(rule.list);
         list.set_pair(layout.filter, name, layout.separator, key);
         if let Some(largest) = layout.largest_page {

@@ -1,6 +1,6 @@
 //! An operation's `x-fraudkit-once`.
 
-use crate::runtime::{paginate::Listed, spec::Operation};
+use crate::runtime::{paginate::Layout, spec::Operation};
 
 /// The numbers are indexes of inputs.
 pub(crate) struct OnceRule {
@@ -10,7 +10,7 @@ pub(crate) struct OnceRule {
     /// The reply's field that holds the record.
     pub envelope: Option<&'static str>,
     pub list: &'static Operation,
-    pub lookup: &'static dyn Listed,
+    pub layout: Option<Layout>,
     /// Inputs that a record shows, each with its field there. Of a file it shows the size.
     pub shown: &'static [(usize, &'static str)],
 }

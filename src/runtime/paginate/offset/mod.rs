@@ -16,7 +16,7 @@ use serde_json::Value;
 pub(super) use self::cursor::Cursor;
 use self::{pages::Pages, walk::Walk};
 pub(crate) use self::{
-    pages::{Keys, Layout, Listed, Paging, RawPage, SortById, Tags},
+    pages::{Keys, Layout, Paging, RawPage, SortById, Tags},
     walk::Rows,
 };
 use crate::runtime::{call::Call, error::Result};

@@ -71,18 +71,16 @@ pub(crate) struct Layout {
     pub tag_keys: [&'static str; 3],
 }
 
-pub(crate) trait Listed: Sync {
-    fn layout(&self) -> Option<Layout>;
-}
-
-impl<T> Listed for Paging<T> {
-    fn layout(&self) -> Option<Layout> {
-        let (&Self { offset, limit, largest_page, keys, .. }, tags) = (self, self.tags.as_ref()?);
+impl<T> Paging<T> {
+    /// `None` for a list with no tags. A static that held the whole `Paging` instead would have its
+    /// decoders compiled whether or not the program lists anything.
+    pub const fn layout(&self) -> Option<Layout> {
+        let Some(tags) = &self.tags else { return None };
         Some(Layout {
-            offset,
-            limit,
-            largest_page,
-            keys,
+            offset: self.offset,
+            limit: self.limit,
+            largest_page: self.largest_page,
+            keys: self.keys,
             filter: tags.filter,
             separator: tags.separator,
             tag_keys: tags.keys,
