@@ -1,10 +1,71 @@
 //! Generated code as people would lay it out, as "go to definition" leads there.
+//!
+//! It is parsed and printed an item at a time. A large API's whole syntax tree would nearly double the
+//! memory that a build needs.
 
 use proc_macro2::TokenStream;
+use syn::{
+    Attribute, File, Item, ItemMod, Token, Visibility,
+    parse::{ParseStream, Parser},
+    parse_quote,
+    token::Brace,
+};
 
 pub fn rust(tokens: TokenStream) -> Result<String, String> {
-    let file = syn::parse2(tokens).map_err(|error| {
+    file.parse2(tokens).map_err(|error| {
         format!("error: the generator wrote invalid Rust ({error}); please report it with the spec")
-    })?;
-    Ok(prettyplease::unparse(&file))
+    })
+}
+
+fn file(input: ParseStream<'_>) -> syn::Result<String> {
+    let mut text = String::new();
+    while !input.is_empty() {
+        if begins_module(input) {
+            module(input, &mut text)?;
+        } else {
+            text += &printed(input.parse()?);
+        }
+    }
+    Ok(text)
+}
+
+fn begins_module(input: ParseStream<'_>) -> bool {
+    let ahead = input.fork();
+    ahead.call(Attribute::parse_outer).is_ok()
+        && ahead.parse::<Visibility>().is_ok()
+        && ahead.peek(Token![mod])
+        && ahead.peek3(Brace)
+}
+
+fn module(input: ParseStream<'_>, text: &mut String) -> syn::Result<()> {
+    let attributes = input.call(Attribute::parse_outer)?;
+    let visibility: Visibility = input.parse()?;
+    input.parse::<Token![mod]>()?;
+    let name: syn::Ident = input.parse()?;
+    let content;
+    syn::braced!(content in input);
+
+    let empty = printed(parse_quote!(#(#attributes)* #visibility mod #name {}));
+    if content.is_empty() {
+        *text += &empty;
+        return Ok(());
+    }
+    *text += empty.trim_end_matches("}\n");
+    text.push('\n');
+    // Each item is printed inside a module of its own, which gives it the right indentation.
+    let holder: ItemMod = parse_quote!(
+        mod holder {}
+    );
+    while !content.is_empty() {
+        let items = Some((Brace::default(), vec![content.parse()?]));
+        let held = printed(Item::Mod(ItemMod { content: items, ..holder.clone() }));
+        *text += held.trim_start_matches("mod holder {\n").strip_suffix("}\n").unwrap_or_default();
+    }
+    *text += "}\n";
+    Ok(())
+}
+
+fn printed(item: Item) -> String {
+    let empty: File = parse_quote!();
+    prettyplease::unparse(&File { items: vec![item], ..empty })
 }
