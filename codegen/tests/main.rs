@@ -18,7 +18,11 @@ mod tolerance;
 mod updates;
 mod written_api;
 
-use std::{fs, path::Path, sync::LazyLock};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    sync::LazyLock,
+};
 
 use codegen::{
     Library, Options, Output, Replacements, SPECS, Sources, lock::Feature, surface::Surface,
@@ -42,6 +46,18 @@ fn listing(output: &Output) -> String {
 /// The tokens of the client, without progenitor's part.
 fn code(output: &Output) -> String {
     generate::client(&output.api, &output.warnings, Default::default(), BUILD.features).to_string()
+}
+
+fn rust_files(folder: &Path) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_dir() {
+            files.extend(rust_files(&path));
+        } else if path.extension().is_some_and(|extension| extension == "rs") {
+            files.push(path);
+        }
+    }
+    files
 }
 
 fn own(file: &str) -> String {

@@ -3,7 +3,11 @@
 //! This goes by names, not types: an item counts as used if its name is, and its owner can be reached.
 //! A need that is missed only leaves the error to rustc, while a false one breaks a sound build.
 
-use std::{collections::BTreeSet, fs, path::Path};
+use std::{
+    collections::BTreeSet,
+    fs,
+    path::{Path, PathBuf},
+};
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
@@ -124,15 +128,8 @@ impl SourceFile {
 }
 
 pub fn source_files(folder: &Path) -> Vec<SourceFile> {
-    let mut files = Vec::new();
-    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
-        if path.is_dir() {
-            files.extend(source_files(&path));
-        } else if path.extension().is_some_and(|extension| extension == "rs") {
-            files.extend(SourceFile::scan(&path, &fs::read_to_string(&path).unwrap()));
-        }
-    }
-    files
+    let scan = |path: &PathBuf| SourceFile::scan(path, &fs::read_to_string(path).unwrap());
+    crate::rust_files(folder).iter().filter_map(scan).collect()
 }
 
 pub fn wrapper(surface: &Surface<'_>, code: &[SourceFile]) -> Wrapper {

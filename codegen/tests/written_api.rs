@@ -6,12 +6,15 @@
 use std::{
     collections::{BTreeMap, BTreeSet},
     fs,
-    path::{Path, PathBuf},
+    path::Path,
 };
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
-use crate::snapshot::{REFRESH, assert_current};
+use crate::{
+    rust_files,
+    snapshot::{REFRESH, assert_current},
+};
 
 /// The attributes that are part of a promise.
 const KEPT_ATTRIBUTES: [&str; 5] = ["cfg", "cfg_attr", "derive", "non_exhaustive", "serde"];
@@ -276,21 +279,11 @@ fn in_macro(tokens: TokenStream) -> Vec<String> {
     lines
 }
 
-fn rust_files(folder: &Path) -> Vec<PathBuf> {
-    let mut files = Vec::new();
-    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
-        if path.is_dir() && !HIDDEN.iter().any(|hidden| path == Path::new(hidden)) {
-            files.extend(rust_files(&path));
-        } else if path.extension().is_some_and(|extension| extension == "rs") {
-            files.push(path);
-        }
-    }
-    files
-}
-
 #[test]
 fn the_snapshot_of_the_written_api_is_current() {
-    let files: Vec<_> = rust_files("src".as_ref()).iter().map(|path| File::read(path)).collect();
+    let mut paths = rust_files("src".as_ref());
+    paths.retain(|path| !HIDDEN.iter().any(|hidden| path.starts_with(hidden)));
+    let files: Vec<_> = paths.iter().map(|path| File::read(path)).collect();
     let mut modules = BTreeMap::<_, BTreeSet<_>>::new();
     for file in &files {
         let lines = file.items.iter().flat_map(|item| file.lines(item, &files));
