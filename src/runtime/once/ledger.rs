@@ -83,9 +83,7 @@ impl Ledger {
     }
 
     pub fn record(&self, key: &Key, reply: &Reply) {
-        // A copy, as the original can keep a connection's whole buffer alive.
-        let reply = Reply { body: reply.body.to_vec().into(), ..reply.clone() };
-        lock(&self.0).results.add(key.clone(), reply);
+        lock(&self.0).results.add(key.clone(), reply.clone());
     }
 
     /// `looked_up_at` is when the caller's last look-up began.
