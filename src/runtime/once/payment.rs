@@ -50,6 +50,14 @@ enum LastUpload {
     Failed(Error),
 }
 
+impl LastUpload {
+    /// Whether the server answered with a success. It then did the work, however late its record is.
+    fn was_accepted(&self) -> bool {
+        let Self::InDoubt(error) = self else { return false };
+        error.status().is_some_and(|status| status < 300)
+    }
+}
+
 pub(super) struct Payment<'w> {
     /// With the key among its tags.
     pub call: Call,
@@ -180,7 +188,7 @@ impl<'w> Payment<'w> {
 
     /// Ends the call once it has sent as often as it may, and the history shows that all of it failed.
     fn check_uploads_left(&self) -> Result<()> {
-        let most = self.call.limits.max_attempts.unwrap_or(self.settings().max_attempts);
+        let most = self.call.transport.max_attempts(self.call.limits);
         match &self.last_upload {
             LastUpload::Failed(error) if self.uploads >= most => Err(error
                 .clone()
@@ -234,8 +242,7 @@ impl<'w> Payment<'w> {
 
     /// Polls the history for an upload that went out, and whose record should show by `due`.
     async fn await_record(&self, due: Instant) -> Search {
-        // A server that answered with a success did the work, however late its record is.
-        let was_accepted = matches!(&self.last_upload, LastUpload::InDoubt(error) if error.status().is_some_and(|status| status < 300));
+        let was_accepted = self.last_upload.was_accepted();
         let polling = async {
             let mut polls = 0;
             let mut polls_of_unfinished = 0;

@@ -100,6 +100,11 @@ impl Transport {
         limits.deadline.unwrap_or_else(|| Deadline::after(timeout))
     }
 
+    /// How often a call may be tried in all.
+    pub fn max_attempts(&self, limits: Limits) -> u32 {
+        limits.max_attempts.unwrap_or(self.0.settings.max_attempts)
+    }
+
     pub(super) async fn connect(
         &self,
         origin: &Origin,

@@ -198,7 +198,7 @@ impl Exchange {
 
     fn after_backoff(&mut self, failure: &Failure) -> Option<Instant> {
         let shared = &*self.transport.0;
-        let max_attempts = self.request.limits.max_attempts.unwrap_or(shared.settings.max_attempts);
+        let max_attempts = self.transport.max_attempts(self.request.limits);
         let asked_wait = failure.error.retry_after();
         self.failures += 1;
         let pause = pace::backoff(shared.settings.backoff, self.failures);
