@@ -26,7 +26,7 @@ pub(crate) fn exchange_call(transport: &Transport) -> Option<Call> {
     Some(call)
 }
 
-/// Makes that call. Boxed, as it runs inside the call that needs the token.
+/// Exchanges the key pair for a token. Boxed, as it runs inside the call that needs the token.
 pub(crate) fn exchange(transport: Transport) -> BoxFuture<'static, Result<Secret>> {
     Box::pin(async move {
         let (Some(exchange), Some(call)) = (&transport.0.api.exchange, exchange_call(&transport))

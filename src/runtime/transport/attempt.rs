@@ -169,7 +169,7 @@ impl Attempt<'_> {
         payload: &Payload,
     ) -> Result<(Parts, Body), Failure> {
         let reuse = self.reuse();
-        let mut connection = match self.open_connection(lane, origin, reuse).await {
+        let mut connection = match self.existing_connection(lane, origin, reuse).await {
             Some(connection) => connection,
             None => self.transport.connect(origin, self.request.limits).await?,
         };
@@ -194,7 +194,7 @@ impl Attempt<'_> {
     }
 
     /// A connection that is open already, if there is one that this request may take.
-    async fn open_connection(
+    async fn existing_connection(
         &mut self,
         lane: &Lane,
         origin: &Origin,

@@ -46,6 +46,9 @@ impl EarlyConnection {
 /// on one that stays silent. A server that has kept a connection open is no such stub.
 fn may_serve_one_at_a_time(transport: &Transport) -> bool {
     let shared = &*transport.0;
+    if shared.home.is_https() {
+        return false;
+    }
     let pool = shared.lanes.current().ok().and_then(|lane| lane.pool.upgrade());
-    !shared.home.is_https() && pool.is_none_or(|pool| pool.is_empty())
+    pool.is_none_or(|pool| pool.is_empty())
 }

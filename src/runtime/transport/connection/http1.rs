@@ -141,7 +141,7 @@ impl Connection {
         lock(&self.writing).is_stopped = true;
     }
 
-    /// Writes the rest of the request, and says whether all of it left.
+    /// Writes the rest of the request, and says whether all of it was sent.
     pub(super) async fn finish_writing(&mut self) -> bool {
         poll_fn(|context| {
             self.drive(context);

@@ -20,7 +20,7 @@ const SWEEP_INTERVAL: Duration = Duration::from_secs(1);
 pub(in crate::runtime::transport) enum Reuse {
     /// For a request that is safe to send again.
     Any,
-    /// Servers close only connections that have been idle for longer than this.
+    /// For a request that creates something. The time is too short for a server to close in.
     IdleUnder(Duration),
     /// The request gets a new connection, which is closed after it.
     Never,
@@ -88,6 +88,7 @@ impl Pool {
             tokio::time::sleep(SWEEP_INTERVAL).await;
             let mut idle = lock(&self.idle);
             idle.retain_mut(|connection| Reuse::Any.allows(connection) && connection.is_ready());
+            // Sweeps go on for as long as any connection is idle.
             if !idle.is_empty() {
                 self.has_gained.notify_one();
             }

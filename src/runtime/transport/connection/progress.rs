@@ -1,4 +1,4 @@
-//! How much of a request has left.
+//! How much of a request has been sent.
 
 use std::sync::{Arc, Mutex};
 
@@ -7,11 +7,11 @@ use crate::runtime::{sync::lock, transport::failure::Effect};
 /// Counted by what the operating system has taken, and not by what waits in a buffer of ours.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum Sent {
-    /// No byte has left, or the vendor turned the request down.
+    /// No byte was sent, or the vendor turned the request down.
     #[default]
     Nothing,
     Partly,
-    /// The server answered with a success before the last byte had left.
+    /// The server answered with a success before the last byte was sent.
     AcceptedEarly,
     Fully,
 }

@@ -39,7 +39,7 @@ pub(super) struct Writing {
 
 pub(super) type SharedWriting = Arc<Mutex<Writing>>;
 
-/// A socket that records how much of a request has left.
+/// A socket that records how much of a request has been sent.
 ///
 /// A failed write is not reported, and waits for ever. A server that refuses an upload and hangs up
 /// has often said why, so reading must decide how the call ends.
