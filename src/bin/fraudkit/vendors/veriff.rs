@@ -55,7 +55,7 @@ impl View for Reports<'_> {
             } else {
                 lookup.status.as_str()
             };
-            return self.0.row(&[&lookup.session_id, status]);
+            return self.0.row(&[lookup.session_id.as_str(), status]);
         };
         let status = report.status.as_ref().map_or("found", |status| status.as_str());
         let day = report.reported_at.map(|time| time.date_naive().to_string()).unwrap_or_default();
