@@ -13,7 +13,7 @@ use crate::runtime::{
     spec::{Input, Place, Signed, Style},
     sync::current_runtime,
     transport::{Deadline, Request, headers},
-    wire::{Argument, Target, text_of},
+    wire::{Argument, Target, request_builder, text_of},
 };
 
 /// A call's inputs, sorted by where they go.
@@ -159,7 +159,7 @@ impl Call {
             operation.echoes.iter().map(|echo| self.get(echo.input).map(text_of)).collect();
         let placed = self.place_inputs()?;
         let baseurl = &self.transport.0.server.base_for(operation)?;
-        let target = Target { baseurl, client: self.transport.request_builder() };
+        let target = Target { baseurl, client: request_builder()? };
         let mut head = (operation.request)(&target, &placed.arguments).map_err(|error| error.0)?;
         match self.url.take() {
             Some(url) => *head.url_mut() = url,

@@ -202,7 +202,7 @@ impl Attempt<'_> {
     ) -> Option<Connection> {
         match self.early_connection.take() {
             Some(early) => early.take().await,
-            None => lane.pool.upgrade()?.take(origin, reuse).await,
+            None => lane.pool.upgrade()?.take(origin, reuse),
         }
     }
 

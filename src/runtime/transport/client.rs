@@ -9,7 +9,7 @@ use futures_util::future::BoxFuture;
 use reqwest::header::HeaderMap;
 
 use super::{
-    connection::{Connection, Connectors},
+    connection::{Connection, Connector},
     credentials::Credentials,
     deadline::Deadline,
     failure::Failure,
@@ -46,7 +46,7 @@ pub(crate) struct Shared {
     pub(super) exchange_token: TokenExchanger,
     pub(super) lanes: Lanes,
     pub(super) pace: Pace,
-    connectors: Connectors,
+    connector: Connector,
     /// See [`Transport::shared_state`].
     state: Mutex<hyper::http::Extensions>,
 }
@@ -71,7 +71,7 @@ impl Transport {
         }
         Ok(Self(Arc::new(Shared {
             api,
-            connectors: Connectors::new(&settings, &home)?,
+            connector: Connector::new(&settings, &home)?,
             home,
             headers,
             exchange_token,
@@ -87,11 +87,6 @@ impl Transport {
     /// The client's one value of type `T`, in which a higher layer keeps what all clones share.
     pub fn shared_state<T: Default + Send + Sync + 'static>(&self) -> Arc<T> {
         lock(&self.0.state).get_or_insert_default::<Arc<T>>().clone()
-    }
-
-    /// For generated code to build requests with.
-    pub fn request_builder(&self) -> &reqwest::Client {
-        self.0.connectors.request_builder()
     }
 
     /// For a call that begins now.
@@ -113,7 +108,7 @@ impl Transport {
         let settings = &self.0.settings;
         let timeout = limits.connect_timeout.unwrap_or(settings.connect_timeout);
         // Boxed, as it is large and most calls do without it.
-        Box::pin(self.0.connectors.connect(settings, origin, timeout)).await
+        Box::pin(Connection::open(&self.0.connector, settings, origin, timeout)).await
     }
 }
 

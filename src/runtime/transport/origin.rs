@@ -1,26 +1,64 @@
 //! Where credentials may go.
 
-use std::net::IpAddr;
+use std::{fmt, net::IpAddr, sync::Arc};
 
 use reqwest::Url;
 
 use crate::runtime::error::{Error, Result};
 
+/// A host and a port.
+#[derive(Clone, PartialEq)]
+pub(super) struct Address {
+    /// A name, or an IP address with no brackets.
+    pub host: String,
+    pub port: u16,
+}
+
+impl Address {
+    pub fn of(url: &Url, default_port: u16) -> Self {
+        let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']).to_owned();
+        Self { host, port: url.port_or_known_default().unwrap_or(default_port) }
+    }
+
+    /// The form in which hyper-util's connectors take an address.
+    pub fn to_uri(&self) -> Result<hyper::Uri> {
+        format!("http://{self}").parse().map_err(|_| Error::config("the host's name is not valid"))
+    }
+}
+
+impl fmt::Display for Address {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.host.contains(':') {
+            true => write!(f, "[{}]:{}", self.host, self.port),
+            false => write!(f, "{}:{}", self.host, self.port),
+        }
+    }
+}
+
 /// A scheme, a host and a port.
 #[derive(Clone, PartialEq)]
 pub(super) struct Origin {
     /// Such as `https://api.example.org:8443`.
-    text: String,
+    text: Arc<str>,
+    address: Arc<Address>,
     is_loopback: bool,
 }
 
 impl Origin {
     pub fn of(url: &Url) -> Self {
-        Self { text: url.origin().ascii_serialization(), is_loopback: is_loopback(url) }
+        Self {
+            text: url.origin().ascii_serialization().into(),
+            address: Address::of(url, 443).into(),
+            is_loopback: is_loopback(url),
+        }
     }
 
     pub fn as_str(&self) -> &str {
         &self.text
+    }
+
+    pub fn address(&self) -> &Address {
+        &self.address
     }
 
     /// The host, and the port unless it is the scheme's own.

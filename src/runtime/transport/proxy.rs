@@ -1,14 +1,11 @@
 //! Which proxy a connection goes through.
-//!
-//! reqwest passes over an address that it cannot parse, and connects directly. So the variables are
-//! read here, and reqwest is given each address in a form that it is known to take.
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use hyper_util::client::proxy::matcher::Matcher;
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, percent_encode};
-use reqwest::{ClientBuilder, Proxy, Url, header::HeaderValue};
+use reqwest::{Url, header::HeaderValue};
 
-use super::origin::Origin;
+use super::origin::{Address, Origin};
 use crate::runtime::{
     auth::{Secret, api_key},
     error::{Error, Result},
@@ -18,47 +15,102 @@ use crate::runtime::{
 const PROXY_VARIABLES: [&str; 4] = ["HTTPS_PROXY", "https_proxy", "ALL_PROXY", "all_proxy"];
 const EXEMPTION_VARIABLES: [&str; 2] = ["NO_PROXY", "no_proxy"];
 
-pub(super) enum ProxyChoice {
-    Direct,
-    Through(Url),
-    /// Nothing is set. reqwest asks the operating system, if another crate has turned that on.
-    Unset,
+const SOCKS_PORT: u16 = 1080;
+
+#[derive(Clone)]
+pub(super) struct Proxy {
+    pub protocol: Protocol,
+    pub address: Address,
+    pub login: Option<Login>,
 }
 
-impl ProxyChoice {
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Protocol {
+    Http,
+    Https,
+    Socks(Socks),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Socks {
+    pub version: SocksVersion,
+    pub resolver: Resolver,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum SocksVersion {
+    Four,
+    Five,
+}
+
+/// Who looks up the server's name.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Resolver {
+    Local,
+    Proxy,
+}
+
+#[derive(Clone)]
+pub(super) struct Login {
+    pub user: Vec<u8>,
+    pub password: Vec<u8>,
+}
+
+impl Protocol {
+    fn of(scheme: &str) -> Option<Self> {
+        let socks = |version, resolver| Self::Socks(Socks { version, resolver });
+        Some(match scheme {
+            "http" => Self::Http,
+            "https" => Self::Https,
+            "socks4" => socks(SocksVersion::Four, Resolver::Local),
+            "socks4a" => socks(SocksVersion::Four, Resolver::Proxy),
+            "socks5" => socks(SocksVersion::Five, Resolver::Local),
+            "socks5h" => socks(SocksVersion::Five, Resolver::Proxy),
+            _ => return None,
+        })
+    }
+}
+
+impl Proxy {
     /// `given` is the client's own setting.
-    pub fn for_origin(origin: &Origin, given: Option<&Secret>) -> Result<Self> {
+    pub fn for_origin(origin: &Origin, given: Option<&Secret>) -> Result<Option<Self>> {
         if let Some(address) = given {
-            return parse("the proxy", address.expose()).map(Self::Through);
+            return Self::parse("the proxy", address.expose()).map(Some);
         }
         if origin.is_loopback() || is_exempt(origin)? {
-            return Ok(Self::Direct);
+            return Ok(None);
         }
-        match first_set(&PROXY_VARIABLES)? {
-            Some((name, address)) => parse(name, address.expose()).map(Self::Through),
-            None => Ok(Self::Unset),
-        }
+        let variable = first_set(&PROXY_VARIABLES)?;
+        variable.map(|(name, address)| Self::parse(name, address.expose())).transpose()
     }
 
-    pub fn apply(&self, builder: ClientBuilder) -> Result<ClientBuilder> {
-        match self {
-            Self::Direct => Ok(builder.no_proxy()),
-            Self::Through(url) => match Proxy::all(url.clone()) {
-                Ok(proxy) => Ok(builder.proxy(proxy)),
-                Err(_) => Err(Error::config("the proxy's address is not usable")),
-            },
-            Self::Unset => Ok(builder),
-        }
+    /// Messages leave the address out, as it can hold a password.
+    fn parse(name: &str, address: &str) -> Result<Self> {
+        normalized(address).as_ref().and_then(Self::at).ok_or_else(|| {
+            Error::config(format!(
+                "{name} must be an address like http://proxy.example.org:3128, with http, https, \
+                 socks4, socks4a, socks5 or socks5h as its scheme"
+            ))
+        })
     }
 
-    /// The header for a request that the proxy forwards. reqwest sends its own for a tunnel.
-    pub fn authorization(&self) -> Option<HeaderValue> {
-        let Self::Through(url) = self else { return None };
-        if url.username().is_empty() && url.password().is_none() {
+    fn at(url: &Url) -> Option<Self> {
+        let address = Address::of(url, SOCKS_PORT);
+        if address.host.is_empty() || address.to_uri().is_err() {
             return None;
         }
-        let pair = format!("{}:{}", url.username(), url.password().unwrap_or_default());
-        let pair: Vec<u8> = percent_decode_str(&pair).collect();
+        let has_login = !url.username().is_empty() || url.password().is_some();
+        let login = has_login.then(|| Login {
+            user: percent_decode_str(url.username()).collect(),
+            password: percent_decode_str(url.password().unwrap_or_default()).collect(),
+        });
+        Some(Self { protocol: Protocol::of(url.scheme())?, address, login })
+    }
+
+    /// The value of `Proxy-Authorization`.
+    pub fn authorization(&self) -> Option<HeaderValue> {
+        let Login { user, password } = self.login.as_ref()?;
+        let pair = [user, &b":"[..], password].concat();
         api_key::sensitive_header(&format!("Basic {}", BASE64_STANDARD.encode(pair))).ok()
     }
 }
@@ -77,20 +129,6 @@ fn is_exempt(origin: &Origin) -> Result<bool> {
     let Some((_, hosts)) = first_set(&EXEMPTION_VARIABLES)? else { return Ok(false) };
     let matcher = Matcher::builder().all("http://proxy.invalid").no(hosts.expose()).build();
     Ok(origin.as_str().parse().is_ok_and(|uri| matcher.intercept(&uri).is_none()))
-}
-
-/// Messages leave the address out, as it can hold a password.
-fn parse(name: &str, address: &str) -> Result<Url> {
-    let is_used_by_reqwest = |url: &Url| {
-        let matcher = Matcher::builder().all(url.as_str()).build();
-        matcher.intercept(&hyper::Uri::from_static("https://host.invalid")).is_some()
-    };
-    normalized(address).filter(is_used_by_reqwest).ok_or_else(|| {
-        Error::config(format!(
-            "{name} must be an address like http://proxy.example.org:3128, with http, https, \
-             socks4, socks4a, socks5 or socks5h as its scheme"
-        ))
-    })
 }
 
 /// The address with a scheme, and with its user name and password escaped.
@@ -130,12 +168,12 @@ mod tests {
             ("socks5h://me@proxy", "socks5h://me@proxy"),
             ("proxy:3128/", "http://proxy:3128/"),
         ] {
-            assert_eq!(parse("it", typed).unwrap().as_str(), meant);
+            assert_eq!(normalized(typed).unwrap().as_str(), meant);
         }
         for typed in
             [r"http://CORP\proxy", "http://me:secret", "http://a\n.b", "http//proxy", "me@"]
         {
-            assert!(parse("it", typed).is_err(), "{typed}");
+            assert!(Proxy::parse("it", typed).is_err(), "{typed}");
         }
     }
 }

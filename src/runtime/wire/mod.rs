@@ -30,6 +30,7 @@ pub(crate) use model::model;
 pub(crate) use outgoing::convert;
 pub(crate) use placeholder::Placeholder;
 pub(crate) use request::{
-    Argument, RequestError, RequestFn, Target, encode_path, escape, required, text_of,
+    Argument, RequestError, RequestFn, Target, encode_path, escape, request_builder, required,
+    text_of,
 };
 pub(crate) use stamp::Stamp;

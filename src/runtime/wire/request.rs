@@ -1,5 +1,7 @@
 //! Stand-ins for the names in progenitor's request code.
 
+use std::sync::OnceLock;
+
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value;
 
@@ -13,6 +15,20 @@ pub(crate) type RequestFn =
 pub(crate) struct Target<'t> {
     pub baseurl: &'t str,
     pub client: &'t reqwest::Client,
+}
+
+/// The client with which progenitor's code builds requests. It never sends one, so it trusts nobody.
+pub(crate) fn request_builder() -> Result<&'static reqwest::Client, Error> {
+    static CLIENT: OnceLock<Result<reqwest::Client, Error>> = OnceLock::new();
+    let build = || {
+        let builder = reqwest::Client::builder().no_proxy().no_hickory_dns();
+        #[cfg(feature = "rustls")]
+        let builder = builder.tls_backend_rustls();
+        #[cfg(any(feature = "rustls", feature = "native-tls"))]
+        let builder = builder.tls_certs_only([]);
+        builder.build().map_err(|error| Error::config(format!("cannot set up HTTP: {error}")))
+    };
+    CLIENT.get_or_init(build).as_ref().map_err(Error::clone)
 }
 
 /// An input in its parameter's style: for a header, or escaped for a path.

@@ -1,6 +1,6 @@
 //! What a network error means for a call.
 //!
-//! reqwest and the TLS libraries keep these errors' types private, or differ by platform, so they are
+//! hyper-util and the TLS libraries keep these errors' types private, or differ by platform, so they are
 //! told apart by their words. `tests/api/handshakes.rs` provokes them.
 
 use std::error::Error as StdError;
@@ -28,8 +28,8 @@ const WRONG_SETTINGS: [&str; 7] = [
     // The port does not speak TLS.
     "wrongversionnumber",
     "invalidcontenttype",
-    // An HTTP proxy, and then a SOCKS proxy, wants another password.
-    "proxyauthorizationrequired",
+    // A SOCKS proxy forbids the server, or wants another password.
+    "connectionnotallowed",
     "credentialsnotaccepted",
     "userpassauthentication",
     "authenticationincorrectly",

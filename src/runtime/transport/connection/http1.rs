@@ -8,6 +8,7 @@ use std::{
 };
 
 use hyper::{body::Incoming, client::conn::http1};
+use hyper_util::rt::TokioIo;
 use reqwest::{
     Url,
     header::{HOST, HeaderMap, HeaderValue, PROXY_AUTHORIZATION},
@@ -16,8 +17,9 @@ use tokio::time::Instant;
 
 use super::{
     errors,
+    open::{Connector, Route, Socket, Tcp},
     progress::{SendProgress, Sent},
-    socket::{MeteredSocket, RequestBody, SharedWriting, Socket},
+    socket::{MeteredSocket, RequestBody, SharedWriting},
 };
 use crate::runtime::{
     error::ErrorKind,
@@ -25,6 +27,7 @@ use crate::runtime::{
     transport::{
         failure::{Effect, Failure},
         origin::Origin,
+        settings::Settings,
     },
     upload::Payload,
 };
@@ -32,65 +35,89 @@ use crate::runtime::{
 /// Taken off the idle time that a server announces, for the way there and back.
 const KEEP_ALIVE_MARGIN: Duration = Duration::from_secs(1);
 
-/// How a request finds its server.
-pub(super) enum Route {
-    /// Directly, or through a tunnel.
-    Direct,
-    /// A proxy reads the request and forwards it.
-    Forwarded { authorization: Option<HeaderValue> },
-}
-
 pub(in crate::runtime::transport) struct Connection {
     pub(super) origin: Origin,
     route: Route,
+    tcp: Tcp,
     sender: http1::SendRequest<RequestBody>,
-    driver: Box<http1::Connection<MeteredSocket, RequestBody>>,
-    is_closed: bool,
+    driver: Driver,
     writing: SharedWriting,
-    /// When it opened, or when its last reply began. The server's idle time started no earlier.
-    pub(super) last_used: Instant,
+    pub(super) opened_at: Instant,
+    /// The earliest moment at which the server's idle time can have begun: when the last request left.
+    /// The reply may have lain unread for any time since.
+    pub(super) idle_since: Instant,
     /// How long the server said that it would keep the connection open, less a margin.
     announced_idle_time: Option<Duration>,
 }
 
+enum Driver {
+    Running(Box<http1::Connection<TokioIo<MeteredSocket>, RequestBody>>),
+    /// hyper's half is dropped, which fails any request that is still queued in it.
+    Ended(Option<MeteredSocket>),
+}
+
+impl Driver {
+    fn take_socket(&mut self) -> Option<MeteredSocket> {
+        match std::mem::replace(self, Self::Ended(None)) {
+            Self::Running(driver) => Some(driver.into_parts().io.into_inner()),
+            Self::Ended(socket) => socket,
+        }
+    }
+}
+
 impl Connection {
-    pub(super) async fn over(
-        socket: Box<dyn Socket>,
-        origin: Origin,
-        route: Route,
+    pub async fn open(
+        connector: &Connector,
+        settings: &Settings,
+        origin: &Origin,
+        timeout: Duration,
     ) -> Result<Self, Failure> {
+        let opened_at = Instant::now();
+        let Socket { stream, tcp, route } = connector.open(settings, origin, timeout).await?;
         let writing = SharedWriting::default();
-        let (sender, driver) = http1::handshake(MeteredSocket { socket, writing: writing.clone() })
+        let socket = MeteredSocket::new(stream, tcp.clone(), writing.clone());
+        let (sender, driver) = http1::handshake(TokioIo::new(socket))
             .await
             .map_err(|error| errors::broken(&error, Effect::NotProcessed))?;
         Ok(Self {
-            origin,
+            origin: origin.clone(),
             route,
+            tcp,
             sender,
-            driver: Box::new(driver),
-            is_closed: false,
+            driver: Driver::Running(Box::new(driver)),
             writing,
-            last_used: Instant::now(),
+            opened_at,
+            idle_since: opened_at,
             announced_idle_time: None,
         })
     }
 
     /// Reads and writes what it can. Its errors reach the reply, or the reply's body.
     pub(super) fn drive(&mut self, context: &mut Context<'_>) {
-        if !self.is_closed {
-            self.is_closed = Pin::new(&mut *self.driver).poll(context).is_ready();
+        let Driver::Running(driver) = &mut self.driver else { return };
+        if Pin::new(&mut **driver).poll(context).is_ready() {
+            self.driver = Driver::Ended(self.driver.take_socket());
         }
     }
 
-    /// Whether it can take a request: its last one is over, and the server has not hung up.
-    pub fn is_ready(&mut self) -> bool {
+    fn is_closed(&self) -> bool {
+        matches!(self.driver, Driver::Ended(_))
+    }
+
+    /// Whether the last request is over, and the server is not known to have hung up.
+    pub(super) fn is_free(&mut self) -> bool {
         self.drive(&mut Context::from_waker(Waker::noop()));
-        !self.is_closed && self.sender.is_ready()
+        !self.is_closed() && self.sender.is_ready()
+    }
+
+    /// Like [`is_free`](Self::is_free), but asks the operating system whether the server has hung up.
+    pub fn is_ready(&mut self) -> bool {
+        self.tcp.clone().directly(|| self.is_free())
     }
 
     /// Whether it has been idle for less than `window`, and less than the server allows.
     pub(super) fn is_fresh(&self, window: Duration) -> bool {
-        self.last_used.elapsed() < window.min(self.announced_idle_time.unwrap_or(window))
+        self.idle_since.elapsed() < window.min(self.announced_idle_time.unwrap_or(window))
     }
 
     /// Sends a request, and waits for the head of its reply.
@@ -105,13 +132,13 @@ impl Connection {
             let what = "the inputs do not make a valid request";
             Failure::unsent(errors::described(ErrorKind::InvalidInput, what, &error))
         })?;
+        self.idle_since = Instant::now();
         let mut reply = pin!(self.sender.send_request(request));
         let reply = poll_fn(|context| {
             self.drive(context);
             reply.as_mut().poll(context)
         });
         let response = reply.await.map_err(|error| errors::broken(&error, progress.effect()))?;
-        self.last_used = Instant::now();
         self.announced_idle_time = announced_idle_time(response.headers());
         Ok(response)
     }
@@ -147,7 +174,7 @@ impl Connection {
             self.drive(context);
             if self.sent() == Sent::Fully {
                 Poll::Ready(true)
-            } else if self.is_closed || lock(&self.writing).is_stopped {
+            } else if self.is_closed() || lock(&self.writing).is_stopped {
                 Poll::Ready(false)
             } else {
                 Poll::Pending
@@ -160,18 +187,13 @@ impl Connection {
     ///
     /// rustls reports a cut as an error. native-tls reports it as the end, but OpenSSL's second
     /// shutdown succeeds only if the server sent `close_notify`. Its other backends cannot tell.
-    pub(super) fn has_ended_cleanly(self) -> bool {
+    pub(super) fn has_ended_cleanly(mut self) -> bool {
         if !(cfg!(feature = "native-tls") && self.origin.is_https()) {
             return true;
         }
         let is_openssl = cfg!(not(any(target_os = "windows", target_vendor = "apple")));
-        let mut socket = self.driver.into_parts().io.socket;
-        let mut shuts_down = || {
-            let context = &mut Context::from_waker(Waker::noop());
-            let outcome = hyper::rt::Write::poll_shutdown(Pin::new(&mut *socket), context);
-            matches!(outcome, Poll::Ready(Ok(())))
-        };
-        is_openssl && shuts_down() && shuts_down()
+        let Some(mut socket) = self.driver.take_socket() else { return false };
+        is_openssl && socket.shut_down() && socket.shut_down()
     }
 }
 

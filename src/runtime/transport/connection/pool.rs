@@ -36,7 +36,7 @@ pub(in crate::runtime::transport) struct Pool {
 impl Reuse {
     pub fn allows(self, connection: &Connection) -> bool {
         match self {
-            Self::Any => connection.last_used.elapsed() < LONGEST_IDLE,
+            Self::Any => connection.idle_since.elapsed() < LONGEST_IDLE,
             Self::IdleUnder(window) => connection.is_fresh(window),
             Self::Never => false,
         }
@@ -48,14 +48,7 @@ impl Pool {
         lock(&self.idle).is_empty()
     }
 
-    pub async fn take(&self, origin: &Origin, reuse: Reuse) -> Option<Connection> {
-        if reuse == Reuse::Never {
-            return None;
-        }
-        if reuse != Reuse::Any && !self.is_empty() {
-            // Lets the runtime learn which sockets have been closed, in case it has been busy.
-            tokio::task::yield_now().await;
-        }
+    pub fn take(&self, origin: &Origin, reuse: Reuse) -> Option<Connection> {
         let mut idle = lock(&self.idle);
         let suits =
             |connection: &Connection| connection.origin == *origin && reuse.allows(connection);
@@ -70,7 +63,7 @@ impl Pool {
 
     /// Keeps a connection if it can take another request, and closes it otherwise.
     pub(super) fn put(&self, mut connection: Connection) {
-        if !connection.is_ready() {
+        if !connection.is_free() {
             return;
         }
         let mut idle = lock(&self.idle);

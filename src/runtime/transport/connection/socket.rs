@@ -4,28 +4,23 @@ use std::{
     io,
     pin::Pin,
     sync::{Arc, Mutex},
-    task::{Context, Poll, ready},
+    task::{Context, Poll, Waker, ready},
 };
 
 use bytes::Bytes;
 use futures_util::{StreamExt, stream::BoxStream};
-use hyper::{
-    body::{Body, Frame, SizeHint},
-    rt::{Read, ReadBufCursor, Write},
-};
-use hyper_util::client::legacy::connect::Connection;
+use hyper::body::{Body, Frame, SizeHint};
+use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
-use super::progress::{SendProgress, Sent};
+use super::{
+    open::{Stream, Tcp},
+    progress::{SendProgress, Sent},
+};
 use crate::runtime::{
     error::{Error, Result},
     sync::lock,
     upload::Payload,
 };
-
-/// What reqwest opens: TCP, perhaps through a proxy, perhaps with TLS.
-pub(super) trait Socket: Read + Write + Connection + Send + Sync + Unpin {}
-
-impl<T: Read + Write + Connection + Send + Sync + Unpin> Socket for T {}
 
 /// What both ends know of the request that is being written.
 #[derive(Default)]
@@ -44,19 +39,34 @@ pub(super) type SharedWriting = Arc<Mutex<Writing>>;
 /// A failed write is not reported, and waits for ever. A server that refuses an upload and hangs up
 /// has often said why, so reading must decide how the call ends.
 pub(super) struct MeteredSocket {
-    pub socket: Box<dyn Socket>,
-    pub writing: SharedWriting,
+    stream: Box<dyn Stream>,
+    tcp: Tcp,
+    writing: SharedWriting,
+    /// Whether TLS may hold bytes of a request that have not reached the operating system.
+    has_unflushed: bool,
 }
 
 impl MeteredSocket {
+    pub fn new(stream: Box<dyn Stream>, tcp: Tcp, writing: SharedWriting) -> Self {
+        Self { stream, tcp, writing, has_unflushed: false }
+    }
+
+    /// Sends TLS's `close_notify` if that can be done at once, and says whether it succeeded.
+    pub fn shut_down(&mut self) -> bool {
+        let context = &mut Context::from_waker(Waker::noop());
+        let outcome = self.tcp.directly(|| Pin::new(&mut *self.stream).poll_shutdown(context));
+        matches!(outcome, Poll::Ready(Ok(())))
+    }
+
     fn unless_stopped<T>(
         &mut self,
-        write: impl FnOnce(Pin<&mut dyn Socket>) -> Poll<io::Result<T>>,
+        write: impl FnOnce(Pin<&mut dyn Stream>) -> Poll<io::Result<T>>,
     ) -> Poll<T> {
         if lock(&self.writing).is_stopped {
             return Poll::Pending;
         }
-        match ready!(write(Pin::new(&mut *self.socket))) {
+        self.has_unflushed = true;
+        match ready!(write(Pin::new(&mut *self.stream))) {
             Ok(outcome) => Poll::Ready(outcome),
             Err(_) => {
                 lock(&self.writing).is_stopped = true;
@@ -73,7 +83,8 @@ impl MeteredSocket {
     }
 
     /// hyper flushes only once its own buffer is empty, and a flush empties that of TLS.
-    fn record_flush(&self) {
+    fn record_flush(&mut self) {
+        self.has_unflushed = false;
         let writing = lock(&self.writing);
         if writing.body_left == 0 && writing.progress.get() != Sent::Nothing {
             writing.progress.set(Sent::Fully);
@@ -81,17 +92,26 @@ impl MeteredSocket {
     }
 }
 
-impl Read for MeteredSocket {
-    fn poll_read(
-        mut self: Pin<&mut Self>,
-        context: &mut Context<'_>,
-        buffer: ReadBufCursor<'_>,
-    ) -> Poll<io::Result<()>> {
-        Pin::new(&mut *self.socket).poll_read(context, buffer)
+impl Drop for MeteredSocket {
+    fn drop(&mut self) {
+        // A shutdown flushes, which could complete a request that was reported as not sent.
+        if !self.has_unflushed {
+            self.shut_down();
+        }
     }
 }
 
-impl Write for MeteredSocket {
+impl AsyncRead for MeteredSocket {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        buffer: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        Pin::new(&mut *self.stream).poll_read(context, buffer)
+    }
+}
+
+impl AsyncWrite for MeteredSocket {
     fn poll_write(
         mut self: Pin<&mut Self>,
         context: &mut Context<'_>,
@@ -114,7 +134,7 @@ impl Write for MeteredSocket {
     }
 
     fn is_write_vectored(&self) -> bool {
-        self.socket.is_write_vectored()
+        self.stream.is_write_vectored()
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
