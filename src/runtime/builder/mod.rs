@@ -169,6 +169,21 @@ impl<C> ClientBuilder<C> {
         self
     }
 
+    /// How old a connection may be to take a new request. The default is 60 seconds.
+    ///
+    /// A new connection looks the server's address up again, so this bounds how long a busy client goes
+    /// on using an address that the vendor has left. A request in flight is never cut short.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// let deepxl = fraudkit::DeepXl::builder("dxl_123").max_connection_age(Duration::from_secs(10)).build()?;
+    /// # Ok::<(), fraudkit::Error>(())
+    /// ```
+    pub fn max_connection_age(mut self, age: Duration) -> Self {
+        self.settings.max_connection_age = age;
+        self
+    }
+
     /// How often a call is tried in all. The default is 3, and 1 turns retries off.
     pub fn max_attempts(mut self, attempts: u32) -> Self {
         self.settings.max_attempts = attempts;

@@ -43,6 +43,8 @@ pub(super) struct Attempt<'e> {
     /// The call's at first. Once the attempt has its turn, its own if that is sooner.
     pub deadline: Deadline,
     pub early_connection: Option<EarlyConnection>,
+    /// Whether the last attempt failed in a way that its connection may have caused.
+    pub needs_new_connection: bool,
     pub trace: Trace,
 }
 
@@ -169,40 +171,40 @@ impl Attempt<'_> {
         payload: &Payload,
     ) -> Result<(Parts, Body), Failure> {
         let reuse = self.reuse();
-        let mut connection = match self.existing_connection(lane, origin, reuse).await {
-            Some(connection) => connection,
-            None => self.transport.connect(origin, self.request.limits).await?,
+        let pool = lane.pool.upgrade();
+        let early = match self.early_connection.take() {
+            Some(early) => early.take(self.transport.0.settings.max_connection_age).await,
+            None => None,
+        };
+        let idle =
+            pool.as_ref().filter(|_| early.is_none()).and_then(|pool| pool.take(origin, reuse));
+        let (mut connection, trial) = match (early, idle) {
+            (Some(early), _) => (early, None),
+            (None, Some((idle, trial))) => (idle, Some(trial)),
+            (None, None) => (self.transport.connect(origin, self.request.limits).await?, None),
         };
         let response = connection.send(head, payload, &self.request.progress).await?;
+        if let Some(trial) = trial {
+            trial.pass();
+        }
         let (head, frames) = response.into_parts();
-        let pool = if reuse == Reuse::Never { Weak::new() } else { lane.pool.clone() };
+        let is_kept = reuse != Reuse::Never && !head.status.is_server_error();
+        let pool = if is_kept { lane.pool.clone() } else { Weak::new() };
         let body = Body::new(&head, frames, connection, pool);
         Ok((head, body))
     }
 
     fn reuse(&self) -> Reuse {
         let window = self.transport.0.settings.connection_reuse_window;
-        if self.request.body.has_file() {
+        let is_repeatable = self.request.operation.repeatable;
+        if self.request.body.has_file() || (!is_repeatable && window.is_zero()) {
             Reuse::Never
-        } else if self.request.operation.repeatable {
+        } else if self.needs_new_connection {
+            Reuse::New
+        } else if is_repeatable {
             Reuse::Any
-        } else if window.is_zero() {
-            Reuse::Never
         } else {
             Reuse::IdleUnder(window)
-        }
-    }
-
-    /// A connection that is open already, if there is one that this request may take.
-    async fn existing_connection(
-        &mut self,
-        lane: &Lane,
-        origin: &Origin,
-        reuse: Reuse,
-    ) -> Option<Connection> {
-        match self.early_connection.take() {
-            Some(early) => early.take().await,
-            None => lane.pool.upgrade()?.take(origin, reuse),
         }
     }
 

@@ -75,7 +75,7 @@ impl Transport {
             home,
             headers,
             exchange_token,
-            lanes: Lanes::default(),
+            lanes: Lanes::new(settings.max_connection_age),
             pace: Pace::new(settings.requests_per_second)?,
             state: Mutex::default(),
             server,

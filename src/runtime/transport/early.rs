@@ -1,5 +1,7 @@
 //! A connection that is opened while its request is not ready yet.
 
+use std::time::Duration;
+
 use tokio::{sync::oneshot, time::timeout};
 
 use super::{
@@ -35,10 +37,10 @@ impl EarlyConnection {
         Some(Self { wanted, opening, reuse: Reuse::IdleUnder(window) })
     }
 
-    pub(super) async fn take(self) -> Option<Connection> {
+    pub(super) async fn take(self, max_age: Duration) -> Option<Connection> {
         self.wanted.send(()).ok()?;
         let mut connection = self.opening.await.ok()??;
-        (self.reuse.allows(&connection) && connection.is_ready()).then_some(connection)
+        (self.reuse.allows(&connection, max_age) && connection.is_ready()).then_some(connection)
     }
 }
 

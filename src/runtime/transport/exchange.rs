@@ -30,6 +30,7 @@ pub(crate) struct Exchange {
     pub(super) request: Request,
     pub(super) deadline: Deadline,
     early_connection: Option<EarlyConnection>,
+    needs_new_connection: bool,
     last_attempt: Trace,
     attempts: u32,
     /// The attempts that count toward `max_attempts`.
@@ -55,6 +56,7 @@ impl Exchange {
             request,
             deadline,
             early_connection: None,
+            needs_new_connection: false,
             last_attempt: Trace::default(),
             attempts: 0,
             failures: 0,
@@ -110,6 +112,7 @@ impl Exchange {
             request: &self.request,
             deadline: self.deadline,
             early_connection: self.early_connection.take(),
+            needs_new_connection: self.needs_new_connection,
             trace: Trace::default(),
         };
         let outcome = attempt.run().instrument(span.clone()).await;
@@ -131,6 +134,10 @@ impl Exchange {
         if !failure.is_in_doubt(operation) {
             self.request.progress.set(Sent::Nothing);
         }
+        self.needs_new_connection = matches!(
+            failure.error.kind(),
+            ErrorKind::Connection | ErrorKind::Timeout | ErrorKind::Server
+        );
         self.hold_client(&failure.error);
         if failure.is_in_doubt(operation) {
             return Err(failure.into_error(operation));

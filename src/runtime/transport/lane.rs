@@ -3,7 +3,10 @@
 //! A socket is woken by the runtime that opened it, and a lock is passed on by the runtime that holds
 //! it. If that one is parked, blocked or gone, sharing either would hang the others.
 
-use std::sync::{Arc, Mutex, Weak};
+use std::{
+    sync::{Arc, Mutex, Weak},
+    time::Duration,
+};
 
 use tokio::runtime;
 
@@ -13,8 +16,10 @@ use crate::runtime::{
     sync::{Task, current_runtime, lock},
 };
 
-#[derive(Default)]
-pub(super) struct Lanes(Mutex<Vec<Arc<Lane>>>);
+pub(super) struct Lanes {
+    lanes: Mutex<Vec<Arc<Lane>>>,
+    max_connection_age: Duration,
+}
 
 pub(super) struct Lane {
     runtime: runtime::Id,
@@ -26,14 +31,18 @@ pub(super) struct Lane {
 }
 
 impl Lanes {
+    pub fn new(max_connection_age: Duration) -> Self {
+        Self { lanes: Mutex::default(), max_connection_age }
+    }
+
     pub fn current(&self) -> Result<Arc<Lane>> {
         let runtime = current_runtime()?;
-        let mut lanes = lock(&self.0);
+        let mut lanes = lock(&self.lanes);
         lanes.retain(|lane| !lane.sweeper.is_finished());
         if let Some(lane) = lanes.iter().find(|lane| lane.runtime == runtime) {
             return Ok(lane.clone());
         }
-        let pool = Arc::<Pool>::default();
+        let pool = Arc::new(Pool::new(self.max_connection_age));
         let lane = Arc::new(Lane {
             runtime,
             pool: Arc::downgrade(&pool),

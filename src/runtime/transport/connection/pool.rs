@@ -2,7 +2,7 @@
 
 use std::{sync::Mutex, time::Duration};
 
-use tokio::sync::Notify;
+use tokio::{sync::Notify, time::Instant};
 
 use super::http1::Connection;
 use crate::runtime::{sync::lock, transport::origin::Origin};
@@ -22,40 +22,70 @@ pub(in crate::runtime::transport) enum Reuse {
     Any,
     /// For a request that creates something. The time is too short for a server to close in.
     IdleUnder(Duration),
+    /// For a retry, as the last connection may lead to a server that is failing or gone.
+    New,
     /// The request gets a new connection, which is closed after it.
     Never,
 }
 
-#[derive(Default)]
 pub(in crate::runtime::transport) struct Pool {
+    max_age: Duration,
     /// The most recently used is last.
     idle: Mutex<Vec<Connection>>,
     has_gained: Notify,
 }
 
-impl Reuse {
-    pub fn allows(self, connection: &Connection) -> bool {
-        match self {
-            Self::Any => connection.idle_since.elapsed() < LONGEST_IDLE,
-            Self::IdleUnder(window) => connection.is_fresh(window),
-            Self::Never => false,
+/// Closes the idle connections that are no newer than a reused one, unless that one gets a reply.
+///
+/// Whatever forgot one connection, such as a firewall, has usually forgotten the others too.
+pub(in crate::runtime::transport) struct Trial<'p> {
+    pool: Option<&'p Pool>,
+    began: Instant,
+}
+
+impl Trial<'_> {
+    pub fn pass(mut self) {
+        self.pool = None;
+    }
+}
+
+impl Drop for Trial<'_> {
+    fn drop(&mut self) {
+        if let Some(pool) = self.pool {
+            lock(&pool.idle).retain(|connection| connection.idle_since > self.began);
         }
     }
 }
 
+impl Reuse {
+    pub fn allows(self, connection: &Connection, max_age: Duration) -> bool {
+        let is_fresh = match self {
+            Self::Any => connection.idle_since.elapsed() < LONGEST_IDLE,
+            Self::IdleUnder(window) => connection.is_fresh(window),
+            Self::New | Self::Never => false,
+        };
+        is_fresh && connection.opened_at.elapsed() < max_age
+    }
+}
+
 impl Pool {
+    pub fn new(max_age: Duration) -> Self {
+        Self { max_age, idle: Mutex::default(), has_gained: Notify::new() }
+    }
+
     pub fn is_empty(&self) -> bool {
         lock(&self.idle).is_empty()
     }
 
-    pub fn take(&self, origin: &Origin, reuse: Reuse) -> Option<Connection> {
+    pub fn take(&self, origin: &Origin, reuse: Reuse) -> Option<(Connection, Trial<'_>)> {
         let mut idle = lock(&self.idle);
-        let suits =
-            |connection: &Connection| connection.origin == *origin && reuse.allows(connection);
+        let suits = |connection: &Connection| {
+            connection.origin == *origin && reuse.allows(connection, self.max_age)
+        };
         while let Some(index) = idle.iter().rposition(suits) {
             let mut connection = idle.remove(index);
             if connection.is_ready() {
-                return Some(connection);
+                return Some((connection, Trial { pool: Some(self), began: Instant::now() }));
             }
         }
         None
@@ -80,7 +110,9 @@ impl Pool {
             self.has_gained.notified().await;
             tokio::time::sleep(SWEEP_INTERVAL).await;
             let mut idle = lock(&self.idle);
-            idle.retain_mut(|connection| Reuse::Any.allows(connection) && connection.is_ready());
+            idle.retain_mut(|connection| {
+                Reuse::Any.allows(connection, self.max_age) && connection.is_ready()
+            });
             // Sweeps go on for as long as any connection is idle.
             if !idle.is_empty() {
                 self.has_gained.notify_one();
