@@ -1,16 +1,17 @@
 //! Polling a vendor until its work is done.
 
 use std::{
+    pin::pin,
     sync::Mutex,
     time::{Duration, SystemTime},
 };
 
-use tokio::time::{Instant, sleep, timeout_at};
+use tokio::time::{Instant, sleep};
 
 use crate::runtime::{
     error::{Error, ErrorKind, Result},
     recent::Recent,
-    sync::{after, current_runtime, lock},
+    sync::{after, current_runtime, lock, reply_by},
     transport::backoff,
 };
 
@@ -74,7 +75,7 @@ impl Wait {
                 pause(self.first_pause, polls, deadline).await;
             }
         };
-        let waited = timeout_at(deadline, polling).await;
+        let waited = reply_by(deadline, pin!(polling)).await;
         waited.unwrap_or_else(|_| {
             let error = Error::new(ErrorKind::Timeout, watch.unfinished(self.timeout));
             Err(match last_failure {

@@ -8,7 +8,11 @@ use std::{
     time::Duration,
 };
 
-use tokio::{runtime, task::JoinHandle, time::Instant};
+use tokio::{
+    runtime,
+    task::JoinHandle,
+    time::{Instant, error::Elapsed, timeout_at},
+};
 use tracing::Instrument;
 
 use crate::runtime::error::{Error, ErrorKind, Result};
@@ -76,4 +80,24 @@ pub(crate) async fn off_thread<T: Send + 'static>(
     work: impl FnOnce() -> io::Result<T> + Send + 'static,
 ) -> io::Result<T> {
     tokio::task::spawn_blocking(work).await.map_err(io::Error::other)?
+}
+
+/// Like Tokio's `timeout_at`, but a reply that has arrived is read before the deadline is believed.
+///
+/// A process that was stopped, or a future that was not polled, finds its timer fired before its
+/// runtime has looked at the sockets. So `work` gets a few more turns of the runtime. Turns are counted
+/// rather than time, so that a second pause cannot use them up.
+pub(crate) async fn reply_by<F: Future + Unpin>(
+    deadline: Instant,
+    mut work: F,
+) -> Result<F::Output, Elapsed> {
+    const LAST_TURNS: u32 = 10;
+    let mut outcome = timeout_at(deadline, &mut work).await;
+    for _ in 0..LAST_TURNS {
+        if outcome.is_ok() {
+            break;
+        }
+        outcome = timeout_at(after(Duration::from_millis(1)), &mut work).await;
+    }
+    outcome
 }

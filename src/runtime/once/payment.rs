@@ -15,7 +15,7 @@ use crate::runtime::{
     call::Call,
     error::{Error, ErrorKind, Reply, Result},
     poll::pause,
-    sync::after,
+    sync::{after, reply_by},
     transport::{Answer, Deadline, EarlyConnection, SendProgress, Sent, Settings},
 };
 
@@ -119,7 +119,7 @@ impl<'w> Payment<'w> {
             match self.ledger.claim(&self.key, looked_up_at, &self.progress, history_lag) {
                 Standing::Done(reply) => return Ok((self.recall(reply), self.payer())),
                 Standing::Running(mut running) => {
-                    if timeout_at(self.deadline.at, running.changed()).await.is_err() {
+                    if reply_by(self.deadline.at, pin!(running.changed())).await.is_err() {
                         let error =
                             self.deadline.error("waiting for an earlier call with this key");
                         return Err(error.maybe_processed(true));
@@ -177,7 +177,7 @@ impl<'w> Payment<'w> {
     async fn look_first(&self) -> Result<Option<Reply>> {
         let found = match self.settings().patience {
             Some(_) => self.lookup.find().await,
-            None => timeout_at(self.deadline.at, self.lookup.find())
+            None => reply_by(self.deadline.at, pin!(self.lookup.find()))
                 .await
                 .unwrap_or_else(|_| Err(self.deadline.error("reading the history"))),
         };
@@ -277,7 +277,7 @@ impl<'w> Payment<'w> {
                 }
             }
         };
-        timeout_at(self.deadline.at, polling).await.unwrap_or(Search::Unknown)
+        reply_by(self.deadline.at, pin!(polling)).await.unwrap_or(Search::Unknown)
     }
 
     /// The error for an upload of which it is still not known whether it was processed.

@@ -1,7 +1,10 @@
 //! One attempt: wait for a turn, send, and classify what comes back.
 
 use std::{
+    future::poll_fn,
+    pin::pin,
     sync::Weak,
+    task::Poll,
     time::{Duration, SystemTime},
 };
 
@@ -29,7 +32,7 @@ use crate::runtime::{
     auth::bearer::Lease,
     error::{Result, is_transient},
     spec::ReplyKind,
-    sync::after,
+    sync::{after, reply_by},
     upload::Payload,
 };
 
@@ -70,7 +73,7 @@ impl Attempt<'_> {
         self.deadline =
             self.deadline.for_attempt(self.request.attempt_timeout(&self.transport.0.settings));
 
-        let Ok(sent) = timeout_at(self.deadline.at, self.send_and_follow(&lane)).await else {
+        let Some(sent) = self.send_in_time(&lane).await else {
             let effect = self.request.progress.effect();
             let when = match effect {
                 Effect::NotProcessed => "while connecting or sending",
@@ -99,6 +102,20 @@ impl Attempt<'_> {
         shared.pace.admit(&lane.rate_queue, hold_deadline).await?;
         self.trace.lease = lease;
         Ok(())
+    }
+
+    /// `None` if the time runs out. After that a reply is still read, but nothing more is sent.
+    async fn send_in_time(&mut self, lane: &Lane) -> Option<Result<(Parts, Body), Failure>> {
+        let deadline = self.deadline;
+        let progress = &self.request.progress;
+        let mut sending = pin!(self.send_and_follow(lane));
+        let unless_late = poll_fn(|context| {
+            if !progress.may_be_processed() && deadline.has_passed() {
+                return Poll::Ready(None);
+            }
+            sending.as_mut().poll(context).map(Some)
+        });
+        reply_by(deadline.at, unless_late).await.ok()?
     }
 
     /// Sends the request, and follows a GET's redirects.

@@ -1,6 +1,6 @@
 //! A file that is arriving.
 
-use std::{fmt, io, path::Path};
+use std::{fmt, io, path::Path, pin::pin, time::Duration};
 
 use bytes::Bytes;
 use futures_util::{Stream, stream};
@@ -9,7 +9,7 @@ use tempfile::TempPath;
 use tokio::{
     io::{AsyncSeekExt, AsyncWriteExt},
     runtime,
-    time::timeout_at,
+    time::Instant,
 };
 
 use super::{
@@ -20,8 +20,11 @@ use super::{
 use crate::runtime::{
     error::{Error, ErrorKind, Result},
     spool::{Spool, Store},
-    sync::current_runtime,
+    sync::{after, current_runtime, reply_by},
 };
+
+/// The time after the deadline in which to read what had arrived before it.
+const OVERTIME: Duration = Duration::from_millis(50);
 
 /// A file that has begun to arrive. The call's timeout runs on until it has been read.
 ///
@@ -44,6 +47,8 @@ pub struct Download {
     length: Option<u64>,
     /// Bytes taken from `incoming`.
     received: u64,
+    /// Set when the deadline is first seen to have passed.
+    overtime_ends: Option<Instant>,
     handed_out: HandedOut,
 }
 
@@ -73,6 +78,7 @@ impl Download {
             length: incoming.length(),
             incoming,
             received: 0,
+            overtime_ends: None,
             handed_out: HandedOut::Nothing,
         })
     }
@@ -273,10 +279,12 @@ impl Download {
             self.exchange.deadline.for_attempt(self.exchange.request.attempt_timeout(settings));
         let timed_out = || deadline.failure("reading the reply", Effect::MaybeProcessed);
         let chunk =
-            timeout_at(deadline.at, self.incoming.next()).await.map_err(|_| timed_out())??;
+            reply_by(deadline.at, pin!(self.incoming.next())).await.map_err(|_| timed_out())??;
         let Some(chunk) = chunk else { return Ok(None) };
         // A timeout only ends a wait, and data that is always ready causes none.
-        if self.exchange.deadline.has_passed() {
+        if self.exchange.deadline.has_passed()
+            && *self.overtime_ends.get_or_insert_with(|| after(OVERTIME)) <= Instant::now()
+        {
             return Err(timed_out());
         }
         self.received += chunk.len() as u64;

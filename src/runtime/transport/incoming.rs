@@ -1,9 +1,10 @@
 //! A reply as it arrives: decompressed, and checked against its signature at the end.
 
+use std::pin::pin;
+
 use bytes::Bytes;
 use hyper::http::response::Parts;
 use reqwest::header::AUTHORIZATION;
-use tokio::time::timeout_at;
 
 use super::{
     connection::Body,
@@ -14,6 +15,7 @@ use super::{
 use crate::runtime::{
     auth::hmac::{self, Verifier},
     error::{Error, ErrorKind, Reply},
+    sync::reply_by,
 };
 
 pub(super) struct Incoming {
@@ -60,7 +62,7 @@ impl Source {
     /// All that was sent, as far as it arrives.
     async fn drain_copy(&mut self, deadline: Deadline) -> Bytes {
         let draining = async { while let Ok(Some(_)) = self.next().await {} };
-        _ = timeout_at(deadline.at, draining).await;
+        _ = reply_by(deadline.at, pin!(draining)).await;
         self.copy.take().map(|copy| copy.bytes).unwrap_or_default().into()
     }
 }
@@ -146,7 +148,8 @@ impl Incoming {
             self.source.copy = Some(SentCopy { bytes: Vec::new(), limit });
         }
         let mut body = Vec::new();
-        let failure = match timeout_at(deadline.at, self.read_into(&mut body, limit)).await {
+        let read = reply_by(deadline.at, pin!(self.read_into(&mut body, limit))).await;
+        let failure = match read {
             Ok(read) => read.err(),
             Err(_) => Some(deadline.failure("reading the reply", Effect::MaybeProcessed)),
         };
