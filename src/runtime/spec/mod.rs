@@ -116,11 +116,6 @@ impl Operation {
             || self.inputs.iter().any(Input::is_file)
     }
 
-    pub fn replies_with_json(&self, status: u16) -> bool {
-        self.reply == ReplyKind::Value
-            && self.success(status).is_some_and(|success| success.shape.is_some())
-    }
-
     /// The documented success for this status, or else the first with a body.
     pub fn success(&self, status: u16) -> Option<&Success> {
         let exact = self.successes.iter().find(|success| success.status == status);

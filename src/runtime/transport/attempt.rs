@@ -16,7 +16,7 @@ use tokio::time::{Instant, timeout_at};
 use super::{
     authorize,
     client::Transport,
-    connection::{Body, Connection, Reuse, Sent},
+    connection::{Body, Reuse, Sent},
     deadline::Deadline,
     early::EarlyConnection,
     failure::{Effect, Failure, Outlook},
@@ -225,7 +225,7 @@ impl Attempt<'_> {
         }
     }
 
-    fn accepted(&self, head: Parts, mut body: Body) -> Result<Incoming, Failure> {
+    fn accepted(&self, head: Parts, body: Body) -> Result<Incoming, Failure> {
         let shared = &*self.transport.0;
         let request = self.request;
         if request.progress.get() != Sent::Fully {
@@ -234,9 +234,6 @@ impl Attempt<'_> {
         shared.pace.succeeded();
         if let Some(lease) = &self.trace.lease {
             token::adopt_renewal(shared, request.credentials, lease, &head.headers);
-        }
-        if request.operation.replies_with_json(head.status.as_u16()) {
-            body.trust_any_close();
         }
         match shared.credentials.verifier(request.credentials, &head.headers) {
             Ok(verifier) => Ok(Incoming::new(head, body, verifier)),

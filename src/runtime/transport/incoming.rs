@@ -7,7 +7,7 @@ use hyper::http::response::Parts;
 use reqwest::header::AUTHORIZATION;
 
 use super::{
-    connection::Body,
+    connection::{Body, cut_short},
     deadline::Deadline,
     encoding::Inflater,
     failure::{Effect, Failure},
@@ -119,6 +119,14 @@ impl Incoming {
 
     /// The next part of the body. The end comes only after the signature has been checked.
     pub async fn next(&mut self) -> Result<Option<Bytes>, Failure> {
+        let chunk = self.next_until_any_end().await;
+        if self.source.body.may_be_cut() && !matches!(chunk, Ok(Some(_))) {
+            return Err(possibly_cut());
+        }
+        chunk
+    }
+
+    async fn next_until_any_end(&mut self) -> Result<Option<Bytes>, Failure> {
         let chunk = match &mut self.decoding {
             Some(decoding) => decoding.next(&mut self.source).await?,
             None => self.source.next().await?,
@@ -150,6 +158,7 @@ impl Incoming {
         let mut body = Vec::new();
         let read = reply_by(deadline.at, pin!(self.read_into(&mut body, limit))).await;
         let failure = match read {
+            Ok(_) if self.source.body.may_be_cut() && !is_whole_json(&body) => Some(possibly_cut()),
             Ok(read) => read.err(),
             Err(_) => Some(deadline.failure("reading the reply", Effect::MaybeProcessed)),
         };
@@ -170,7 +179,7 @@ impl Incoming {
             return Err(too_large(limit));
         }
         body.reserve_exact(announced.min(MOST_RESERVED) as usize);
-        while let Some(chunk) = self.next().await? {
+        while let Some(chunk) = self.next_until_any_end().await? {
             body.extend_from_slice(&chunk);
             if body.len() > limit {
                 return Err(too_large(limit));
@@ -191,6 +200,16 @@ impl Incoming {
         }
         Reply { status: self.head.status.as_u16(), headers, body }
     }
+}
+
+/// JSON does not parse if it is cut short, unless it is a bare number.
+fn is_whole_json(body: &[u8]) -> bool {
+    !body.last().is_some_and(u8::is_ascii_digit)
+        && serde_json::from_slice::<serde::de::IgnoredAny>(body).is_ok()
+}
+
+fn possibly_cut() -> Failure {
+    cut_short("the reply has no length, and its connection may have been cut")
 }
 
 fn too_large(limit: usize) -> Failure {

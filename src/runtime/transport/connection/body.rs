@@ -22,8 +22,14 @@ pub(in crate::runtime::transport) struct Body {
 
 enum State {
     Arriving(Box<Arriving>),
-    Ended,
+    Ended(End),
     Abandoned,
+}
+
+#[derive(Clone, Copy)]
+enum End {
+    Sure,
+    Doubtful,
 }
 
 struct Arriving {
@@ -36,7 +42,7 @@ struct Arriving {
 
 /// What shows that a body is whole.
 enum Ending {
-    /// Its length, its last chunk or its own syntax.
+    /// Its length, or its last chunk.
     Marked,
     /// Only the close of the connection.
     Close,
@@ -56,11 +62,9 @@ impl Body {
         }
     }
 
-    /// For JSON, which does not parse if it is cut short.
-    pub fn trust_any_close(&mut self) {
-        if let State::Arriving(arriving) = &mut self.state {
-            arriving.ending = Ending::Marked;
-        }
+    /// Whether the body ended with its connection, and nothing shows that the server meant it to.
+    pub fn may_be_cut(&self) -> bool {
+        matches!(self.state, State::Ended(End::Doubtful))
     }
 
     /// For a refusal. The rest of an upload must not follow it, or the server might process it.
@@ -76,12 +80,15 @@ impl Body {
     pub async fn next(&mut self) -> Result<Option<Bytes>, Failure> {
         let arriving = match &mut self.state {
             State::Arriving(arriving) => arriving,
-            State::Ended => return Ok(None),
+            State::Ended(_) => return Ok(None),
             State::Abandoned => return Err(cut_short("the reply was cut off")),
         };
-        if let Some(chunk) = arriving.next_data().await? {
-            return Ok(Some(chunk));
-        }
+        let is_broken = match arriving.next_data().await {
+            Ok(Some(chunk)) => return Ok(Some(chunk)),
+            Ok(None) => false,
+            Err(_) if matches!(arriving.ending, Ending::Close) => true,
+            Err(failure) => return Err(failure),
+        };
         if arriving.connection.sent() == Sent::AcceptedEarly
             && !arriving.connection.finish_writing().await
         {
@@ -90,9 +97,8 @@ impl Body {
             ));
         }
         if let State::Arriving(ended) = std::mem::replace(&mut self.state, State::Abandoned) {
-            ended.finish()?;
+            self.state = State::Ended(if is_broken { End::Doubtful } else { ended.finish() });
         }
-        self.state = State::Ended;
         Ok(None)
     }
 
@@ -104,7 +110,7 @@ impl Body {
     }
 }
 
-fn cut_short(cause: &str) -> Failure {
+pub(in crate::runtime::transport) fn cut_short(cause: &str) -> Failure {
     Failure::transient(Error::new(ErrorKind::Connection, cause), Effect::MaybeProcessed)
 }
 
@@ -122,18 +128,17 @@ impl Arriving {
         }
     }
 
-    fn finish(self) -> Result<(), Failure> {
+    fn finish(self) -> End {
         match self.ending {
-            Ending::Marked => self.release(),
-            Ending::Close => {
-                if !self.connection.has_ended_cleanly() {
-                    return Err(cut_short(
-                        "the reply has no length, and its connection may have been cut",
-                    ));
-                }
+            Ending::Marked => {
+                self.release();
+                End::Sure
             }
+            Ending::Close => match self.connection.has_ended_cleanly() {
+                true => End::Sure,
+                false => End::Doubtful,
+            },
         }
-        Ok(())
     }
 
     fn release(self) {

@@ -19,7 +19,7 @@ mod socket;
 
 pub(crate) use self::progress::{SendProgress, Sent};
 pub(super) use self::{
-    body::Body,
+    body::{Body, cut_short},
     http1::Connection,
     open::Connector,
     pool::{Pool, Reuse},
