@@ -1,6 +1,6 @@
 //! A file that is arriving.
 
-use std::{fmt, io, path::Path, pin::pin, time::Duration};
+use std::{fmt, io, path::Path, pin::pin};
 
 use bytes::Bytes;
 use futures_util::{Stream, stream};
@@ -9,7 +9,6 @@ use tempfile::TempPath;
 use tokio::{
     io::{AsyncSeekExt, AsyncWriteExt},
     runtime,
-    time::Instant,
 };
 
 use super::{
@@ -20,11 +19,8 @@ use super::{
 use crate::runtime::{
     error::{Error, ErrorKind, Result},
     spool::{Spool, Store},
-    sync::{after, current_runtime, reply_by},
+    sync::{current_runtime, reply_by},
 };
-
-/// The time after the deadline in which to read what had arrived before it.
-const OVERTIME: Duration = Duration::from_millis(50);
 
 /// A file that has begun to arrive. The call's timeout runs on until it has been read.
 ///
@@ -47,8 +43,6 @@ pub struct Download {
     length: Option<u64>,
     /// Bytes taken from `incoming`.
     received: u64,
-    /// Set when the deadline is first seen to have passed.
-    overtime_ends: Option<Instant>,
     handed_out: HandedOut,
 }
 
@@ -78,7 +72,6 @@ impl Download {
             length: incoming.length(),
             incoming,
             received: 0,
-            overtime_ends: None,
             handed_out: HandedOut::Nothing,
         })
     }
@@ -281,10 +274,9 @@ impl Download {
         let chunk =
             reply_by(deadline.at, pin!(self.incoming.next())).await.map_err(|_| timed_out())??;
         let Some(chunk) = chunk else { return Ok(None) };
-        // A timeout only ends a wait, and data that is always ready causes none.
-        if self.exchange.deadline.has_passed()
-            && *self.overtime_ends.get_or_insert_with(|| after(OVERTIME)) <= Instant::now()
-        {
+        // A timeout only ends a wait, and data that is always ready causes none. A file that was paid
+        // for is read for as long as it is ready.
+        if self.exchange.deadline.has_passed() && self.exchange.request.operation.repeatable {
             return Err(timed_out());
         }
         self.received += chunk.len() as u64;
