@@ -1,6 +1,6 @@
 //! fraudkit against baselines, as ratios from one run: `cargo bench --features cli [-- PART...]`.
 //!
-//! The parts are `speed`, `creating`, `memory`, `soak`, `command` and `build`. The server, and each measurement of
+//! The parts are `speed`, `creating`, `memory`, `soak`, `hosts`, `command` and `build`. The server, and each measurement of
 //! memory, is this program started again. Memory and sockets are read from Linux's `/proc`.
 
 mod build_time;
@@ -10,9 +10,11 @@ mod creating;
 mod memory;
 mod network;
 mod plain;
-mod server;
 mod soak;
 mod speed;
+
+#[path = "../../tests/common/soak/mod.rs"]
+mod shared;
 
 use std::{
     env,
@@ -53,12 +55,19 @@ fn session(number: usize) -> String {
     format!("00000000-0000-4000-8000-{number:012}")
 }
 
+/// Serves until standard input closes.
+async fn serve() -> Outcome {
+    println!("{}", shared::server::start()?);
+    tokio::task::spawn_blocking(|| std::io::stdin().lines().count()).await?;
+    Ok(())
+}
+
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Outcome {
     let arguments: Vec<String> =
         env::args().skip(1).filter(|argument| argument != "--bench").collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>().as_slice() {
-        ["serve"] => return server::serve().await,
+        ["serve"] => return serve().await,
         ["measure", work, url, size] => return memory::measure(work, url, size.parse()?).await,
         _ => {}
     }
@@ -86,6 +95,9 @@ async fn main() -> Outcome {
     if wanted("soak") {
         soak::run(&url, None).await?;
         soak::run(&url, Some(soak::SHORT_LAG)).await?;
+    }
+    if wanted("soak") || wanted("hosts") {
+        soak::across_hosts(&url).await?;
     }
     if wanted("command") {
         #[cfg(feature = "cli")]

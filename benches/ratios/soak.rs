@@ -1,7 +1,6 @@
 //! Mixed calls against a server that fails one request in ten.
 
 use std::{
-    collections::HashMap,
     sync::{
         Arc,
         atomic::{AtomicU8, AtomicUsize, Ordering::Relaxed},
@@ -10,9 +9,11 @@ use std::{
 };
 
 use fraudkit::{DeepXl, Upload, Veriff, Waldo, deepxl::Model};
-use serde::Deserialize;
 
-use crate::{Outcome, Target, megabytes, report, session};
+use crate::{
+    Outcome, Target, megabytes, report, session,
+    shared::{self, hosts::Host, server::take_counts},
+};
 
 const CALLS: usize = 100_000;
 const TASKS: usize = 256;
@@ -33,13 +34,6 @@ struct Run {
     uploads: Vec<AtomicU8>,
     lost_records: AtomicUsize,
     errors: AtomicUsize,
-}
-
-#[derive(Deserialize)]
-struct Counts {
-    created: HashMap<String, u32>,
-    requests: u64,
-    failures: u64,
 }
 
 impl Run {
@@ -91,12 +85,6 @@ impl Run {
 
 fn open_files() -> Outcome<f64> {
     Ok(std::fs::read_dir("/proc/self/fd")?.count() as f64)
-}
-
-/// What the server has counted since it was last asked.
-async fn take_counts(server: &str) -> Outcome<Counts> {
-    let client = reqwest::Client::builder().no_proxy().build()?;
-    Ok(client.post(format!("{server}/0/0/0/take-counts")).send().await?.json().await?)
 }
 
 pub async fn run(server: &str, history_lag: Option<Duration>) -> Outcome {
@@ -200,4 +188,39 @@ pub async fn run(server: &str, history_lag: Option<Duration>) -> Outcome {
         format!("{} against {}", sockets[1], sockets[0]),
     );
     if twice + misreported + lost == 0 { Ok(()) } else { Err("the soak found a fault".into()) }
+}
+
+/// Paid calls through one client from each kind of host, and then from all of them at once.
+pub async fn across_hosts(server: &str) -> Outcome {
+    let mut is_sound = true;
+    for one_failure_in in [0, 10] {
+        let clients = Arc::new(shared::Clients::new(server, one_failure_in)?);
+        let mut total = shared::Verdict::default();
+        for hosts in Host::ALL.chunks(1).chain([Host::ALL]) {
+            let calls = CALLS.div_ceil(Host::ALL.len() + 1);
+            let verdict = shared::run(server, &clients, hosts, calls).await?;
+            println!("     {hosts:?}: {verdict:?}");
+            total.calls += verdict.calls;
+            total.lost += verdict.lost;
+            total.paid_twice += verdict.paid_twice;
+            total.misreported += verdict.misreported;
+        }
+        let faults = if one_failure_in == 0 { "without faults" } else { "with faults" };
+        for (what, count) in [
+            ("results lost", total.lost),
+            ("calls processed twice", total.paid_twice),
+            ("calls whose fate was misreported", total.misreported),
+        ] {
+            let work = format!("soak across hosts {faults}, {what}");
+            report(
+                &work,
+                count as f64,
+                "",
+                Target::AtMost(0.0),
+                format!("of {} calls", total.calls),
+            );
+            is_sound &= count == 0;
+        }
+    }
+    if is_sound { Ok(()) } else { Err("the soak found a fault".into()) }
 }

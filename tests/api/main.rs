@@ -11,6 +11,7 @@ mod files;
 #[cfg(any(feature = "rustls", feature = "native-tls"))]
 mod handshakes;
 mod histories;
+mod hosts;
 mod models;
 mod network;
 mod once;
@@ -27,9 +28,12 @@ mod servers;
 mod session_results;
 #[cfg(feature = "veriff-sessions")]
 mod sessions;
+mod stale;
 mod support;
 mod tokens;
 mod transfers;
+#[cfg(any(feature = "rustls", feature = "native-tls"))]
+mod tunnels;
 mod wire_deepxl;
 #[cfg(feature = "veriff-sessions")]
 mod wire_sessions;

@@ -1,7 +1,7 @@
 //! A lean stand-in. A base URL's prefix is `/<latency in ms>/<records or bytes>/<one failure in>`.
 
 use std::{
-    collections::HashMap,
+    collections::{HashMap, HashSet},
     io,
     mem::take,
     sync::{Arc, Mutex},
@@ -16,34 +16,41 @@ use axum::{
     serve::ListenerExt,
 };
 use futures_util::{StreamExt, stream};
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::Outcome;
-
 /// How late a new record can be in the list.
-const LONGEST_LAG_MS: u64 = 200;
+pub const LONGEST_LAG: Duration = Duration::from_millis(200);
+
+/// What the server has done since it was last asked. A paid call goes by its file's name or its
+/// customer's id.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Counts {
+    /// How often each paid call was processed.
+    pub created: HashMap<String, u32>,
+    /// The paid calls whose success was written whole.
+    pub answered: HashSet<String>,
+    pub requests: u64,
+    pub failures: u64,
+}
 
 struct State {
     rng: fastrand::Rng,
-    /// How often each upload was processed, by its file name.
-    created: HashMap<String, u32>,
     /// The keys of `once`, and when each is listed.
     keys: HashMap<String, Instant>,
-    requests: u64,
-    failures: u64,
+    counts: Counts,
 }
 
-pub async fn serve() -> Outcome {
+/// Serves on the current runtime, and gives the address.
+pub fn start() -> io::Result<String> {
     let socket = tokio::net::TcpSocket::new_v4()?;
-    socket.bind("127.0.0.1:0".parse()?)?;
+    socket.bind(([127, 0, 0, 1], 0).into())?;
     let listener = socket.listen(4096)?;
-    println!("http://{}", listener.local_addr()?);
+    let url = format!("http://{}", listener.local_addr()?);
     let state = Arc::new(Mutex::new(State {
         rng: fastrand::Rng::with_seed(1),
-        created: HashMap::new(),
         keys: HashMap::new(),
-        requests: 0,
-        failures: 0,
+        counts: Counts::default(),
     }));
     let app = axum::Router::new().fallback(move |request| async move {
         handle(&state, request).await.unwrap_or(StatusCode::BAD_REQUEST.into_response())
@@ -51,8 +58,21 @@ pub async fn serve() -> Outcome {
     tokio::spawn(
         axum::serve(listener.tap_io(|stream| _ = stream.set_nodelay(true)), app).into_future(),
     );
-    tokio::task::spawn_blocking(|| io::stdin().lines().count()).await?;
-    Ok(())
+    Ok(url)
+}
+
+pub async fn take_counts(server: &str) -> reqwest::Result<Counts> {
+    let client = reqwest::Client::builder().no_proxy().build()?;
+    client.post(format!("{server}/0/0/0/take-counts")).send().await?.json().await
+}
+
+impl Counts {
+    fn add_paid(&mut self, name: &str, is_answered: bool) {
+        *self.created.entry(name.to_owned()).or_default() += 1;
+        if is_answered {
+            self.answered.insert(name.to_owned());
+        }
+    }
 }
 
 fn record(id: u64) -> String {
@@ -100,8 +120,8 @@ fn respond(
 ) -> Option<Response> {
     let mut state = state.lock().ok()?;
     let fault = (failing > 0 && state.rng.u64(..failing) == 0).then(|| state.rng.u8(..5));
-    state.requests += u64::from(failing > 0);
-    state.failures += u64::from(fault.is_some());
+    state.counts.requests += u64::from(failing > 0);
+    state.counts.failures += u64::from(fault.is_some());
     match fault {
         Some(0) => return Some(StatusCode::TOO_MANY_REQUESTS.into_response()),
         Some(1) if head.headers.contains_key("authorization") => {
@@ -125,9 +145,9 @@ fn respond(
         }
         ("POST", "v1/detection") => {
             let name = String::from_utf8_lossy(start).split("filename=\"").nth(1)?.split('"').next()?.to_owned();
-            *state.created.entry(name).or_default() += 1;
+            state.counts.add_paid(&name, fault.is_none());
             let key = String::from_utf8_lossy(start).split(r#""fraudkitKey":""#).nth(1).and_then(|rest| Some(rest.split_once('"')?.0.to_owned()));
-            let listed = Instant::now() + Duration::from_millis(state.rng.u64(..=LONGEST_LAG_MS));
+            let listed = Instant::now() + LONGEST_LAG.mul_f64(state.rng.f64());
             state.keys.extend(key.clone().map(|key| (key, listed)));
             format!(r#"{{"result":{}}}"#, key.map_or_else(|| record(1), |key| tagged(&key)))
         }
@@ -141,12 +161,16 @@ fn respond(
             let items: Vec<_> = asked["sessionIds"].as_array()?.iter().map(|id| json!({ "sessionId": id, "status": "NOT_FOUND" })).collect();
             json!({ "reports": items }).to_string()
         }
-        ("POST", "check-fraud") => r#"{"customerId":"c1"}"#.to_owned(),
+        ("POST", "check-fraud") => {
+            let asked: Value = serde_json::from_slice(start).ok()?;
+            state.counts.add_paid(asked["customerId"].as_str()?, fault.is_none());
+            json!({ "customerId": asked["customerId"] }).to_string()
+        }
         ("POST", "authenticate") => r#"{"token":"token"}"#.to_owned(),
         ("GET", "history/fraud/c1") => r#"{"active":{"date":1769860800123,"score":0.9},"history":[{"date":1769860800123,"score":0.9}]}"#.to_owned(),
         ("POST", "take-counts") => {
             state.keys.clear();
-            json!({ "created": take(&mut state.created), "requests": take(&mut state.requests), "failures": take(&mut state.failures) }).to_string()
+            json!(take(&mut state.counts)).to_string()
         }
         _ => return None,
     };
