@@ -2,7 +2,7 @@
 
 use fraudkit::{
     Sandbox,
-    waldo::{NewCustomer, OfficialId, OnboardOptions},
+    waldo::{Decision, NewCustomer, OfficialId, OnboardOptions},
 };
 
 #[tokio::main]
@@ -29,7 +29,9 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let options = OnboardOptions::new().with_include_fraud_check(true);
     let started = waldo.onboard(customer).options(options).send().await?;
     let onboarded = waldo.wait_for_evaluation(&started).send().await?;
+    let is_admitted = onboarded.decision == Some(Decision::Approved) && !onboarded.is_preliminary;
     println!("Onboarded with score {:?} (1 is the safest)", onboarded.fraud_score);
+    println!("Admitted: {is_admitted}");
 
     // The receipt still holds 0.9. Only the wait gives the new score.
     let id = &started.customer_id;

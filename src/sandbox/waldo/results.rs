@@ -65,7 +65,8 @@ pub(super) fn scenario(
     let (fraud_score, kyc, decision) = match ending {
         _ if request != suited || !endings.contains(&ending) => return None,
         "pass" => (0.9, KycOutcome::Passed, Decision::Approved),
-        "reject" => (0.1, KycOutcome::Review, Decision::Rejected),
+        // The score rejects the customer, whose identity is in order.
+        "reject" => (0.1, KycOutcome::Passed, Decision::Rejected),
         _ => (0.5, KycOutcome::Review, Decision::Review),
     };
     let quick = (family.starts_with("express") && ending != "delay").then(|| kyc.clone());

@@ -5,7 +5,7 @@ use super::{
     generated::public::{
         Customer, Decision, EvaluationKind, KycOutcome, StartedEvaluation, Validation,
     },
-    work::{FraudCheck, Work},
+    work::{FraudCheck, Work, may_be_express},
 };
 
 /// What is known of the evaluation after a poll.
@@ -38,7 +38,13 @@ impl Findings<'_> {
     fn completed(&self, fraud_score: Option<f64>) -> CompletedEvaluation {
         let own_kyc = self.shown_kyc().filter(|_| self.is_first);
         let outcome = self.new_outcome.or(own_kyc).cloned();
-        CompletedEvaluation { customer: self.customer.clone(), fraud_score, outcome }
+        CompletedEvaluation {
+            customer: self.customer.clone(),
+            fraud_score,
+            outcome,
+            decision: None,
+            is_preliminary: false,
+        }
     }
 
     fn validation(&self) -> Option<&Validation> {
@@ -75,7 +81,11 @@ impl Findings<'_> {
             && kyc_before.zip(self.shown_kyc()).is_some_and(|(before, now)| before != now);
         let has_finished =
             self.new_outcome.is_some() || self.has_ended || has_changed || score.is_some();
-        has_finished.then(|| self.completed(score))
+        has_finished.then(|| CompletedEvaluation {
+            decision: decision.cloned(),
+            is_preliminary: may_be_express(self.started),
+            ..self.completed(score)
+        })
     }
 
     /// The placeholder may be written to the history too, but only a real 0 gets a customer rejected.

@@ -40,7 +40,7 @@ impl Waldo {
     ///     .timeout(std::time::Duration::from_secs(60))
     ///     .send()
     ///     .await?;
-    /// println!("{:?} {:?}", done.fraud_score, done.outcome);
+    /// println!("{:?}", done.fraud_score);
     /// # Ok(()) }
     /// ```
     pub fn wait_for_evaluation(&self, started: &StartedEvaluation) -> WaitForEvaluation {
