@@ -16,6 +16,8 @@ pub(super) struct Findings<'f> {
     pub has_ended: bool,
     /// Whether this is the customer's first, so that nothing they show can be an earlier one's.
     pub is_first: bool,
+    /// The score before this evaluation, where 0 is none.
+    pub score_before: Option<f64>,
     /// From the entries that the histories have gained.
     pub new_score: Option<f64>,
     pub new_outcome: Option<&'f KycOutcome>,
@@ -61,9 +63,7 @@ impl Findings<'_> {
     }
 
     fn of_fraud_check(&self) -> Option<CompletedEvaluation> {
-        let score_before =
-            self.started.previous.as_ref().and_then(|before| before.stale_fraud_score);
-        let has_changed = score_before.is_some() && score_before != self.shown_score();
+        let has_changed = self.score_before.is_some() && self.score_before != self.shown_score();
         let shown = self.shown_score().filter(|_| self.has_ended || has_changed);
         self.new_score.or(shown).map(|score| self.completed(Some(score)))
     }

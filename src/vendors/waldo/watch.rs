@@ -70,6 +70,8 @@ pub(super) struct Watcher {
     polls: u32,
     polls_since_ending: u32,
     last_customer: Option<Customer>,
+    /// The score that the customer showed at the first poll, or 0 for none.
+    first_score: Option<f64>,
     /// This evaluation's status, as the customer last showed it.
     status: Option<EvaluationStatus>,
     progress: Progress,
@@ -111,6 +113,7 @@ impl Watcher {
             polls: 0,
             polls_since_ending: 0,
             last_customer: None,
+            first_score: None,
             status: None,
             progress: Progress::Unseen,
         }
@@ -217,6 +220,12 @@ impl Watcher {
         let kind = evaluation.and_then(|evaluation| evaluation.kind.as_ref());
         self.status = shown.clone().filter(|_| kind.is_none_or(|kind| self.work.includes(kind)));
 
+        let score = customer.validation.as_ref().and_then(|now| now.last_fraud_score);
+        let first_score = *self.first_score.get_or_insert(score.unwrap_or(0.0));
+        // A placeholder says nothing of the score before, so only a change during the wait counts.
+        let in_receipt = self.started.previous.as_ref().and_then(|before| before.stale_fraud_score);
+        let score_before = in_receipt.map(|score| if score == 0.0 { first_score } else { score });
+
         let is_first = matches!(self.work, Work::Onboarding(_))
             && !self.call.is_some_and(|call| self.outcomes.trail.predates(&call));
         let is_ending_ours = self.progress > Progress::Unseen || is_first;
@@ -251,6 +260,7 @@ impl Watcher {
             customer,
             has_ended,
             is_first,
+            score_before,
             new_score: self.scores.trail.new.and_then(|entry| entry.score),
             new_outcome: self.new_outcome.as_ref(),
         };
