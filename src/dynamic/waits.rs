@@ -11,7 +11,7 @@ use super::{
 use crate::{
     Result, VeriffSessions, Waldo,
     runtime::wire::{codec::Plain, from_text},
-    waldo::StartedEvaluation,
+    waldo::{OnboardOptions, StartedEvaluation},
 };
 
 /// It begins when it is polled.
@@ -30,6 +30,24 @@ pub fn evaluation(client: &Client, receipt: &Receipt, timeout: Option<Duration>)
         }
         to_json(wait.await)
     })
+}
+
+pub fn onboarding(
+    client: &Client,
+    customer_id: &str,
+    started_at: chrono::DateTime<chrono::Utc>,
+    options: Option<OnboardOptions>,
+    timeout: Option<Duration>,
+) -> Waiting {
+    let mut wait =
+        Waldo { transport: client.0.clone() }.wait_for_onboarding(customer_id, started_at);
+    if let Some(options) = options {
+        wait = wait.options(options);
+    }
+    if let Some(timeout) = timeout {
+        wait = wait.timeout(timeout);
+    }
+    Box::pin(async { to_json(wait.await) })
 }
 
 pub fn decision(client: &Client, session_id: &str, timeout: Option<Duration>) -> Waiting {

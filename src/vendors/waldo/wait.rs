@@ -5,7 +5,8 @@ use std::time::Duration;
 use chrono::{DateTime, Utc};
 
 use super::{
-    StartedEvaluation, completed::CompletedEvaluation, generated::spec::API, watch::Watcher,
+    OnboardOptions, StartedEvaluation, completed::CompletedEvaluation, generated::spec::API,
+    watch::Watcher,
 };
 use crate::{
     Result, Waldo,
@@ -54,6 +55,36 @@ impl Waldo {
             },
         }
     }
+
+    /// Waits for an onboarding that has no receipt, as when the reply to [`onboard`](Self::onboard)
+    /// was lost. `started_at` is this machine's time just before that call.
+    ///
+    /// Give the call's [`options`](WaitForEvaluation::options) too. Without them the wait can end
+    /// before a fraud check does, and its result is marked as preliminary.
+    ///
+    /// ```no_run
+    /// # use fraudkit::waldo::OnboardOptions;
+    /// # async fn run(waldo: fraudkit::Waldo, started_at: std::time::SystemTime, options: OnboardOptions) -> fraudkit::Result<()> {
+    /// let found = waldo.search_customers().external_id("loan-4711").await?;
+    /// if let Some(id) = found.first().and_then(|customer| customer.customer_id.as_ref()) {
+    ///     let done = waldo.wait_for_onboarding(id, started_at).options(options).await?;
+    /// }
+    /// # Ok(()) }
+    /// ```
+    pub fn wait_for_onboarding(
+        &self,
+        customer_id: impl AsRef<str>,
+        started_at: impl Into<DateTime<Utc>>,
+    ) -> WaitForEvaluation {
+        let mut started = StartedEvaluation::placeholder();
+        started.customer_id = customer_id.as_ref().to_owned();
+        started.event = Some("onboard".to_owned());
+        // Until the caller says otherwise, it may have been Express KYC.
+        let mut unknown = OnboardOptions::new();
+        unknown.use_express_kyc = Some(true);
+        started.options = Some(unknown);
+        self.wait_for_evaluation(&started).started_at(started_at)
+    }
 }
 
 impl WaitForEvaluation {
@@ -61,6 +92,15 @@ impl WaitForEvaluation {
     /// unless it has been serialized, and without it only a result that comes during the wait counts.
     pub fn started_at(mut self, time: impl Into<DateTime<Utc>>) -> Self {
         self.started_at = Some(time.into());
+        self
+    }
+
+    /// The options that the onboarding was given. A receipt knows them itself unless it has been
+    /// serialized.
+    pub fn options(mut self, mut options: OnboardOptions) -> Self {
+        options.include_fraud_check.get_or_insert(false);
+        options.use_express_kyc.get_or_insert(false);
+        self.started.options = Some(options);
         self
     }
 

@@ -290,6 +290,10 @@ impl Watch for Watcher {
 
     /// The customer comes last, so that the one returned is no older than the entry.
     async fn poll(&mut self) -> Result<Option<CompletedEvaluation>> {
+        if self.call.is_none() && self.outcomes.access == Access::Reading {
+            // For Waldo's clock. Without the histories, an earlier result could pass for the first.
+            self.customer().await?;
+        }
         if let Some(call) = self.call {
             if self.reads_scores() {
                 self.read_scores(&call).await?;

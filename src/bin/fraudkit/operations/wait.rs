@@ -12,7 +12,12 @@ use super::{
     single::{self, Sent},
 };
 use crate::{
-    interrupts::Interrupts, output::Stop, print::Printer, run, session::Session, vendors::waiting,
+    interrupts::Interrupts,
+    output::Stop,
+    print::Printer,
+    run,
+    session::Session,
+    vendors::{profile::Legend, waiting},
 };
 
 /// A call that went through.
@@ -29,7 +34,7 @@ pub async fn send_and_wait(
     request: Request,
     given: &Given,
     begin: impl Fn(&Receipt) -> Waiting,
-    legend: &'static str,
+    legend: Legend,
     session: &Session<'_>,
 ) -> Result<(), Stop> {
     let output = session.output;

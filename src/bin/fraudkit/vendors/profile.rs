@@ -59,9 +59,11 @@ pub struct Wait {
     /// Further flags that choose what is waited for.
     pub flags: fn() -> Vec<clap::Arg>,
     pub begin: fn(&Client, &Receipt, &ArgMatches, Option<Duration>) -> Waiting,
-    /// How to read the finished result.
-    pub legend: &'static str,
+    pub legend: Legend,
 }
+
+/// Fields of a finished result, each with how to read it.
+pub type Legend = &'static [(&'static str, &'static str)];
 
 /// A command that is no single operation.
 pub struct HandWritten {

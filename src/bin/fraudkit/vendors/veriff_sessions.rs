@@ -9,12 +9,16 @@ use fraudkit::dynamic::{
 };
 
 use super::{
-    profile::{Extras, HandWritten, Profile, Wait},
+    profile::{Extras, HandWritten, Legend, Profile, Wait},
     waiting,
 };
-use crate::{interrupts::Interrupts, output::Stop, session::Session};
+use crate::{output::Stop, session::Session};
 
-const LEGEND: &str = "The verdict is status, or for Full Auto decision. An approval can still carry a fraud finding.";
+const LEGEND: Legend = &[
+    ("status", "The verdict is status. An approval can still carry a fraud finding."),
+    ("decision", "The verdict is decision."),
+    ("decisionScore", "decisionScore runs from 0 to 1, and 1 is the most genuine."),
+];
 
 pub static PROFILE: Profile = Profile {
     operations: &[Extras { wait: Some(&DECISION), ..Extras::of("submit_session") }],
@@ -57,9 +61,5 @@ async fn wait_for_decision(
     session: &Session<'_>,
 ) -> Result<(), Stop> {
     let wait = begin(&session.client(api)?, matches, session.timeout);
-    let finished = waiting::finish(wait, &mut Interrupts::listen()?, session.output).await;
-    let decision = finished.map_err(|cause| Stop::Failed(cause.to_string()))?;
-    let mut printer = waiting::printer(session.output, LEGEND);
-    let printed = printer.record(&decision, &[]);
-    printer.finish(printed)
+    waiting::print(wait, LEGEND, session.output).await
 }

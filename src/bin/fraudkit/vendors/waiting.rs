@@ -1,11 +1,13 @@
 //! Waiting for a check to finish, with progress on a terminal.
 
 use fraudkit::dynamic::{Json, waits::Waiting};
+use serde_json::Value;
 
+use super::profile::Legend;
 use crate::{
     interrupts::Interrupts,
-    output::Output,
-    print::{Plain, Printer},
+    output::{Output, Stop},
+    print::{Plain, Printer, View},
 };
 
 /// Why there is no finished result.
@@ -36,9 +38,44 @@ pub async fn finish(
     }
 }
 
+/// Prints what `waiting` gives, for a command that only waits.
+pub async fn print(waiting: Waiting, legend: Legend, output: &Output) -> Result<(), Stop> {
+    let finished = finish(waiting, &mut Interrupts::listen()?, output).await;
+    let result = finished.map_err(|cause| Stop::Failed(cause.to_string()))?;
+    let mut printer = printer(output, legend);
+    let printed = printer.record(&result, &[]);
+    printer.finish(printed)
+}
+
 /// For finished results, which no operation's shape describes.
-pub fn printer<'o>(output: &'o Output, legend: &'static str) -> Printer<'o> {
-    let mut table = Plain::new(output, None, false);
-    table.legend = Some(legend);
+pub fn printer<'o>(output: &'o Output, legend: Legend) -> Printer<'o> {
+    let table =
+        Explained { output, plain: Plain::new(output, None, false), legend, notes: Vec::new() };
     Printer::new(output, None, 1, Box::new(table))
+}
+
+/// Results, and under them how to read the fields that they had.
+struct Explained<'o> {
+    output: &'o Output,
+    plain: Plain<'o>,
+    legend: Legend,
+    notes: Vec<&'static str>,
+}
+
+impl View for Explained<'_> {
+    fn show(&mut self, record: &Value) -> Result<(), Stop> {
+        for (field, note) in self.legend {
+            if !record[field].is_null() && !self.notes.contains(note) {
+                self.notes.push(note);
+            }
+        }
+        self.plain.show(record)
+    }
+
+    fn finish(&mut self) -> Result<(), Stop> {
+        match self.notes.is_empty() {
+            true => Ok(()),
+            false => self.output.line(&format!("\n{}", self.notes.join("\n"))),
+        }
+    }
 }

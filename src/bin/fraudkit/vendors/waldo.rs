@@ -1,11 +1,19 @@
 //! Waldo's waits, and `waldo history`, which shows the fraud histories of many customers.
 
 use clap::{Args, FromArgMatches};
-use fraudkit::{Error, Sandbox, Waldo, dynamic::waits, waldo::FraudHistory};
+use fraudkit::{
+    Error, Sandbox, Waldo,
+    chrono::{DateTime, Utc},
+    dynamic::{ApiCommands, waits},
+    waldo::{FraudHistory, OnboardOptions},
+};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::profile::{Extras, HandWritten, Profile, TableStyle, Wait};
+use super::{
+    profile::{Extras, HandWritten, Legend, Profile, TableStyle, Wait},
+    waiting,
+};
 use crate::{
     args::IdArgs,
     id_list::{self, IdKind},
@@ -17,6 +25,7 @@ use crate::{
     },
     run::{self, Job, Outcome},
     session::Session,
+    values,
 };
 
 pub static PROFILE: Profile = Profile {
@@ -27,16 +36,31 @@ pub static PROFILE: Profile = Profile {
         Extras { table: RECEIPT, wait: Some(&EVALUATION), ..Extras::of("check_fraud") },
         Extras { table: RECEIPT, wait: Some(&EVALUATION), ..Extras::of("upload_document") },
     ],
-    by_hand: &[HandWritten {
-        name: "history",
-        define: |command| {
-            IdArgs::augment_args(command)
-                .about("Shows the fraud history of each of many customers.")
+    by_hand: &[
+        HandWritten {
+            name: "history",
+            define: |command| {
+                IdArgs::augment_args(command)
+                    .about("Shows the fraud history of each of many customers.")
+            },
+            run: |_, matches, session| {
+                Box::pin(async { history(IdArgs::from_arg_matches(matches)?, session).await })
+            },
         },
-        run: |_, matches, session| {
-            Box::pin(async { history(IdArgs::from_arg_matches(matches)?, session).await })
+        HandWritten {
+            name: "wait-for-onboarding",
+            define: |command| {
+                OnboardingArgs::augment_args(command)
+                .about("Waits for an onboarding whose reply was lost, for 2 minutes or until --timeout.")
+            },
+            run: |api, matches, session| {
+                Box::pin(async {
+                    wait_for_onboarding(api, OnboardingArgs::from_arg_matches(matches)?, session)
+                        .await
+                })
+            },
         },
-    }],
+    ],
     ..Profile::of("waldo")
 };
 
@@ -44,13 +68,53 @@ static EVALUATION: Wait = Wait {
     help: "Print the finished evaluation in place of the receipt, waiting for 2 minutes or until --timeout",
     flags: Vec::new,
     begin: |client, receipt, _, timeout| waits::evaluation(client, receipt, timeout),
-    legend: "Go by outcome and fraudScore, which are this evaluation's own. A score of 1 is the safest.",
+    legend: RESULT,
 };
+
+const RESULT: Legend = &[
+    ("decision", "Go by decision: only APPROVED admits the customer."),
+    (
+        "isPreliminary",
+        "WARNING: isPreliminary means that the watchlists may not have been checked yet.",
+    ),
+    ("outcome", "outcome is this check's own. PASSED alone admits nobody."),
+    ("fraudScore", "fraudScore is this check's own, from 0 to 1, and 1 is the safest."),
+];
 
 const RECEIPT: TableStyle = TableStyle::WithLegend(
     "This is a receipt. Any score or decision in it is from before this evaluation; --wait gives the new one.",
 );
 const LEGEND: &str = "Score: 0 to 1, and 1 is the safest.";
+
+#[derive(Args)]
+struct OnboardingArgs {
+    /// Waldo's id for the customer, which `search-customers --external-id` finds
+    id: String,
+    /// A time just before the customer was onboarded
+    #[arg(long, value_name = "TIME", value_parser = values::earliest)]
+    since: DateTime<Utc>,
+    /// The options that onboard was given; without them the result is marked as preliminary
+    #[arg(long, value_name = "JSON", value_parser = known_options)]
+    options: Option<OnboardOptions>,
+}
+
+fn known_options(json: &str) -> Result<OnboardOptions, String> {
+    let options: OnboardOptions = serde_json::from_str(json).map_err(|error| error.to_string())?;
+    match options.extra.keys().next() {
+        Some(key) => Err(format!("there is no option `{key}`; see `waldo onboard --help`")),
+        None => Ok(options),
+    }
+}
+
+async fn wait_for_onboarding(
+    api: &ApiCommands,
+    args: OnboardingArgs,
+    session: &Session<'_>,
+) -> Result<(), Stop> {
+    let OnboardingArgs { id, since, options } = args;
+    let wait = waits::onboarding(&session.client(api)?, &id, since, options, session.timeout);
+    waiting::print(wait, RESULT, session.output).await
+}
 
 /// Waldo's samples have 24 hex digits. That helps to find the column; any id is sent.
 const CUSTOMER_IDS: IdKind = IdKind {
