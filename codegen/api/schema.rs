@@ -79,6 +79,8 @@ pub struct Model {
     pub body: Body,
     /// For a struct with a discriminator, the union of the schemas that extend it.
     pub children: Option<Schema>,
+    /// Whether the spec says that this struct takes keys beside its properties.
+    pub is_open: bool,
 }
 
 #[derive(Clone)]
@@ -292,7 +294,14 @@ impl Field {
 
 impl Model {
     pub fn new(pointer: &str, doc: Option<String>, body: Body) -> Self {
-        Self { given_name: None, pointer: pointer.to_owned(), doc, body, children: None }
+        Self {
+            given_name: None,
+            pointer: pointer.to_owned(),
+            doc,
+            body,
+            children: None,
+            is_open: false,
+        }
     }
 
     pub fn schemas_mut(&mut self) -> Vec<&mut Schema> {

@@ -128,8 +128,9 @@ pub fn emit(api: &Api, usage: &Usage<'_>) -> TokenStream {
             Body::Group(_) => continue,
         };
         let name = ident(name);
+        let open = model.is_open.then(|| quote!(table::Rule::Open));
         statics.push(quote! {
-            pub static #name: table::Shape = table::Shape { kind: table::Kind::#kind, nullable: false, private: false, rules: &[] };
+            pub static #name: table::Shape = table::Shape { kind: table::Kind::#kind, nullable: false, private: false, rules: &[#open] };
         });
     }
     quote!(#(#statics)*)

@@ -100,11 +100,7 @@ impl<'d> Lowerer<'d, '_> {
         };
         let node = self.document.at(&body.pointer);
         let parts = Parts::of(std::slice::from_ref(&node)).expanded();
-        let allows = |keyword| parts.find(keyword).is_some_and(|others| others.json() != false);
-        if !["additionalProperties", "patternProperties", "unevaluatedProperties"]
-            .into_iter()
-            .any(allows)
-        {
+        if !parts.is_open() {
             return;
         }
         let mut schema = Schema::of(self.map(&parts, &format!("{} extra", operation.name)));

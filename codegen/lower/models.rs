@@ -35,7 +35,8 @@ impl<'d> Lowerer<'d, '_> {
         self.open_models -= 1;
         let doc = parts.find("description").as_ref().and_then(text_of);
         let given_name = self.given_type_name(site.node);
-        let model = Model { given_name, ..Model::new(&site.node.pointer, doc, body) };
+        let is_open = matches!(body, Body::Struct(_)) && parts.is_open();
+        let model = Model { given_name, is_open, ..Model::new(&site.node.pointer, doc, body) };
         self.api.models.insert(name.to_owned(), model);
     }
 

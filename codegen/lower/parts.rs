@@ -103,6 +103,14 @@ impl<'d> Parts<'d> {
         keywords.iter().any(|keyword| self.find(keyword).is_some())
     }
 
+    /// Whether the object is said to take keys beside its properties.
+    pub fn is_open(&self) -> bool {
+        let allows = |keyword| self.find(keyword).is_some_and(|others| others.json() != false);
+        ["additionalProperties", "patternProperties", "unevaluatedProperties"]
+            .into_iter()
+            .any(allows)
+    }
+
     pub fn is_personal(&self) -> bool {
         self.nodes.iter().any(|node| node.get("x-fraudkit-personal").is_true())
     }

@@ -74,6 +74,8 @@ pub enum Rule {
     MaxProperties(usize),
     UniqueItems,
     NoOtherProperties,
+    /// The object is said to take keys beside its fields. It bounds nothing.
+    Open,
     /// Keys that a map must have.
     Requires(&'static [&'static str]),
     /// What a map's keys must fit.

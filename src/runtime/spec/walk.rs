@@ -11,25 +11,27 @@ use super::{
 
 impl Shape {
     /// The shape that says what is inside `value`: the one behind any names and unions.
-    pub(super) fn concrete(&self, value: &Value) -> &Kind {
-        match self.resolved() {
-            kind @ Kind::AnyOf(choices) => {
+    pub fn concrete_shape(&self, value: &Value) -> &Shape {
+        match self.kind {
+            Kind::Named(shape) => shape.concrete_shape(value),
+            Kind::AnyOf(choices) => {
                 // A reply can break a rule and still plainly be the one form that is an object.
                 let mut objects =
                     choices.iter().filter(|choice| matches!(choice.resolved(), Kind::Object(_)));
                 let only = objects.next().filter(|_| objects.next().is_none());
-                choose(choices, value)
-                    .index()
-                    .map(|index| &choices[index])
-                    .or(only)
-                    .map_or(kind, |choice| choice.concrete(value))
+                let chosen = choose(choices, value).index().map(|index| &choices[index]);
+                chosen.or(only).map_or(self, |choice| choice.concrete_shape(value))
             }
-            kind => kind,
+            _ => self,
         }
     }
 
+    pub(super) fn concrete(&self, value: &Value) -> &Kind {
+        &self.concrete_shape(value).kind
+    }
+
     /// Calls `visit` with each member of `value`: its key, its value, and its shape if known.
-    fn members<'v>(
+    pub fn members<'v>(
         &self,
         value: &'v Value,
         visit: &mut dyn FnMut(&str, &'v Value, Option<&Shape>),

@@ -7,6 +7,7 @@ use fraudkit::dynamic::{Kind, Parameter, Request, Role};
 use serde_json::{Map, Value};
 
 use super::{
+    keys,
     parse::{self, StandardInput},
     plan::{Form, Plan, Slot},
 };
@@ -127,7 +128,14 @@ impl Reader<'_> {
                 _ => return Err(Stop::Usage("the body must be a JSON object".to_owned())),
             }
         }
-        Ok(fields)
+        let parameters = self.plan.slots.iter().map(|slot| &slot.parameter);
+        let is_open = parameters.clone().any(|parameter| parameter.is_extra_fields);
+        let known =
+            parameters.filter(|parameter| parameter.is_body_field).map(|parameter| parameter.wire);
+        match fields.keys().find_map(|key| keys::slip(key, known.clone())) {
+            Some(slip) if !is_open => Err(Stop::Usage(format!("the body: {slip}"))),
+            _ => Ok(fields),
+        }
     }
 
     /// An input with a default is a flag, though the method takes it first. Given before the
@@ -191,6 +199,9 @@ impl Reader<'_> {
             }
             _ => self.plain(slot, texts)?,
         };
+        if let Some(slip) = keys::first_slip(parameter.shape, &value) {
+            return Err(Stop::Usage(format!("{}: {slip}", shown(slot))));
+        }
         parameter
             .shape
             .check(&value)
@@ -252,7 +263,13 @@ impl Reader<'_> {
                 )));
             }
             let value = match parameter.shape.resolved() {
-                Kind::Map(shape) => parse::plain(shape, &value, false).map_err(refuse)?,
+                Kind::Map(shape) => {
+                    let value = parse::plain(shape, &value, false).map_err(refuse)?;
+                    if let Some(slip) = keys::first_slip(shape, &value) {
+                        return Err(Stop::Usage(format!("{}: {slip}", shown(slot))));
+                    }
+                    value
+                }
                 _ => value.into(),
             };
             names.push(name.clone());

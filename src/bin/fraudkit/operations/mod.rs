@@ -5,6 +5,7 @@
 
 mod files;
 mod given;
+mod keys;
 mod lists;
 mod parse;
 mod plan;

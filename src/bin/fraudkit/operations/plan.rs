@@ -9,7 +9,10 @@ use clap::{
 };
 use fraudkit::dynamic::{ApiCommands, Command, Kind, Mode, Parameter, Role};
 
-use super::parse::{self, is_structured, item_of};
+use super::{
+    keys,
+    parse::{self, is_structured, item_of},
+};
 use crate::{
     args::IdArgs,
     vendors::{self, heatmaps, profile::Extras},
@@ -29,7 +32,7 @@ const ALWAYS_OURS: [&str; 9] = [
 ];
 const TIME_HELP: &str =
     "A TIME is 2026-01-31, 2026-01-31 14:00, RFC 3339 or Unix seconds. Without a zone it is UTC.";
-const JSON_HELP: &str = "JSON can be given as it is, as a file's path, or as - for standard input.";
+const JSON_HELP: &str = "JSON can be given as it is, as a file's path, or as - for standard input. A field with ? is optional.";
 
 pub fn kebab(name: &str) -> String {
     Some(name.trim_matches('_').replace('_', "-"))
@@ -171,7 +174,10 @@ impl Plan {
                 .slots
                 .iter()
                 .filter(|slot| slot.form == Form::Grouped)
-                .map(|slot| slot.parameter.wire)
+                .map(|slot| match keys::outline(slot.parameter.shape) {
+                    Some(outline) => format!("{}: {outline}", slot.parameter.wire),
+                    None => slot.parameter.wire.to_owned(),
+                })
                 .collect();
             let help = words(&format!("A JSON object with {}", fields.join(", ")));
             command = command.arg(Arg::new("the group").value_name("JSON").help(help));
@@ -249,7 +255,11 @@ impl Plan {
         };
         let help = match parameter.role {
             Role::PageSize => "How many records to ask for in each request".to_owned(),
-            _ => format!("{}{remark}", words(parameter.help)),
+            _ => {
+                let fields = keys::outline(parameter.shape)
+                    .map(|outline| format!(" Fields: {}", words(&outline)));
+                format!("{}{remark}{}", words(parameter.help), fields.unwrap_or_default())
+            }
         };
         let is_list =
             matches!(parameter.shape.resolved(), Kind::List(_)) && !is_structured(parameter);
