@@ -13,13 +13,25 @@ actions:
           summary: Gives the result of a session on the Essential plan.
           x-fraudkit-repeatable: true
           x-fraudkit-signs: '{id}'
+          x-fraudkit-wrappers: [verification, data.verification]
+          x-fraudkit-echoes:
+            id:
+              - id
+              - sessionId
+              - verification.id
+              - verification.sessionId
+              - data.sessionId
+              - data.verification.id
+              - data.verification.sessionId
           x-fraudkit-evidence:
             kind: clients
             source: https://devdocs.veriff.com/docs/essential-plan-full-auto
             doubt: >-
               That page describes the plan and its webhook; none was found for this route, which ten
               public programs call. Most read `decision` at the top of the reply, so the reply is taken
-              to be the webhook's `data.verification`. One takes a 404 for "not yet", and so does the wait.
+              to be the webhook's `data.verification`. One program's test wraps it in `verification`, and
+              it may come as the whole webhook, so each form is read. One takes a 404 or an empty body
+              for "not yet", and so does the wait. None of these is a recording.
           parameters:
             - {name: id, in: path, required: true, description: The session's id., schema: {type: string}}
             - {name: version, in: query, required: true, schema: {type: string, const: 1.0.0}}

@@ -53,6 +53,8 @@ pub struct Operation {
     pub once: Option<Once>,
     /// Each input that the reply must repeat, and the keys that lead to it there.
     pub echoes: Vec<(usize, Vec<String>)>,
+    /// The places where a reply may hold its result, in place of its top.
+    pub wrappers: Vec<Vec<String>>,
     /// The builder's methods that set no input, each with its name.
     pub helpers: Vec<(Helper, String)>,
 }

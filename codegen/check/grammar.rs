@@ -52,6 +52,8 @@ pub enum Expect {
     Words(&'static [&'static str]),
     Counts,
     TextMap,
+    /// A mapping to a place, or to a list of places.
+    Places,
     /// A list of values, or a mapping from each to its description.
     Values,
     One(Part),
@@ -150,8 +152,8 @@ pub fn grammar(part: Part) -> Grammar {
                 ("x-fraudkit-paging", One(Part::Paging)),
                 ("x-fraudkit-batch", One(Part::Batch)),
                 ("x-fraudkit-once", One(Part::Once)),
-                ("x-fraudkit-carry", Texts),
-                ("x-fraudkit-echoes", TextMap),
+                ("x-fraudkit-carry x-fraudkit-wrappers", Texts),
+                ("x-fraudkit-echoes", Places),
             ],
         ),
         Part::Parameter => (

@@ -265,6 +265,16 @@ impl<'d> Walker<'d, '_> {
             Expect::Items => (json.is_array(), "a list"),
             Expect::Texts => (is_texts(), "a list of names"),
             Expect::TextMap => (is_text_map(), "a mapping to text"),
+            Expect::Places => {
+                let are_places = |places: &serde_json::Value| {
+                    places.is_string()
+                        || places
+                            .as_array()
+                            .is_some_and(|list| list.iter().all(serde_json::Value::is_string))
+                };
+                let fits = node.json().as_object().is_some_and(|map| map.values().all(are_places));
+                (fits, "a mapping to text, or to lists of text")
+            }
             Expect::Values => (
                 is_texts() || is_text_map(),
                 "a list of text values, or a mapping from each to its description",

@@ -173,6 +173,7 @@ fn operation(
         .echoes
         .iter()
         .map(|(input, place)| quote!(table::Echo { input: #input, place: &[#(#place),*] }));
+    let wrappers = operation.wrappers.iter().map(|keys| quote!(&[#(#keys),*]));
     let table = table_name(name);
     let request = ident(name);
     let inputs = operation.inputs.iter().map(input);
@@ -183,7 +184,7 @@ fn operation(
             api: &API, name: #name, method: #method, path: #path, server: #server, repeatable: #repeatable,
             security: &[#(#security),*], signed: table::Signed::#signed,
             inputs: &[#(#inputs),*], body: table::BodyKind::#body, omits_empty_body: #omits_empty_body, within: #within,
-            successes: &[#(#successes),*], reply: table::ReplyKind::#reply, has_decimals: #has_decimals, echoes: &[#(#echoes),*],
+            successes: &[#(#successes),*], reply: table::ReplyKind::#reply, has_decimals: #has_decimals, echoes: &[#(#echoes),*], wrappers: &[#(#wrappers),*],
             request: requests::#request,
         };
     }

@@ -12,6 +12,7 @@ impl<'d> Lowerer<'d, '_> {
         let mut operations = std::mem::take(&mut self.api.operations);
         for operation in &mut operations {
             self.define_group(operation);
+            self.wrappers(operation);
             self.echoes(operation);
             self.shape_reply(operation, &self.document.at(&operation.pointer));
         }
@@ -43,6 +44,18 @@ impl<'d> Lowerer<'d, '_> {
             .insert(name.clone(), Model::new(&pointer, doc, Body::Group(fields.collect())));
     }
 
+    fn wrappers(&mut self, operation: &mut Operation) {
+        let node = self.document.at(&operation.pointer);
+        let listed = node.get("x-fraudkit-wrappers");
+        let is_list =
+            node.get("x-fraudkit-paging").exists() || node.get("x-fraudkit-batch").exists();
+        if listed.exists() && (is_list || operation.returned().is_none()) {
+            let problem = "only a single result in JSON can have wrappers";
+            return self.report.add(listed, problem, "remove the extension");
+        }
+        operation.wrappers = listed.items().iter().filter_map(Node::text).map(keys_of).collect();
+    }
+
     fn echoes(&mut self, operation: &mut Operation) {
         for (wire, named) in self.document.at(&operation.pointer).get("x-fraudkit-echoes").members()
         {
@@ -54,8 +67,14 @@ impl<'d> Lowerer<'d, '_> {
                 );
                 continue;
             };
-            if let Some(place) = self.plain_place(operation, &named) {
-                operation.echoes.push((input, place));
+            let places = if named.text().is_some() { vec![named] } else { named.items() };
+            for place in places {
+                // No schema says what a wrapper holds beside the result.
+                let keys = match operation.wrappers.is_empty() {
+                    true => self.plain_place(operation, &place),
+                    false => place.text().map(keys_of),
+                };
+                operation.echoes.extend(keys.map(|keys| (input, keys)));
             }
         }
     }
@@ -167,4 +186,8 @@ impl<'d> Lowerer<'d, '_> {
         }
         self.reply_field(operation, named)
     }
+}
+
+fn keys_of(place: &str) -> Vec<String> {
+    place.split('.').map(str::to_owned).collect()
 }

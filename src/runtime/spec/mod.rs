@@ -99,6 +99,8 @@ pub(crate) struct Operation {
     pub has_decimals: bool,
     /// The inputs that a reply must repeat.
     pub echoes: &'static [Echo],
+    /// The places where a reply may hold its result, in place of its top.
+    pub wrappers: &'static [&'static [&'static str]],
     /// The request code that progenitor wrote.
     pub request: crate::runtime::wire::RequestFn,
 }

@@ -127,8 +127,13 @@ impl Answer {
     pub fn decode<T, C: Codec<T>>(&self) -> Result<T> {
         self.inspect()?;
         let decoded = self.text().and_then(|text| {
-            let mut json = serde_json::Deserializer::from_str(&text);
-            C::read(&mut json).and_then(|(value, _)| json.end().map(|()| value)).ok()
+            let read = |text: &str| {
+                let mut json = serde_json::Deserializer::from_str(text);
+                C::read(&mut json).and_then(|(value, _)| json.end().map(|()| value)).ok()
+            };
+            let mut wrapped =
+                self.operation.wrappers.iter().filter_map(|keys| raw_at(&text, keys).ok()?);
+            read(&text).or_else(|| wrapped.find_map(|json| read(json.get())))
         });
         match decoded {
             Some(value) => self.check_echoes().map(|()| value),
