@@ -1,12 +1,13 @@
 //! The models of [`VeriffSessions`](crate::VeriffSessions), and Veriff's webhooks.
 
-// Beside the generated client are the `wait` for a decision and its `full_auto` form, a decision's
-// `findings`, and each `webhook` with its `verifier`.
+// Beside the generated client are each `wait`, which has a `watch` poll for the session's `results`; a
+// decision's `findings`; and each `webhook` with its `verifier`.
 
 mod findings;
-mod full_auto;
+pub(crate) mod results;
 mod verifier;
 mod wait;
+mod watch;
 mod webhook;
 
 include_generated!("veriff_sessions");
@@ -18,6 +19,7 @@ pub use webhook::Webhook;
 /// The builders that the client's methods return. Set what is optional, then `send` or await.
 pub mod calls {
     pub use super::{
-        full_auto::WaitForFullAutoDecision, generated::calls::*, wait::WaitForDecision,
+        generated::calls::*,
+        wait::{WaitForDecision, WaitForFullAutoDecision},
     };
 }

@@ -10,7 +10,7 @@ use super::{
     generated::public::{
         DecisionWebhook, EventWebhook, FullAutoWebhook, Screening, UserStatusWebhook,
     },
-    wait::is_undecided,
+    results::is_undecided,
 };
 use crate::runtime::{
     auth::hmac::hex,
