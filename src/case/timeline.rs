@@ -302,4 +302,7 @@ pub enum Record {
     /// Veriff's watchlist screening of a session.
     #[cfg(feature = "veriff-sessions")]
     Screening(crate::veriff_sessions::Screening),
+    /// Veriff's result for a session on the Essential plan, with its `sessionId` in `extra`.
+    #[cfg(feature = "veriff-sessions")]
+    FullAutoResult(crate::veriff_sessions::FullAutoResult),
 }
