@@ -2,6 +2,7 @@
 
 use std::{borrow::Cow, fmt, time::SystemTime};
 
+use bytes::Bytes;
 use reqwest::header::LOCATION;
 use serde_json::Value;
 
@@ -13,7 +14,7 @@ use crate::runtime::{
     wire::{
         Mismatch, Stamp,
         codec::{Codec, TextOrNumber},
-        from_text,
+        from_text, mend_surrogates,
         model::Masked,
         raw_at,
     },
@@ -24,7 +25,10 @@ pub(crate) struct Answer {
     transport: Transport,
     operation: &'static Operation,
     asked: Asked,
+    /// With any broken text mended.
     pub reply: Reply,
+    /// The body before that, for errors.
+    as_sent: Bytes,
 }
 
 /// What an [`Answer`] keeps of its request. A reply that is recalled has none of it.
@@ -59,8 +63,12 @@ impl Answer {
         transport: Transport,
         request: Request,
         attempt: Trace,
-        reply: Reply,
+        mut reply: Reply,
     ) -> Self {
+        let as_sent = reply.body.clone();
+        if let Cow::Owned(mended) = mend_surrogates(&as_sent) {
+            reply.body = mended.into();
+        }
         let asked = Asked {
             head: Some(request.head),
             private: request.private,
@@ -69,12 +77,18 @@ impl Answer {
             options: request.options,
             echoed: request.echoed,
         };
-        Self { transport, operation: request.operation, asked, reply }
+        Self { transport, operation: request.operation, asked, reply, as_sent }
     }
 
     /// A reply that `operation` got earlier, or would have.
     pub fn recalled(transport: &Transport, operation: &'static Operation, reply: Reply) -> Self {
-        Self { transport: transport.clone(), operation, asked: Asked::default(), reply }
+        Self {
+            transport: transport.clone(),
+            operation,
+            asked: Asked::default(),
+            as_sent: reply.body.clone(),
+            reply,
+        }
     }
 
     #[allow(dead_code, reason = "for a user's spec")]
@@ -94,7 +108,11 @@ impl Answer {
     pub fn fail(&self, error: Error) -> Error {
         let private =
             self.transport.0.credentials.to_mask(self.asked.token.as_ref(), &self.asked.private);
-        let error = refusal::quoting_vendor(error, self.reply.clone(), &private);
+        let error = refusal::quoting_vendor(
+            error,
+            Reply { body: self.as_sent.clone(), ..self.reply.clone() },
+            &private,
+        );
         Failure::unusable_reply(error).into_error(self.operation)
     }
 

@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::runtime::{
     auth::MASK,
     error::{Error, ErrorKind, Reply},
-    wire::{escape, text_of},
+    wire::{escape, mend_surrogates, text_of},
 };
 
 /// Whether HTTP says that a request with this status was not carried out.
@@ -35,8 +35,8 @@ pub(super) fn error_for(reply: Reply, private: &[String]) -> Error {
 
 /// Attaches `reply`, with the code and message in its body.
 pub(super) fn quoting_vendor(error: Error, reply: Reply, private: &[String]) -> Error {
-    let body: Value =
-        serde_json::from_slice(&reply.body).unwrap_or_else(|_| plain_text(&reply).into());
+    let body: Value = serde_json::from_slice(&mend_surrogates(&reply.body))
+        .unwrap_or_else(|_| plain_text(&reply).into());
     let code = code_in(&body, reply.status);
     // The text of a success is data, which can be personal.
     let message = message_in(&body).filter(|_| body.is_object() || reply.status >= 300);

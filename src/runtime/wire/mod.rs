@@ -2,7 +2,8 @@
 //! request code expects.
 //!
 //! A `model` or one of the `enums` reads and writes each field through a `codec`; those for `time`
-//! and for a `decimal` have their own files. `decode` says where JSON does not fit. `outgoing`
+//! and for a `decimal` have their own files. `decode` says where JSON does not fit, and
+//! `surrogates` mends text that was cut. `outgoing`
 //! prepares the unions in an input, and `request` has progenitor's names. A reply can carry a
 //! `stamp`, and tests start from a `placeholder` or an `example`.
 
@@ -18,6 +19,7 @@ pub(crate) mod outgoing;
 mod placeholder;
 mod request;
 mod stamp;
+mod surrogates;
 pub(crate) mod time;
 
 pub(crate) use codec::from_text;
@@ -34,3 +36,4 @@ pub(crate) use request::{
     text_of,
 };
 pub(crate) use stamp::Stamp;
+pub(crate) use surrogates::mend_surrogates;

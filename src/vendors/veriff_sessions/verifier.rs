@@ -12,6 +12,7 @@ use crate::{
         },
         error::Reply,
         spec::Credential,
+        wire::mend_surrogates,
     },
 };
 
@@ -97,6 +98,7 @@ impl WebhookVerifier {
             return Err(wrong_signature("the delivery"));
         }
         let kept = || Reply { status: 200, headers: headers.clone(), body: body.to_vec().into() };
-        Webhook::parse(body).map_err(|mismatch| Error::from(mismatch).with_reply(kept()))
+        Webhook::parse(&mend_surrogates(body))
+            .map_err(|mismatch| Error::from(mismatch).with_reply(kept()))
     }
 }
