@@ -246,7 +246,7 @@ fn from_data_uri(json: &Value) -> Option<File> {
 }
 
 fn within(limits: FileLimits, file: File) -> Result<File, (Reason, String)> {
-    let found = infer::get(&file.bytes).map(|found| found.mime_type());
+    let found = crate::runtime::upload::media_type_of(&file.bytes);
     let for_type = limits.media_types.iter().find(|(allowed, _)| Some(*allowed) == found);
     match for_type.map(|(_, bytes)| *bytes).or(limits.max_bytes) {
         _ if for_type.is_none() && !limits.media_types.is_empty() => {

@@ -1,9 +1,10 @@
 //! Files to send.
 //!
 //! An `Upload` only names its source. When the call is sent it is `opened`, which drains a `reader`
-//! and checks the limits. A `payload` joins opened files and text into a body that each attempt
+//! and checks the limits for its `media_type`. A `payload` joins opened files and text into a body that each attempt
 //! reads afresh.
 
+mod media_type;
 mod opened;
 mod payload;
 mod reader;
@@ -17,6 +18,7 @@ use std::{
 use bytes::Bytes;
 
 pub(crate) use self::{
+    media_type::media_type_of,
     opened::Opened,
     payload::{FileForm, Payload},
 };

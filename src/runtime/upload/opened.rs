@@ -63,8 +63,7 @@ impl Upload {
             return refuse("is empty".to_owned());
         }
         let start = store.read(0, SNIFFED_BYTES).await.map_err(unreadable)?;
-        let media_type =
-            infer::get(&start).map_or("application/octet-stream", |found| found.mime_type());
+        let media_type = super::media_type_of(&start).unwrap_or("application/octet-stream");
         let for_type = limits.media_types.iter().find(|(allowed, _)| *allowed == media_type);
         if for_type.is_none() && !limits.media_types.is_empty() {
             let allowed: Vec<_> = limits.media_types.iter().map(|(allowed, _)| *allowed).collect();

@@ -148,7 +148,7 @@ impl Store {
             return Some(error(409, "1101", "The session has been submitted."));
         }
         let mut item = MediaItem::placeholder();
-        let media_type = infer::get(&file.bytes)?.mime_type();
+        let media_type = crate::runtime::upload::media_type_of(&file.bytes)?;
         item.id = new_id();
         item.session_id = Some(session.id.clone());
         item.size = Some(file.bytes.len() as f64);
