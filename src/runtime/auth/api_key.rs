@@ -56,6 +56,16 @@ pub(crate) fn usable(name: &str, secret: Secret) -> Result<Secret> {
     Ok(secret)
 }
 
+/// What to say of a credential that was refused, if it has quotes. A password can have them rightly, so
+/// it is only advice.
+pub(crate) fn quotes_advice(name: &str, secret: &Secret) -> Option<String> {
+    const QUOTES: [char; 6] = ['"', '\'', '“', '”', '‘', '’'];
+    let text = secret.expose();
+    (text.starts_with(QUOTES) || text.ends_with(QUOTES)).then(|| {
+        format!("{name} is still in its quotes, as `docker --env-file` leaves it, so take them off")
+    })
+}
+
 /// A header value that HTTP libraries will not log.
 pub(crate) fn sensitive_header(text: &str) -> Result<HeaderValue> {
     let mut value = HeaderValue::from_str(text)

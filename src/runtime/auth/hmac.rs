@@ -4,7 +4,7 @@ use hmac::{Hmac, KeyInit, Mac};
 use reqwest::header::HeaderMap;
 use sha2::Sha256;
 
-use super::Secret;
+use super::{Secret, api_key::quotes_advice};
 use crate::runtime::error::{Error, ErrorKind, Result};
 
 /// What a request's signature covers, where the spec has it sign the route.
@@ -57,6 +57,7 @@ pub(crate) fn sign(secret: &Secret, parts: &[&[u8]]) -> Result<String> {
 pub(crate) struct Verifier {
     claimed: Vec<Secret>,
     signers: Vec<Signer>,
+    quotes_advice: Option<String>,
 }
 
 impl Verifier {
@@ -73,28 +74,36 @@ impl Verifier {
         if claimed.is_empty() {
             return Ok(None);
         }
-        Ok(Some(Self { claimed, signers: secrets.map(Signer::new).collect::<Result<_>>()? }))
+        let mut verifier = Self { claimed, signers: Vec::new(), quotes_advice: None };
+        for secret in secrets {
+            verifier.signers.push(Signer::new(secret)?);
+            if verifier.quotes_advice.is_none() {
+                verifier.quotes_advice = quotes_advice("the shared secret", secret);
+            }
+        }
+        Ok(Some(verifier))
     }
 
     pub fn add(&mut self, part: &[u8]) {
         self.signers.iter_mut().for_each(|signer| signer.add(part));
     }
 
+    /// The error for a message whose signature is wrong. `first_try` comes before the usual advice.
+    pub fn refusal(&self, of: &str, first_try: &str) -> Error {
+        let advice = self.quotes_advice.clone().unwrap_or_else(|| {
+            format!("{first_try}if the shared secret was rotated, add the other with `also_accept_secret`")
+        });
+        let cause = format!("{of} has a wrong signature, so it is not to be trusted; {advice}");
+        Error::new(ErrorKind::BadSignature, cause)
+    }
+
     /// Takes the same time whichever secret matches, and wherever a signature differs.
-    pub fn matches(self) -> bool {
+    pub fn matches(&self) -> bool {
         let valid: Vec<Secret> =
-            self.signers.into_iter().map(|signer| signer.finish().into()).collect();
+            self.signers.iter().cloned().map(|signer| signer.finish().into()).collect();
         let is_valid = |claimed| valid.iter().fold(false, |any, valid| any | (valid == claimed));
         self.claimed.iter().fold(true, |all, claimed| all & is_valid(claimed))
     }
-}
-
-pub(crate) fn wrong_signature(of: &str) -> Error {
-    let cause = format!(
-        "{of} has a wrong signature, so it is not to be trusted; if the shared secret was \
-         rotated, add the other with `also_accept_secret`"
-    );
-    Error::new(ErrorKind::BadSignature, cause)
 }
 
 pub(crate) fn missing_signature(of: &str) -> Error {

@@ -265,11 +265,26 @@ impl Attempt<'_> {
         let token = self.trace.lease.as_ref().map(|lease| &lease.token);
         let private = shared.credentials.to_mask(token, &self.request.private);
         let mut error = refusal::error_for(reply, &private).with_retry_after(wait);
-        if status == 401
-            && let Some(advice) = authorize::signing_advice(shared, self.request)
-        {
+        if let Some(advice) = self.advice_for(status) {
             error = error.with_advice(advice);
         }
         Failure { error, outlook, effect }
+    }
+
+    /// The slip in the client's settings that could explain a refusal.
+    fn advice_for(&self, status: u16) -> Option<String> {
+        let shared = &*self.transport.0;
+        let doubled_path = || shared.server.doubled_path_advice(self.request.operation);
+        let quotes = || shared.credentials.quotes_advice();
+        match status {
+            _ if self.trace.was_redirected_cross_origin => None,
+            400 => quotes(),
+            401 => quotes()
+                .or_else(doubled_path)
+                .or_else(|| authorize::signing_advice(shared, self.request)),
+            403 => quotes().or_else(doubled_path),
+            404 | 405 => doubled_path(),
+            _ => None,
+        }
     }
 }

@@ -9,7 +9,7 @@ use reqwest::header::HeaderMap;
 use crate::runtime::{
     auth::{
         Secret,
-        api_key::usable,
+        api_key::{quotes_advice, usable},
         bearer::TokenCache,
         hmac::{self, Signing, Verifier},
     },
@@ -61,6 +61,14 @@ impl Credentials {
                     .map(|secret| ("the secret", secret)),
             )
             .chain(token.map(|token| ("the token", token)))
+    }
+
+    pub(super) fn quotes_advice(&self) -> Option<String> {
+        let basic = self
+            .basic
+            .iter()
+            .flat_map(|(user, password)| [("the user name", user), ("the password", password)]);
+        self.named_secrets().chain(basic).find_map(|(name, secret)| quotes_advice(name, secret))
     }
 
     /// The first of them signs.

@@ -13,7 +13,7 @@ use super::{
     failure::{Effect, Failure},
 };
 use crate::runtime::{
-    auth::hmac::{self, Verifier},
+    auth::hmac::Verifier,
     error::{Error, ErrorKind, Reply},
     sync::reply_by,
 };
@@ -140,10 +140,10 @@ impl Incoming {
     fn check_signature(&mut self) -> Result<(), Failure> {
         let Some(as_sent) = self.source.verifier.take() else { return Ok(()) };
         let as_decoded = self.decoding.as_mut().and_then(|decoding| decoding.verifier.take());
-        if as_sent.matches() || as_decoded.is_some_and(Verifier::matches) {
+        if as_sent.matches() || as_decoded.is_some_and(|verifier| verifier.matches()) {
             return Ok(());
         }
-        Err(Failure::unusable_reply(hmac::wrong_signature("the reply")))
+        Err(Failure::unusable_reply(as_sent.refusal("the reply", "")))
     }
 
     /// As much of the reply as arrives within the limits, and why the rest did not.

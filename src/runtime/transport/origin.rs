@@ -87,6 +87,7 @@ pub(crate) fn parse_base_url(name: &str, text: &str) -> Result<Url> {
     let refuse = |problem: &str| Err(Error::config(format!("{name} {problem}")));
     let url = match Url::parse(text) {
         Ok(url) if matches!(url.scheme(), "http" | "https") => url,
+        _ if text.starts_with(['"', '\'']) => return refuse("must be given without its quotes"),
         _ => return refuse("must be an address like https://api.example.org"),
     };
     if !url.username().is_empty()

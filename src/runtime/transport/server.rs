@@ -138,6 +138,23 @@ impl Server {
         })
     }
 
+    /// What to say if the base URL ends as the operation's path begins. A gateway's prefix can do that
+    /// rightly, so it is only advice.
+    pub(super) fn doubled_path_advice(&self, operation: &Operation) -> Option<String> {
+        let base = trimmed(self.base_url.path());
+        let mut starts = base.match_indices('/').map(|(start, _)| &base[start..]);
+        let doubled = starts.find(|end| {
+            operation
+                .path
+                .strip_prefix(end)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+        })?;
+        Some(format!(
+            "the path has `{doubled}` twice, so take it off the end of the base URL ({})",
+            operation.api.base_url_variable
+        ))
+    }
+
     /// The path that the vendor sees, and so verifies: a base URL's prefix is a gateway's.
     pub(super) fn path_at_vendor(&self, url: &Url) -> String {
         match url.path().strip_prefix(trimmed(self.base_url.path())) {

@@ -1,14 +1,15 @@
 //! Checking a webhook's signature before it is read.
 
+use base64::{Engine, prelude::BASE64_STANDARD_NO_PAD};
 use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
 
 use super::{generated::spec::API, webhook::Webhook};
 use crate::{
-    Error, Result, Secret, VeriffSessions,
+    Error, ErrorKind, Result, Secret, VeriffSessions,
     runtime::{
         auth::{
             api_key::{list_variable, required_variables, usable},
-            hmac::{Verifier, missing_signature, wrong_signature},
+            hmac::{Verifier, missing_signature},
         },
         error::Reply,
         spec::Credential,
@@ -91,14 +92,30 @@ impl WebhookVerifier {
             .iter()
             .try_for_each(|secret| usable("the shared secret", secret.clone()).map(drop))?;
         let names = API.credentials().find_map(Credential::reply_headers).unwrap_or_default();
+        let refuse = |cause| Err(Error::new(ErrorKind::BadSignature, cause));
+        if body.trim_ascii().is_empty() {
+            return refuse("the delivery's body is empty; something may have read it before this");
+        }
         let mut verifier = Verifier::new(headers, names, self.0.iter())?
             .ok_or_else(|| missing_signature("the delivery"))?;
         verifier.add(body);
         if !verifier.matches() {
-            return Err(wrong_signature("the delivery"));
+            if is_json_in_base64(body) {
+                return refuse(
+                    "the delivery's body is still in base64, as a gateway may pass it; decode it first",
+                );
+            }
+            let first_try = "pass the bytes as they came, and not JSON that was written again; ";
+            return Err(verifier.refusal("the delivery", first_try));
         }
         let kept = || Reply { status: 200, headers: headers.clone(), body: body.to_vec().into() };
         Webhook::parse(&mend_surrogates(body))
             .map_err(|mismatch| Error::from(mismatch).with_reply(kept()))
     }
+}
+
+fn is_json_in_base64(body: &[u8]) -> bool {
+    let start =
+        body.trim_ascii().get(..4).and_then(|start| BASE64_STANDARD_NO_PAD.decode(start).ok());
+    start.is_some_and(|start| start.starts_with(b"{"))
 }

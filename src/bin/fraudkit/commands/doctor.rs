@@ -234,12 +234,16 @@ impl Doctor<'_> {
         };
         let id = session_id.unwrap_or(NO_SESSION);
         let found = |is_there: bool| decoded(is_there.into(), "accepted; nothing to decode yet");
+        let base_url = env::var("VERIFF_BASE_URL").ok().filter(|_| self.session.sandbox.is_none());
+        let has_version_twice =
+            base_url.is_some_and(|url| url.trim().trim_end_matches('/').ends_with("/v1"));
         let attempts = match sessions.list_attempts(id).await {
             // A 404 with no message in Veriff's form is more likely a wrong base URL.
             Err(error)
                 if session_id.is_none()
                     && error.kind() == ErrorKind::NotFound
-                    && error.code().is_some() =>
+                    && error.code().is_some()
+                    && !has_version_twice =>
             {
                 Ok("key and signature accepted; no session to decode (see --veriff)")
             }
