@@ -43,7 +43,7 @@ async fn on_webhook(
         Err(_) => return StatusCode::INTERNAL_SERVER_ERROR,
     };
     let is_new = |key| receiver.handled.lock().is_ok_and(|mut handled| handled.insert(key));
-    if webhook.delivery_key().is_none_or(is_new)
+    if is_new(webhook.fingerprint())
         && let Webhook::Decision(webhook) = webhook
     {
         let _ = receiver.decisions.send(webhook.decision);
