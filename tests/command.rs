@@ -1,5 +1,7 @@
 //! The `fraudkit` command, run as a process against a sandbox.
 
+#[path = "command/decisions.rs"]
+mod decisions;
 #[path = "command/operations.rs"]
 mod operations;
 #[path = "command/paid_runs.rs"]

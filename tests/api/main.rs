@@ -6,8 +6,11 @@ mod blocking;
 mod case;
 mod connections;
 mod conveniences;
+mod decisions;
 mod evaluations;
 mod files;
+#[cfg(feature = "veriff-sessions")]
+mod full_auto;
 #[cfg(any(feature = "rustls", feature = "native-tls"))]
 mod handshakes;
 mod histories;
