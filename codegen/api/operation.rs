@@ -131,6 +131,18 @@ pub enum BodyKind {
     Bytes(Vec<String>),
 }
 
+impl BodyKind {
+    pub fn media_types(&self) -> Vec<&str> {
+        match self {
+            Self::None => Vec::new(),
+            Self::Json(media_type) | Self::Text(media_type) => vec![media_type],
+            Self::Multipart => vec!["multipart/form-data"],
+            Self::UrlEncoded => vec!["application/x-www-form-urlencoded"],
+            Self::Bytes(media_types) => media_types.iter().map(String::as_str).collect(),
+        }
+    }
+}
+
 pub struct Input {
     pub wire: String,
     pub name: String,

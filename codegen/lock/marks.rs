@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value;
 
+use super::matching::spelling;
 use crate::codegen::api::{Alternative, Body, Model, Schema, Ty};
 
 /// How many objects deep the facts go.
@@ -28,6 +29,17 @@ pub struct Facts(BTreeMap<String, Weight>);
 impl Facts {
     pub fn include(&self, marks: &[String]) -> bool {
         marks.iter().all(|mark| self.0.contains_key(mark))
+    }
+
+    /// Whether a place that the marks give a value now has only other values.
+    pub fn contradict(&self, marks: &[String]) -> bool {
+        let lost = marks.iter().filter(|mark| !self.0.contains_key(*mark));
+        lost.filter_map(|mark| constant(mark)).any(|(place, value)| {
+            let now =
+                self.0.keys().filter_map(|fact| constant(fact)).filter(|(own, _)| *own == place);
+            let values: Vec<_> = now.map(|(_, value)| spelling(value)).collect();
+            !values.is_empty() && !values.contains(&spelling(value))
+        })
     }
 
     fn add(&mut self, models: &BTreeMap<String, Model>, path: &str, schema: &Schema, level: usize) {
@@ -52,6 +64,15 @@ impl Facts {
             }
         }
     }
+}
+
+/// The place and the value of a stored fact such as `.status = "approved"`.
+fn constant(fact: &str) -> Option<(&str, &str)> {
+    fact.split_once(" = ").filter(|(place, _)| place.starts_with('.'))
+}
+
+pub fn have_constant(marks: &[String]) -> bool {
+    marks.iter().any(|mark| constant(mark).is_some())
 }
 
 fn allowed(schema: &Schema) -> &[Value] {

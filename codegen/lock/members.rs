@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
-    Entry, Lock, marks,
-    matching::{Matching, Wish, assign},
+    Entry, Kind, Lock, marks,
+    matching::{Matching, Wish, assign, spelling},
 };
 use crate::codegen::{
     api::{Alternative, Body, Boxing, Field, Model},
@@ -46,49 +46,91 @@ fn pair_alternatives(
         .flat_map(|(index, alternative)| alternative.tags.iter().map(move |tag| (tag, index)))
         .collect();
     matching.by(Some, |entry| entry.details.tags.iter().find_map(|tag| by_tag.get(tag).copied()));
-    matching.by(|index| alternatives[index].source.clone(), |entry| entry.details.source.clone());
+    if matching.unpaired().is_empty() {
+        return;
+    }
+    let facts: Vec<_> = alternatives.iter().map(|each| marks::facts(models, each)).collect();
+    let by_name = |matching: &mut Matching<'_>, is_same: &dyn Fn(&Entry, usize) -> bool| {
+        let key = |entry: &Entry| {
+            let named =
+                |each: &Alternative| each.source.is_some() && each.source == entry.details.source;
+            alternatives.iter().position(named).filter(|index| is_same(entry, *index))
+        };
+        matching.by(Some, key);
+    };
+    // What tells an alternative apart outweighs its name, which a vendor's tool may renumber.
+    let keeps_tags = |entry: &Entry, index: usize| {
+        let spelt = |tags: &[String]| BTreeSet::from_iter(tags.iter().map(|tag| spelling(tag)));
+        let (locked, now) = (spelt(&entry.details.tags), spelt(&alternatives[index].tags));
+        locked.is_empty() || now.is_empty() || !locked.is_disjoint(&now)
+    };
+    by_name(matching, &|entry, index| {
+        keeps_tags(entry, index) && facts[index].include(&entry.details.marks)
+    });
 
     // One with new tags and a new name is a new alternative, whatever it holds.
     let mut unpaired = matching.unpaired();
     unpaired.retain(|entry| entry.details.tags.is_empty());
-    if unpaired.is_empty() {
-        return;
-    }
-    let facts: Vec<_> = alternatives.iter().map(|each| marks::facts(models, each)).collect();
     let marked = |matching: &Matching<'_>, entry: &Entry| {
         let mut open = matching.open();
-        open.retain(|index| facts[*index].include(&entry.details.marks));
+        open.retain(|index| {
+            facts[*index].include(&entry.details.marks)
+                && !is_newcomer(entry, &alternatives[*index], models, lock)
+        });
         open
     };
     // The most particular go first, as a general one's marks are true of them too.
     unpaired.sort_by_cached_key(|entry| (marked(matching, entry).len(), entry.details.position));
     for entry in unpaired {
-        let distance = |index: &usize| field_distance(entry, &alternatives[*index], models, lock);
+        let locked = locked_fields(entry, lock);
+        let distance = |index: &usize| {
+            let now = fields_of(&alternatives[*index], models).map(|field| &field.wire).collect();
+            locked.symmetric_difference(&now).count()
+        };
         if let Some(index) = marked(matching, entry).into_iter().min_by_key(distance) {
             matching.pair(index, entry);
         }
     }
+    by_name(matching, &|entry, index| {
+        keeps_tags(entry, index) && !facts[index].contradict(&entry.details.marks)
+    });
 }
 
-/// How many fields only one of the two alternatives has.
-fn field_distance(
+fn locked_fields<'l>(entry: &Entry, lock: &'l Lock) -> BTreeSet<&'l String> {
+    let held = entry.details.holds.iter().filter_map(|name| lock.items.get(name));
+    let structs = held.filter(|held| held.kind == Kind::Struct);
+    structs.flat_map(|held| &held.members).filter_map(|field| field.details.wire.as_ref()).collect()
+}
+
+fn fields_of<'m>(
+    alternative: &Alternative,
+    models: &'m BTreeMap<String, Model>,
+) -> impl Iterator<Item = &'m Field> {
+    let held: Vec<_> =
+        alternative.schema.model_names().into_iter().filter_map(|name| models.get(name)).collect();
+    held.into_iter().flat_map(|model| match &model.body {
+        Body::Struct(fields) => fields.as_slice(),
+        _ => &[],
+    })
+}
+
+/// Whether an alternative that has the entry's marks is another all the same. With no constant to go by,
+/// another name and other fields are too much for a renaming.
+fn is_newcomer(
     entry: &Entry,
     alternative: &Alternative,
     models: &BTreeMap<String, Model>,
     lock: &Lock,
-) -> usize {
-    let locked = entry.details.holds.iter().filter_map(|name| lock.items.get(name));
-    let locked: BTreeSet<_> = locked
-        .flat_map(|held| &held.members)
-        .filter_map(|field| field.details.wire.as_ref())
-        .collect();
-    let mut current = BTreeSet::new();
-    for model in alternative.schema.model_names().into_iter().filter_map(|name| models.get(name)) {
-        if let Body::Struct(fields) = &model.body {
-            current.extend(fields.iter().map(|field| &field.wire));
-        }
+) -> bool {
+    let names = entry.details.source.as_ref().zip(alternative.source.as_ref());
+    if names.is_none_or(|(locked, now)| locked == now) || marks::have_constant(&entry.details.marks)
+    {
+        return false;
     }
-    locked.symmetric_difference(&current).count()
+    let locked = locked_fields(entry, lock);
+    let now: Vec<_> = fields_of(alternative, models).collect();
+    let requires_more = now.iter().any(|field| field.required && !locked.contains(&field.wire));
+    requires_more || locked.iter().any(|wire| now.iter().all(|field| field.wire != **wire))
 }
 
 /// Returns what changed, if an argument of the struct's `new` was replaced.

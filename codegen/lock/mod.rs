@@ -2,13 +2,16 @@
 //!
 //! `text` reads and writes the file, and `record` makes a lock of an API. The other files give a
 //! newer API the lock's names: `matching` pairs its items with the lock's, for `operations`, and for
-//! `types` with its `members`. `marks` tells the alternatives of a union apart.
+//! `types` with its `members`. `marks` tells the alternatives of a union apart, `routes` tells a route
+//! that moved from another one, and `choices` keeps the server, the credential and the body's form.
 
+pub mod choices;
 mod marks;
 mod matching;
 mod members;
 mod operations;
 mod record;
+mod routes;
 mod text;
 mod types;
 
@@ -26,8 +29,35 @@ pub use self::{
 pub struct Lock {
     /// Operations and types, by their names in Rust.
     pub items: BTreeMap<String, Entry>,
+    /// `None` in format 1, which did not record choices.
+    pub client: Option<ClientChoices>,
+    /// The parts of the spec that overlays can name, by group and key, such as `schemas/Pet`.
+    pub components: BTreeMap<String, Component>,
     /// Only our own locks have one.
     pub wrapper: Option<Wrapper>,
+}
+
+/// What was chosen among the things that the spec offers, unless an operation has its own choice.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ClientChoices {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub server: Option<String>,
+    /// The sets of credentials, in the order that they are tried.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub security: Vec<String>,
+}
+
+/// How to know a component under another key.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Component {
+    /// Places that refer to it: a route, a webhook or another component, and then the steps from there.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub at: Vec<Vec<String>>,
+    /// What it says of the wire, such as its properties.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub has: BTreeSet<String>,
 }
 
 #[derive(Clone)]
@@ -63,6 +93,15 @@ pub struct Details {
     /// For an operation's second method, which form of the body it sends.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub form: Option<String>,
+    /// An operation's own server.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub server: Option<String>,
+    /// An operation's sets of credentials, if they are not the client's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub security: Option<Vec<String>>,
+    /// The media type of an operation's body, or `bytes`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub body: Option<String>,
     /// The discriminator's values that choose an alternative.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub tags: Vec<String>,
@@ -154,7 +193,7 @@ impl Entry {
 }
 
 impl Lock {
-    /// A consumer's lock, with whatever only ours has. Theirs wins, as their program rests on it.
+    /// A consumer's lock, with the items that only ours has. Theirs wins, as their program rests on it.
     pub fn completed_by(mut self, ours: &Self) -> Self {
         let routes: BTreeSet<_> =
             self.items.values().filter_map(|entry| entry.details.wire.clone()).collect();

@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::{
     Entry, Kind, Lock,
     matching::{Matching, Wish, assign, spelling},
+    routes,
     types::{Renaming, Walk, holds},
 };
 use crate::codegen::{
@@ -12,7 +13,7 @@ use crate::codegen::{
     names::{CALL_METHODS, Namespace, pascal, route_of, variables},
 };
 
-/// An argument that took another's place, so that a call written for the lock would still compile
+/// An argument or a route that took another's place, so that a call written for the lock would still compile
 /// and send something else.
 pub enum Replacement {
     OfOperation {
@@ -117,11 +118,18 @@ pub fn apply(api: &mut Api, lock: &Lock) -> Vec<Replacement> {
     for example in &mut api.examples {
         renamed.renaming.apply(&mut example.schema, &[]);
     }
+    let locked_routes = lock.items.values().filter_map(|entry| entry.details.wire.as_deref());
+    let shared_prefix = routes::shared_prefix(locked_routes);
     let mut replacements = Vec::new();
     for (operation, matching) in api.operations.iter_mut().zip(&inputs) {
         let entry = lock.entry_of(operation);
         rename_types(operation, entry, matching, &renamed.renaming);
-        if let Some(change) = entry.and_then(|entry| adopt_inputs(operation, entry, matching)) {
+        let Some(entry) = entry else { continue };
+        let of_arguments = adopt_inputs(operation, entry, matching);
+        let locked = entry.details.wire.as_deref().unwrap_or(&operation.route);
+        let of_route = (!routes::is_same_resource(locked, &operation.route, shared_prefix))
+            .then(|| format!("the route `{locked}` was replaced by `{}`", operation.route));
+        if let Some(change) = of_route.or(of_arguments) {
             replacements.push(Replacement::OfOperation { name: operation.name.clone(), change });
         }
     }
@@ -141,7 +149,8 @@ fn pair_inputs<'l>(operation: &Operation, entry: Option<&'l Entry>) -> Matching<
     let locked_route = entry.and_then(|entry| entry.details.wire.as_deref()).unwrap_or_default();
     let before = variables(locked_route);
     let now = variables(&operation.route);
-    let are_renamed = BTreeSet::from_iter(&before) != BTreeSet::from_iter(&now);
+    let spelt = |names: &[&str]| BTreeSet::from_iter(names.iter().map(|name| spelling(name)));
+    let are_renamed = spelt(&before) != spelt(&now);
     if are_renamed && route_of(locked_route) == route_of(&operation.route) {
         let place = |names: &[&str], location: &str, wire: &str| {
             names.iter().position(|name| location == "path" && *name == wire)

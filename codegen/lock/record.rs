@@ -1,6 +1,6 @@
 //! Writing down an API's names and order.
 
-use super::{Details, Entry, Kind, Lock, marks};
+use super::{ClientChoices, Details, Entry, Kind, Lock, choices, marks};
 use crate::codegen::{
     api::{Alternative, Api, Body, Boxing, Field, Operation, Output, Schema, Usage},
     names::setter_of,
@@ -8,7 +8,8 @@ use crate::codegen::{
 
 pub fn record(api: &Api) -> Lock {
     let usage = Usage::of(api);
-    let mut items: Vec<_> = api.operations.iter().map(operation).collect();
+    let client = choices::of_client(api);
+    let mut items: Vec<_> = api.operations.iter().map(|each| operation(each, &client)).collect();
     for (name, model) in api.models.iter().filter(|(name, _)| usage.used.contains(name.as_str())) {
         let (kind, members) = match &model.body {
             // Its fields are its operation's inputs.
@@ -30,7 +31,7 @@ pub fn record(api: &Api) -> Lock {
         };
         items.push(Entry { members, ..entry(kind, name, details) });
     }
-    let mut lock = Lock::default();
+    let mut lock = Lock { client: Some(client), ..Lock::default() };
     lock.items.extend(items.into_iter().map(|item| (item.name.clone(), item)));
     for export in &api.exports {
         let held = export.schema.model_names();
@@ -54,14 +55,14 @@ fn holds(schema: &Schema) -> Vec<String> {
     schema.model_names().into_iter().cloned().collect()
 }
 
-fn operation(operation: &Operation) -> Entry {
+fn operation(operation: &Operation, client: &ClientChoices) -> Entry {
     let mut details = Details {
         wire: Some(operation.route.clone()),
         source: unless_named(&Some(operation.spec_name.clone()), &operation.name),
         given: unless_named(&operation.given_name, &operation.name),
         form: operation.form.map(|form| form.suffix().to_owned()),
         builder: Some(operation.call.clone()),
-        ..Details::default()
+        ..choices::of_operation(operation, client)
     };
     if let Output::Json { schema, .. } = &operation.output {
         details.holds = holds(schema);

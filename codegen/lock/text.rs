@@ -2,13 +2,16 @@
 
 use std::{collections::BTreeSet, fmt};
 
+use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 use serde::{Serialize, de::DeserializeOwned};
 
 use super::{Details, Entry, Kind, Lock};
 use crate::codegen::names::{is_pascal, is_snake};
 
 const FORMAT: &str = "fraudkit-lock";
-const VERSION: &str = "1";
+const VERSION: &str = "2";
+/// Has no `client` or `component` lines, and no choices.
+const FIRST_VERSION: &str = "1";
 const HEADING: &str = "# The Rust names and argument order of this API, kept across updates of its spec.\n\
     # Written by `fraudkit spec lock`. Keep it under version control.";
 const KINDS: [(Kind, &str); 8] = [
@@ -54,9 +57,11 @@ impl Lock {
         let mut lines = content(text);
         let (number, first) = lines.next().unwrap_or((1, ""));
         match word_and_rest(first) {
-            (FORMAT, VERSION) => {}
+            (FORMAT, VERSION | FIRST_VERSION) => {}
             (FORMAT, other) => {
-                let reason = format!("this lock has format {other}, and fraudkit reads {VERSION}");
+                let reason = format!(
+                    "this lock has format {other}, and fraudkit reads {FIRST_VERSION} and {VERSION}"
+                );
                 return Err(BadLine { number, reason });
             }
             _ => {
@@ -78,7 +83,18 @@ impl Lock {
             self.wrapper = Some(from_json(rest)?);
             return Ok(());
         }
+        if word == "client" {
+            self.client = Some(from_json(rest)?);
+            return Ok(());
+        }
         let (path, json) = word_and_rest(rest);
+        if word == "component" {
+            let key = percent_decode_str(path).decode_utf8_lossy().into_owned();
+            return match self.components.insert(key, from_json(json)?) {
+                Some(_) => Err(format!("`{path}` is in the lock twice")),
+                None => Ok(()),
+            };
+        }
         if word == "need" {
             let wrapper = self.wrapper.as_mut().ok_or("a `need` must follow the `wrapper` line")?;
             wrapper.needs.insert(path.to_owned(), from_json(json)?);
@@ -141,6 +157,10 @@ fn write_entry(f: &mut fmt::Formatter<'_>, path: &str, entry: &Entry) -> fmt::Re
 impl fmt::Display for Lock {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{HEADING}\n{FORMAT} {VERSION}")?;
+        if let Some(client) = &self.client {
+            writeln!(f)?;
+            write_line(f, "client", client)?;
+        }
         for (name, entry) in &self.items {
             writeln!(f)?;
             write_entry(f, name, entry)?;
@@ -149,6 +169,16 @@ impl fmt::Display for Lock {
             for member in members {
                 write_entry(f, &format!("{name}.{}", member.name), member)?;
             }
+        }
+        if !self.components.is_empty() {
+            writeln!(
+                f,
+                "\n# The keys by which overlays name the spec's parts, and how each is known again."
+            )?;
+        }
+        for (key, component) in &self.components {
+            const ESCAPED: &AsciiSet = &CONTROLS.add(b' ').add(b'%');
+            write_line(f, &format!("component {}", utf8_percent_encode(key, ESCAPED)), component)?;
         }
         if let Some(wrapper) = &self.wrapper {
             writeln!(f, "\n# What the hand-written code adds to the client, and needs of it.")?;

@@ -107,7 +107,7 @@ impl<'a> Walk<'a> {
         };
         let siblings = self.of_type.get(held).map_or(&[][..], Vec::as_slice);
         let index = match siblings.iter().find(is_copy) {
-            Some(index) if model.given_name.is_none() => *index,
+            Some(index) if model.given_name.as_ref().is_none_or(|given| given == held) => *index,
             _ => self.add(name, model, Some(entry)),
         };
         self.met.insert((&entry.name, name), index);

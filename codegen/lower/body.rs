@@ -4,6 +4,7 @@ use super::{Lowerer, text_of};
 use crate::codegen::{
     api::{BodyForm, BodyKind, Field, Input, Operation, Place, Schema, Style, Ty},
     check::is_json,
+    lock::choices,
     read::document::Node,
 };
 
@@ -34,6 +35,16 @@ pub(super) fn is_structured(media: &Node<'_>) -> bool {
         .any(|keyword| media.get("schema").resolved().get(keyword).exists())
 }
 
+/// Whether a media type that the spec offers is the form of the body that the lock has.
+fn is_form_of(locked: &str, offered: &str) -> bool {
+    let is_form =
+        matches!(&*essence(offered), "multipart/form-data" | "application/x-www-form-urlencoded");
+    match locked {
+        choices::BYTES => !is_form && !is_json(offered),
+        _ => essence(locked) == essence(offered),
+    }
+}
+
 fn is_file(schema: &Schema) -> bool {
     schema.file.is_some() || matches!(&schema.ty, Ty::List(item) if item.file.is_some())
 }
@@ -48,6 +59,12 @@ impl<'d> Lowerer<'d, '_> {
             Some(BodyForm::Absent) => return,
             Some(BodyForm::Json) => content.retain(|(media_type, _)| is_json(media_type)),
             Some(BodyForm::Variant) | None => {}
+        }
+        if let Some(locked) =
+            self.lock.choices_of(operation).and_then(|locked| locked.body.as_ref())
+            && content.iter().any(|(media_type, _)| is_form_of(locked, media_type))
+        {
+            content.retain(|(media_type, _)| is_form_of(locked, media_type));
         }
         let hint = format!("{} body", operation.name);
         let find = |wanted: &str| {
@@ -87,7 +104,7 @@ impl<'d> Lowerer<'d, '_> {
                 self.form(operation, &body, media, schema);
             }
             _ if content.is_empty() => {}
-            _ => self.raw(operation, &body, &hint),
+            _ => self.raw(operation, &body, content.clone(), &hint),
         }
         if within.exists() && operation.within.is_none() {
             self.report.add(
@@ -249,8 +266,13 @@ impl<'d> Lowerer<'d, '_> {
     }
 
     /// Text or bytes, sent as they are.
-    fn raw(&mut self, operation: &mut Operation, body: &Node<'d>, hint: &str) {
-        let mut content = body.get("content").members();
+    fn raw(
+        &mut self,
+        operation: &mut Operation,
+        body: &Node<'d>,
+        mut content: Vec<(&str, Node<'d>)>,
+        hint: &str,
+    ) {
         content.retain(|(media_type, _)| {
             !essence(media_type).starts_with("multipart/")
                 && (is_sendable(media_type) || media_type.ends_with("/*"))

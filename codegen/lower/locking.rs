@@ -6,7 +6,7 @@ use crate::codegen::{
     lock::{self, Replacement},
 };
 
-/// What to do where a locked argument has been replaced by another.
+/// What to do where a locked argument or route has been replaced by another.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Replacements {
     LeaveOut,

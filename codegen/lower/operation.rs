@@ -185,7 +185,7 @@ impl<'d> Lowerer<'d, '_> {
         *operation = Operation {
             pointer: node.pointer.clone(),
             method: route.method.to_uppercase(),
-            server: self.own_server(node, &item),
+            server: self.own_server(operation, [node, &item]),
             summary: text_of(&node.get("summary")),
             description: text_of(&node.get("description")),
             deprecated: node.get("deprecated").is_true(),
@@ -195,7 +195,7 @@ impl<'d> Lowerer<'d, '_> {
                 doubt: text_of(&evidence.get("doubt")),
             }),
             repeatable: node.get("x-fraudkit-repeatable").json().as_bool().unwrap_or(is_safe),
-            security: self.security(node),
+            security: self.security(operation, node),
             ..std::mem::take(operation)
         };
         if route.method == "trace" {

@@ -22,8 +22,12 @@ fn header_of(credential: &Credential) -> Option<&str> {
 
 impl<'d> Lowerer<'d, '_> {
     /// The operation's alternatives that a client could satisfy.
-    pub(super) fn security(&mut self, operation: &Node<'d>) -> Vec<Vec<Credential>> {
-        let own = operation.get("security");
+    pub(super) fn security(
+        &mut self,
+        operation: &Operation,
+        node: &Node<'d>,
+    ) -> Vec<Vec<Credential>> {
+        let own = node.get("security");
         let security = if own.exists() { own } else { self.document.root().get("security") };
         let mut usable = Vec::new();
         let mut obstacle = None;
@@ -35,6 +39,9 @@ impl<'d> Lowerer<'d, '_> {
         }
         // `{}` makes credentials optional, and then they are still sent.
         usable.sort_by_key(Vec::is_empty);
+        if !security.items().first().is_some_and(|first| self.is_users_own(first)) {
+            self.lock.order_security(operation, &mut usable);
+        }
         if let Some(obstacle) = obstacle.filter(|_| usable.is_empty()) {
             let help = "accept a key, basic authentication or a bearer token, or remove the operation \
                  in an overlay";
@@ -90,7 +97,11 @@ impl<'d> Lowerer<'d, '_> {
                 "add x-fraudkit-signature, or remove this",
             );
         }
-        let key = |place, wire| Credential::Key { scheme: name.to_owned(), place, name: wire };
+        let key = |place, wire| Credential::Key {
+            scheme: schemes.get(name).locked_key(),
+            place,
+            name: wire,
+        };
         Ok(
             match (
                 word("type").as_str(),

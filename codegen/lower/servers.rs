@@ -2,7 +2,7 @@
 
 use super::{Lowerer, text_of};
 use crate::codegen::{
-    api::{Server, ServerVariable},
+    api::{Operation, Server, ServerVariable},
     check::grammar::METHODS,
     read::document::Node,
 };
@@ -46,8 +46,21 @@ fn first<'d>(owner: &Node<'d>) -> Option<Node<'d>> {
 }
 
 impl<'d> Lowerer<'d, '_> {
+    /// The owner's server that is the locked one, or else its first. A list that the user wrote is theirs
+    /// to order.
+    fn chosen_server(&self, owner: &Node<'d>, locked: Option<&str>) -> Option<Node<'d>> {
+        let first = first(owner)?;
+        let is_locked = |node: &Node<'d>| {
+            let server = server_of(node);
+            locked.is_some_and(|locked| server.url == locked || usual(&server) == locked)
+        };
+        let kept = owner.get("servers").items().into_iter().find(is_locked);
+        Some(kept.filter(|_| !self.is_users_own(&first)).unwrap_or(first))
+    }
+
     pub(super) fn server(&mut self) {
         let root = self.document.root();
+        let chosen = |owner: &Node<'d>| self.chosen_server(owner, self.lock.server());
         // Some vendors name their one server on every path instead.
         let shared = || {
             let items: Vec<_> =
@@ -56,7 +69,7 @@ impl<'d> Lowerer<'d, '_> {
                 items.iter().flat_map(|item| METHODS.map(|method| (item, item.get(method))));
             let servers = operations
                 .filter(|(_, node)| node.exists())
-                .map(|(item, node)| first(&node).or(first(item)));
+                .map(|(item, node)| chosen(&node).or(chosen(item)));
             let servers: Vec<_> = servers.collect::<Option<_>>()?;
             servers
                 .first()
@@ -65,13 +78,26 @@ impl<'d> Lowerer<'d, '_> {
                 })
                 .cloned()
         };
-        self.api.server =
-            first(&root).or_else(shared).map(|node| server_of(&node)).unwrap_or_default();
+        let Some(node) = chosen(&root).or_else(shared) else { return };
+        self.api.server = server_of(&node);
+        // Someone who edits a copy of our spec may not know that our lock applies to it.
+        if self.sources.lock.is_none()
+            && first(&root).is_some_and(|first| first.pointer != node.pointer)
+        {
+            let reason = "this server is used, and not the first, as fraudkit's lock names it";
+            self.report.warn(node, reason, "to use another, set the client's base URL");
+        }
     }
 
     /// The operation's own server, if it differs from the API's.
-    pub(super) fn own_server(&mut self, operation: &Node<'d>, item: &Node<'d>) -> Option<String> {
-        let node = first(operation).or(first(item))?;
+    pub(super) fn own_server(
+        &mut self,
+        operation: &Operation,
+        owners: [&Node<'d>; 2],
+    ) -> Option<String> {
+        let choices = self.lock.choices_of(operation);
+        let locked = choices.map(|locked| locked.server.as_deref().unwrap_or(&self.api.server.url));
+        let node = owners.into_iter().find_map(|owner| self.chosen_server(owner, locked))?;
         let own = server_of(&node);
         let home = usual(&self.api.server);
         let url = usual(&own);
