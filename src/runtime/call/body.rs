@@ -60,7 +60,7 @@ pub(super) fn encode(
     Ok(payload)
 }
 
-/// An extra field with a listed one's name would get past that one's checks.
+/// An extra field must not replace an argument or a file.
 fn refuse_named_extras(operation: &Operation, values: &Values) -> Result<()> {
     let extras = values.iter().filter(|(input, _)| input.place == Place::ExtraFields);
     let mut named =

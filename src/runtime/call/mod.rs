@@ -22,7 +22,7 @@ pub use outcome::Detailed;
 
 use crate::runtime::{
     error::Result,
-    spec::{Operation, Unions, Violation},
+    spec::{Input, Operation, Place, Unions, Violation},
     transport::{
         Answer, Deadline, Download, EarlyConnection, Exchange, Limits, SendProgress, Transport,
         headers,
@@ -111,6 +111,15 @@ impl Call {
 
     /// Adds one entry to an input that is a map.
     pub fn set_entry(&mut self, input: usize, key: &str, value: Value) {
+        // A program may have sent this as an extra field since before the spec declared it.
+        let inputs = self.operation.inputs;
+        let is_declared =
+            |other: &Input| other.place == Place::BodyField && !other.required && other.name == key;
+        if inputs[input].place == Place::ExtraFields
+            && let Some(declared) = inputs.iter().position(is_declared)
+        {
+            return self.set_fitted(declared, value, Unions::ByFit);
+        }
         let entries = self.values[input].get_or_insert_default();
         if entries.is_object() || entries.is_null() {
             entries[key] = value;
