@@ -123,6 +123,27 @@ impl<'d> Lowerer<'d, '_> {
         Ty::Struct(name)
     }
 
+    /// Gives the enum `to` each value of `from` that it lacks.
+    pub(super) fn add_values(&mut self, from: &str, to: &str) {
+        let Some(Body::Enum(added)) = self.api.models.get(from).map(|model| model.body.clone())
+        else {
+            return;
+        };
+        let Some(Body::Enum(variants)) = self.api.models.get_mut(to).map(|model| &mut model.body)
+        else {
+            return;
+        };
+        let mut names = Namespace::reserving(&[OTHER_VARIANT]);
+        for variant in variants.iter() {
+            names.take(&variant.name);
+        }
+        for variant in added {
+            if variants.iter().all(|known| known.wire != variant.wire) {
+                variants.push(Variant { name: names.claim(pascal(&variant.wire)), ..variant });
+            }
+        }
+    }
+
     /// An open enum of the values that any of `sources` lists.
     pub(super) fn enumeration(
         &mut self,

@@ -1,5 +1,7 @@
 //! Formats and our extensions, which refine a type without defining one.
 
+use serde_json::Value;
+
 use super::{Lowerer, bounds, parts::Parts, text_of};
 use crate::codegen::{
     api::{Clock, Rule, Schema, Ty},
@@ -202,9 +204,9 @@ impl<'d> Lowerer<'d, '_> {
             );
             return self.report.add(named.clone(), format!("there is no schema `{name}`"), help);
         }
-        let replacement = self.schema(&components.get(name), name);
+        let mut replacement = self.schema(&components.get(name), name);
         match (&schema.ty, &replacement.ty) {
-            // If the vendor comes to list the values itself, our name stays.
+            // If the vendor comes to list the values itself, our name stays and its values are added.
             (Ty::Text | Ty::Enum(_), Ty::Enum(_)) | (Ty::Map(_), Ty::Map(_) | Ty::Struct(_)) => {}
             (Ty::Text, Ty::Map(_) | Ty::Struct(_)) => {
                 schema.is_embedded = true;
@@ -225,8 +227,17 @@ impl<'d> Lowerer<'d, '_> {
         {
             model.given_name.get_or_insert_with(|| name.clone());
         }
-        if replacement.rule("enum").is_some() {
-            schema.rules.retain(|rule| rule.keyword != "enum");
+        if let (Ty::Enum(theirs), Ty::Enum(ours)) = (&schema.ty, &replacement.ty) {
+            self.add_values(theirs, ours);
+        }
+        let is_enum = |rule: &Rule| rule.keyword == "enum";
+        if let Some(Rule { value: Value::Array(allowed), .. }) =
+            replacement.rules.iter_mut().find(|rule| is_enum(rule))
+        {
+            let theirs = schema.rule("enum").and_then(Value::as_array).into_iter().flatten();
+            let added: Vec<_> = theirs.filter(|value| !allowed.contains(value)).cloned().collect();
+            allowed.extend(added);
+            schema.rules.retain(|rule| !is_enum(rule));
         }
         schema.rules.extend(replacement.rules);
         schema.personal |= replacement.personal;
