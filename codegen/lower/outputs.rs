@@ -3,6 +3,7 @@
 use super::{
     Lowerer,
     body::{is_sendable, is_structured},
+    examples::Omissions,
 };
 use crate::codegen::{
     api::{Alternative, Body, Model, Operation, Output, Schema, Success, Ty},
@@ -52,7 +53,9 @@ impl<'d> Lowerer<'d, '_> {
             let hint = format!("{} response", operation.name);
             let schema = json.map(|(_, media)| self.schema(&media.get("schema"), &hint));
             let fits = |example: &serde_json::Value| {
-                schema.as_ref().is_some_and(|schema| self.misfit(example, schema).is_none())
+                schema.as_ref().is_some_and(|schema| {
+                    self.misfit(example, schema, Omissions::Allowed).is_none()
+                })
             };
             let example = json.and_then(|(_, media)| example_of(media)).filter(fits);
             operation.successes.push(Success {
