@@ -13,11 +13,12 @@ mod read;
 mod report;
 pub mod surface;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use self::{
     api::Api,
-    lock::Feature,
+    lock::{Component, Feature, Lock},
+    read::Joined,
     report::Report,
     surface::{Surface, needs},
 };
@@ -48,9 +49,15 @@ pub struct Output {
     pub broken_features: BTreeSet<Feature>,
     /// The spec with its supplement and overlays applied, for other tools.
     pub spec: serde_json::Value,
+    components: BTreeMap<String, Component>,
 }
 
 impl Output {
+    /// The lock that would keep the API as it is now.
+    pub fn lock(&self) -> Lock {
+        Lock { components: self.components.clone(), ..lock::record(&self.api) }
+    }
+
     /// Why the build must stop, if it must.
     pub fn failure(&self) -> Option<String> {
         let errors: Vec<_> = self.errors.iter().map(ToString::to_string).collect();
@@ -60,10 +67,27 @@ impl Output {
 
 /// Each step goes on past a problem, so that one run reports them all.
 pub fn compile(sources: &Sources<'_>, options: &Options<'_>) -> Output {
+    let mut output = run_steps(sources, options);
+    if !output.errors.is_empty() {
+        let is_better =
+            |added: &Sources<'_>| run_steps(added, options).errors.len() < output.errors.len();
+        let mut replacements = sources.without_each_replacement().into_iter();
+        if let Some((file, _)) = replacements.find(|(_, added)| is_better(added)) {
+            output.errors.insert(0, Problem::of_replacement(&file.path, &sources.name));
+        }
+    }
+    output.warnings.extend(
+        sources.unused.iter().map(|file| Problem::of_unused(&file.path, file.meant.as_deref())),
+    );
+    output
+}
+
+fn run_steps(sources: &Sources<'_>, options: &Options<'_>) -> Output {
     let mut report = Report::tolerating(sources.tolerated());
     let mut output = Output { name: sources.name.clone(), ..Output::default() };
     let lock = read::lock(sources, &mut report);
-    if let (Some(document), Some(lock)) = (read::read(sources, &mut report), lock) {
+    let joined = read::read(sources, lock.as_ref().unwrap_or(&Lock::default()), &mut report);
+    if let (Some(Joined { document, components }), Some(lock)) = (joined, lock) {
         let examples = check::check(&document, &mut report);
         let api =
             lower::lower(&document, sources, &lock, options.replacements, &examples, &mut report);
@@ -74,6 +98,7 @@ pub fn compile(sources: &Sources<'_>, options: &Options<'_>) -> Output {
         }
         output.api = api;
         output.spec = document.value;
+        output.components = components;
     }
     Output { warnings: report.warnings(), errors: report.errors(), ..output }
 }

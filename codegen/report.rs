@@ -3,6 +3,7 @@
 use std::{
     collections::{BTreeMap, BTreeSet},
     fmt,
+    path::Path,
 };
 
 use super::{
@@ -18,6 +19,36 @@ pub struct Problem {
     pub reason: String,
     pub help: String,
     pub is_error: bool,
+}
+
+impl Problem {
+    fn of_file(path: &Path, reason: &str, help: String, is_error: bool) -> Self {
+        let place = format!("{}:1:1", path.display());
+        Self { place, pointer: String::new(), reason: reason.to_owned(), help, is_error }
+    }
+
+    /// For a consumer's supplement or overlay that would do less harm beside ours.
+    pub fn of_replacement(path: &Path, api: &str) -> Self {
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let role = stem.rsplit('.').next().unwrap_or_default();
+        let reason = "this file replaces fraudkit's own of that name, which causes problems below";
+        Self::of_file(
+            path,
+            reason,
+            format!("to add to ours, give it a stem like `{api}.local.{role}`"),
+            true,
+        )
+    }
+
+    pub fn of_unused(path: &Path, meant: Option<&str>) -> Self {
+        let help = match meant {
+            Some(meant) => format!("did you mean the stem `{meant}`?"),
+            None => {
+                "name it for an API, move it under apis/, or take it out of the folder".to_owned()
+            }
+        };
+        Self::of_file(path, "this file is not used", help, false)
+    }
 }
 
 impl fmt::Display for Problem {

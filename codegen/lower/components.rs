@@ -33,7 +33,7 @@ impl Lowerer<'_, '_> {
         for (key, node) in components {
             let schema = self.schema(&node, key);
             if node.get("x-fraudkit-export").is_true() {
-                self.api.exports.push(Export { key: key.to_owned(), schema });
+                self.api.exports.push(Export { key: node.locked_key(), schema });
             }
         }
     }

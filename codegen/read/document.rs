@@ -25,6 +25,8 @@ pub struct Document {
     pub start: Place,
     /// By JSON pointer. An object's member is where its key is.
     pub places: BTreeMap<String, Place>,
+    /// For each component that the vendor has renamed, by its pointer: the key that the lock has.
+    pub locked_keys: BTreeMap<String, String>,
 }
 
 pub fn child_pointer(parent: &str, key: &str) -> String {
@@ -101,6 +103,20 @@ impl Document {
         }
     }
 
+    /// Puts `value` under an object's key, or with `None` takes the key out, and gives what was there.
+    /// The places stay as they are.
+    pub fn exchange(&mut self, pointer: &str, value: Option<Value>) -> Option<Value> {
+        let (parent, key) = split_pointer(pointer)?;
+        if value.is_some() && !self.at(parent).exists() {
+            self.put(parent, Value::Object(Default::default()));
+        }
+        let members = self.value.pointer_mut(parent)?.as_object_mut()?;
+        match value {
+            Some(value) => members.insert(key, value),
+            None => members.remove(&key),
+        }
+    }
+
     pub fn remove(&mut self, pointer: &str) {
         let Some((parent, key)) = split_pointer(pointer) else { return };
         self.take_places(pointer);
@@ -158,6 +174,11 @@ impl<'d> Node<'d> {
 
     pub fn key(&self) -> String {
         split_pointer(&self.pointer).map(|(_, key)| key).unwrap_or_default()
+    }
+
+    /// A component's key as the lock has it, so that a renaming changes nothing that is named by it.
+    pub fn locked_key(&self) -> String {
+        self.document.locked_keys.get(&self.pointer).cloned().unwrap_or_else(|| self.key())
     }
 
     /// Sorted by key, so that the client does not depend on how a file orders them.

@@ -81,7 +81,9 @@ pub fn load(
         }
     });
     match parsed {
-        Ok((value, places)) if value.is_object() => return Some(Document { value, start, places }),
+        Ok((value, places)) if value.is_object() => {
+            return Some(Document { value, start, places, locked_keys: Default::default() });
+        }
         Ok(_) => report.fatal_at(
             start,
             "",

@@ -1,9 +1,11 @@
 //! Finding an API's files, and joining them into one document.
 //!
 //! `sources` finds them among ours in the `library` and the consumer's, where `parts` tells a split
-//! spec's pieces from whole specs. `load` reads each into a `document`, `bundle` takes in the files
-//! that each `reference` names, and the `supplement` and each `overlay` are applied in turn.
+//! spec's pieces from whole specs. `load` reads each into a `document`, and `bundle` takes in the files
+//! that each `reference` names. Each `supplement` and each `overlay` is then applied to its `target`. They
+//! find a component that the vendor has renamed through `aliases`, which go by its `uses`.
 
+mod aliases;
 mod bundle;
 pub mod document;
 pub mod library;
@@ -13,33 +15,72 @@ mod parts;
 mod reference;
 pub mod sources;
 mod supplement;
+mod target;
+mod uses;
+
+use std::collections::BTreeMap;
 
 pub use bundle::OTHER_FILES;
 pub use reference::refusal;
 
 use self::{
+    aliases::Aliases,
     bundle::Bundler,
     document::{Document, Place},
-    sources::Sources,
+    sources::{Sources, SpecFile},
 };
-use super::{lock::Lock, report::Report};
+use super::{
+    lock::{Component, Lock},
+    report::Report,
+};
 
-/// The spec with its supplement and overlays, unless one of them cannot be read.
-pub fn read(sources: &Sources<'_>, report: &mut Report) -> Option<Document> {
+pub struct Joined {
+    /// The spec with its supplements and overlays.
+    pub document: Document,
+    /// The components of the spec alone, for a new lock.
+    pub components: BTreeMap<String, Component>,
+}
+
+/// `None` if one of the files cannot be read. `lock` is what [`lock`] gave.
+pub fn read(sources: &Sources<'_>, lock: &Lock, report: &mut Report) -> Option<Joined> {
     let mut bundler = Bundler::new(sources);
     let spec = bundler.load(&sources.spec, report);
-    let supplement = sources.supplement.as_ref().map(|file| bundler.load(file, report));
-    let overlays: Vec<_> = sources.overlays.iter().map(|file| bundler.load(file, report)).collect();
-
+    let mut load = |files: &[SpecFile]| -> Vec<_> {
+        files.iter().map(|file| bundler.load(file, report)).collect()
+    };
+    let supplements = load(&sources.supplements);
+    let overlays = load(&sources.overlays);
     let mut spec = spec?;
     bundler.attach(&mut spec);
-    if let Some(supplement) = supplement {
-        supplement::join(&mut spec, &supplement?, report);
+
+    // Our files were written for our lock, and the consumer's for theirs, or else for today's spec.
+    let our_lock = sources.library.lock(&sources.name);
+    let mut ours = our_lock.map(|lock| Aliases::find(&spec, lock)).unwrap_or_default();
+    let mut theirs = ours.of_missing(&spec);
+    let mut components = uses::record(&spec);
+    if sources.lock.is_some() {
+        let locked = Aliases::find(&spec, lock);
+        components = locked.record(&spec, components, lock);
+        theirs.0.extend(locked.0);
+    } else if sources.spec.is_shipped {
+        components = ours.record(&spec, components, lock);
     }
-    for overlay in overlays {
-        overlay::apply(&mut spec, &overlay?, report);
+    theirs.of_missing(&spec).retarget(&mut spec);
+    spec.locked_keys = ours.locked_keys().into_iter().chain(theirs.locked_keys()).collect();
+
+    for (file, supplement) in sources.supplements.iter().zip(supplements) {
+        let aliases = if file.is_shipped { &ours } else { &theirs };
+        let published = supplement::join(&mut spec, supplement?, aliases, report);
+        ours.0.extend(published.0.clone());
+        theirs.0.extend(published.of_missing(&spec).0);
     }
-    Some(spec)
+    for (file, overlay) in sources.overlays.iter().zip(overlays) {
+        let aliases = if file.is_shipped { &ours } else { &theirs };
+        let mut overlay = overlay?;
+        aliases.retarget(&mut overlay);
+        overlay::apply(&mut spec, &overlay, aliases, report);
+    }
+    Some(Joined { document: spec, components })
 }
 
 /// The consumer's lock and ours, as one. It is empty if there is neither.

@@ -1,30 +1,33 @@
 //! Applying an OpenAPI Overlay (1.0 or 1.1).
 
 use serde_json::Value;
-use serde_json_path::JsonPath;
 
+use super::{aliases::Aliases, target};
 use crate::codegen::{
     check,
     read::document::{Document, Node, child_pointer},
     report::Report,
 };
 
-pub fn apply(spec: &mut Document, overlay: &Document, report: &mut Report) {
+/// `aliases` say what the overlay's names for components mean in `spec`.
+pub fn apply(spec: &mut Document, overlay: &Document, aliases: &Aliases, report: &mut Report) {
     check::check_overlay(overlay, report);
     for action in overlay.root().get("actions").items() {
-        let Some(targets) = select(spec, &action.get("target"), report) else { continue };
+        let Some(targets) = target::select(spec, &action.get("target"), aliases, report) else {
+            continue;
+        };
         let update = action.get("update");
         let copy = action.get("copy");
         if action.get("remove").is_true() {
             targets.iter().for_each(|target| spec.remove(target));
         } else if update.exists() {
-            targets.iter().for_each(|target| merge(spec, target, &update));
+            targets.iter().for_each(|target| merge(spec, target, &update, aliases));
         } else if copy.exists() {
             let before = spec.clone();
-            match select(spec, &copy, report).as_deref() {
-                Some([source]) => {
-                    targets.iter().for_each(|target| merge(spec, target, &before.at(source)))
-                }
+            match target::select(spec, &copy, aliases, report).as_deref() {
+                Some([source]) => targets
+                    .iter()
+                    .for_each(|target| merge(spec, target, &before.at(source), aliases)),
                 _ => report.add(copy, "`copy` must match exactly one node", "narrow it"),
             }
         } else {
@@ -37,51 +40,19 @@ pub fn apply(spec: &mut Document, overlay: &Document, report: &mut Report) {
     }
 }
 
-/// The pointers that a JSONPath matches.
-fn select(spec: &Document, query: &Node<'_>, report: &mut Report) -> Option<Vec<String>> {
-    let text = query.text()?;
-    let path = match JsonPath::parse(text) {
-        Ok(path) => path,
-        Err(error) => {
-            report.add(
-                query.clone(),
-                format!("this is not a JSONPath: {error}"),
-                "write it like $.paths['/v1/things'].get",
-            );
-            return None;
-        }
-    };
-    let mut pointers: Vec<String> = path
-        .query_located(&spec.value)
-        .locations()
-        .map(|location| location.to_json_pointer())
-        .collect();
-    // Later items first, so that a removal moves none that is still to go.
-    pointers.sort_by_cached_key(|pointer| {
-        std::cmp::Reverse(
-            pointer.split('/').map(|step| (step.len(), step.to_owned())).collect::<Vec<_>>(),
-        )
-    });
-    pointers.dedup();
-    if pointers.is_empty() {
-        report.add(
-            query.clone(),
-            format!("the overlay action `{text}` matches nothing in {}", spec.start.file),
-            "fix or delete it; if it is one of fraudkit's and the vendor moved that part, \
-             repeat it in an overlay of your own",
-        );
-        return None;
-    }
-    Some(pointers)
-}
-
-fn merge(spec: &mut Document, target: &str, update: &Node<'_>) {
+fn merge(spec: &mut Document, target: &str, update: &Node<'_>, aliases: &Aliases) {
     match (spec.at(target).json(), update.json()) {
         (Value::Object(_), Value::Object(_)) => {
-            update
-                .members()
-                .iter()
-                .for_each(|(key, member)| merge(spec, &child_pointer(target, key), member));
+            for (key, member) in update.members() {
+                let pointer = child_pointer(target, key);
+                // The copies of a component that was split cannot all have its name.
+                if key == "x-fraudkit-name" && aliases.is_later_copy(target) {
+                    continue;
+                }
+                for pointer in aliases.0.get(&pointer).unwrap_or(&vec![pointer.clone()]) {
+                    merge(spec, pointer, &member, aliases);
+                }
+            }
         }
         (Value::Array(existing), _) => {
             for (index, addition) in (existing.len()..).zip(&update.items_or_self()) {

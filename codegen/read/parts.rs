@@ -55,15 +55,13 @@ fn outline(path: &Path) -> Outline {
     Outline { content, references }
 }
 
-/// Those of `specs`, all in one folder, that only hold parts for another. `additions` are the
-/// supplements and overlays beside them.
-pub fn find(specs: &[&Path], additions: &[&Path]) -> BTreeSet<PathBuf> {
-    let Some(folder) = specs.first().filter(|_| specs.len() > 1).and_then(|first| first.parent())
-    else {
-        return BTreeSet::new();
-    };
+/// Of these files, and of every file in `folder` that they lead to.
+fn outlines<'p>(
+    folder: &Path,
+    files: impl Iterator<Item = &'p Path>,
+) -> BTreeMap<PathBuf, Outline> {
     let mut outlines = BTreeMap::new();
-    let mut pending: Vec<_> = specs.iter().chain(additions).map(|path| normal(path)).collect();
+    let mut pending: Vec<_> = files.map(normal).collect();
     let home = folder.canonicalize().unwrap_or_default();
     while let Some(path) = pending.pop() {
         let is_inside = path.canonicalize().is_ok_and(|real| real.starts_with(&home));
@@ -73,6 +71,22 @@ pub fn find(specs: &[&Path], additions: &[&Path]) -> BTreeSet<PathBuf> {
             outlines.insert(path, found);
         }
     }
+    outlines
+}
+
+/// The files in `folder` that these lead to, however indirectly.
+pub fn referred_by<'p>(folder: &Path, files: impl Iterator<Item = &'p Path>) -> BTreeSet<PathBuf> {
+    outlines(folder, files).into_keys().collect()
+}
+
+/// Those of `specs`, all in one folder, that only hold parts for another. `additions` are the
+/// supplements and overlays beside them.
+pub fn find(specs: &[&Path], additions: &[&Path]) -> BTreeSet<PathBuf> {
+    let Some(folder) = specs.first().filter(|_| specs.len() > 1).and_then(|first| first.parent())
+    else {
+        return BTreeSet::new();
+    };
+    let outlines = outlines(folder, specs.iter().chain(additions).copied());
 
     let mut referred = BTreeSet::new();
     let mut lend_paths = BTreeSet::new();

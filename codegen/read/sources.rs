@@ -9,6 +9,7 @@ use std::{
 use super::{
     library::{LOCK_EXTENSION, Library, SPECS},
     load, parts,
+    reference::normal,
 };
 use crate::codegen::{
     lock::{Wrapper, is_lock},
@@ -28,17 +29,37 @@ pub struct SpecFile {
 }
 
 /// The files of one API.
+#[derive(Clone)]
 pub struct Sources<'l> {
     /// The module's name.
     pub name: String,
     pub library: &'l Library,
     pub wrapper: Option<&'l Wrapper>,
     pub spec: SpecFile,
-    pub supplement: Option<SpecFile>,
-    /// In the order that they apply.
+    /// These two are in the order that they apply.
+    pub supplements: Vec<SpecFile>,
     pub overlays: Vec<SpecFile>,
     /// The consumer's lock, if there is one.
     pub lock: Option<PathBuf>,
+    /// The files in the consumer's folder that no API uses. The first API that they changed has them.
+    pub unused: Vec<Unused>,
+}
+
+#[derive(Clone)]
+pub struct Unused {
+    pub path: PathBuf,
+    /// The stem that it is likely a slip for.
+    pub meant: Option<String>,
+}
+
+/// The spec files in a consumer's folder.
+#[derive(Default)]
+struct ConsumerFiles {
+    /// Those that replace or extend ours.
+    for_ours: ByStem,
+    /// Those under `apis/`.
+    added: ByStem,
+    unused: Vec<Unused>,
 }
 
 type ByStem = BTreeMap<String, SpecFile>;
@@ -46,14 +67,14 @@ type ByStem = BTreeMap<String, SpecFile>;
 impl<'l> Sources<'l> {
     /// Every API that a build with this `FRAUDKIT_SPEC_DIR` has.
     pub fn find(library: &'l Library, folder: Option<&Path>) -> Result<Vec<Self>, String> {
-        let (replacements, added) = match folder {
+        let ConsumerFiles { for_ours, added, unused } = match folder {
             Some(folder) => consumer_files(library, folder)
                 .map_err(|problem| format!("error: FRAUDKIT_SPEC_DIR: {problem}"))?,
             None => Default::default(),
         };
         let ours = shipped(library);
         let mut apis: Vec<_> =
-            bases(&ours).map(|base| Self::assemble(library, base, &ours, &replacements)).collect();
+            bases(&ours).map(|base| Self::assemble(library, base, &ours, &for_ours)).collect();
         for base in bases(&added) {
             let api = Self::assemble(library, base, &ByStem::new(), &added);
             if apis.iter().any(|other| other.name == api.name) {
@@ -68,6 +89,9 @@ impl<'l> Sources<'l> {
         }
         if let Some(folder) = folder {
             find_locks(&mut apis, folder)?;
+        }
+        if let Some(first) = apis.iter_mut().find(|api| api.is_customised()) {
+            first.unused = unused;
         }
         Ok(apis)
     }
@@ -85,32 +109,105 @@ impl<'l> Sources<'l> {
         sources
     }
 
+    /// Like [`of_file`](Self::of_file), with the supplements and overlays that lie beside the file.
+    pub fn of_file_in_place(library: &'l Library, path: &Path, stem: &str) -> Self {
+        let alone = Self::of_file(library, path, stem);
+        let folder =
+            path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        let files: ByStem = list(folder)
+            .unwrap_or_default()
+            .into_iter()
+            .map(|file| (file.stem.clone(), file))
+            .collect();
+        let ours = shipped(library);
+        let additions = || files.values().filter(|file| is_addition(&file.stem));
+        // A copy such as `old.yaml` has the overlays whose own spec is not there.
+        let orphans = additions().filter_map(|file| file.stem.split('.').next());
+        let orphans: BTreeSet<_> =
+            orphans.filter(|api| !files.contains_key(*api) && !ours.contains_key(*api)).collect();
+        let own_stem = spec_file(path, false).map(|file| file.stem).unwrap_or_default();
+        let only_orphan =
+            orphans.first().copied().filter(|_| orphans.len() == 1 && alone.wrapper.is_none());
+        let api_stem = alone.spec.stem.clone();
+        let mut owners = [own_stem.as_str(), &api_stem].into_iter().chain(only_orphan);
+        let Some(owner) = owners.find(|owner| additions().any(|file| extends(&file.stem, owner)))
+        else {
+            return alone;
+        };
+        let mut theirs = ByStem::from([(alone.spec.stem.clone(), alone.spec.clone())]);
+        for file in additions().filter(|file| extends(&file.stem, owner)) {
+            let stem = format!("{}{}", alone.spec.stem, &file.stem[owner.len()..]);
+            theirs.insert(stem.clone(), SpecFile { stem, ..file.clone() });
+        }
+        let owners_lock = Some(folder.join(snake(owner)).with_extension(LOCK_EXTENSION))
+            .filter(|lock| lock.exists());
+        let in_place = Self::assemble(library, &alone.spec, &ours, &theirs);
+        Self { lock: alone.lock.or(owners_lock), ..in_place }
+    }
+
+    /// The same API, with `path` copied over its spec.
+    pub fn with_spec(&self, path: &Path) -> Self {
+        let spec =
+            SpecFile { path: path.to_owned(), stem: self.spec.stem.clone(), is_shipped: false };
+        Self { spec, ..self.clone() }
+    }
+
     fn assemble(library: &'l Library, base: &SpecFile, ours: &ByStem, theirs: &ByStem) -> Self {
         let file = |stem: &str| theirs.get(stem).or(ours.get(stem)).cloned();
-        let is_overlay = |stem: &&String| stem.ends_with(".overlay") && extends(stem, &base.stem);
-        let mut overlays: Vec<_> = ours.keys().chain(theirs.keys()).filter(is_overlay).collect();
-        overlays.sort_by_key(|stem| {
-            (
-                !ours.contains_key(*stem),
-                stem.matches('.').count() > base.stem.matches('.').count() + 1,
-                *stem,
-            )
-        });
-        overlays.dedup();
+        let additions = |role: &str| {
+            let is_addition = |stem: &&String| {
+                // `shop.v2.supplement` belongs to `shop.v2`, if there is such a spec.
+                let is_anothers = stem
+                    .strip_suffix(".supplement")
+                    .is_some_and(|owner| owner != base.stem && theirs.contains_key(owner));
+                stem.ends_with(role) && extends(stem, &base.stem) && !is_anothers
+            };
+            let mut stems: Vec<_> = ours.keys().chain(theirs.keys()).filter(is_addition).collect();
+            stems.sort_by_key(|stem| {
+                let has_own_name = stem.matches('.').count() > base.stem.matches('.').count() + 1;
+                (!ours.contains_key(*stem), has_own_name, *stem)
+            });
+            stems.dedup();
+            stems.into_iter().filter_map(|stem| file(stem)).collect()
+        };
         let name = snake(&base.stem);
         Self {
             library,
             wrapper: library.lock(&name).and_then(|lock| lock.wrapper.as_ref()),
             lock: None,
+            unused: Vec::new(),
             spec: file(&base.stem).unwrap_or_else(|| base.clone()),
-            supplement: file(&format!("{}.supplement", base.stem)),
-            overlays: overlays.into_iter().filter_map(|stem| file(stem)).collect(),
+            supplements: additions(".supplement"),
+            overlays: additions(".overlay"),
             name,
         }
     }
 
+    pub fn additions(&self) -> impl Iterator<Item = &SpecFile> {
+        self.supplements.iter().chain(&self.overlays)
+    }
+
     fn files(&self) -> impl Iterator<Item = &SpecFile> {
-        [&self.spec].into_iter().chain(&self.supplement).chain(&self.overlays)
+        [&self.spec].into_iter().chain(self.additions())
+    }
+
+    /// Each supplement or overlay of the consumer's that replaces one of ours, with the API as it would be
+    /// if that file only added to ours.
+    pub fn without_each_replacement(&self) -> Vec<(&SpecFile, Self)> {
+        let ours = shipped(self.library);
+        let mut found = Vec::new();
+        for file in self.additions().filter(|file| !file.is_shipped) {
+            let Some(replaced) = ours.get(&file.stem) else { continue };
+            let mut sources = self.clone();
+            for files in [&mut sources.supplements, &mut sources.overlays] {
+                if let Some(slot) = files.iter_mut().find(|other| other.stem == file.stem) {
+                    *slot = replaced.clone();
+                    files.push(file.clone());
+                }
+            }
+            found.push((file, sources));
+        }
+        found
     }
 
     /// Whether the consumer has a file for it.
@@ -120,8 +217,7 @@ impl<'l> Sources<'l> {
 
     /// Whether the file is a supplement or an overlay that the consumer wrote.
     pub fn is_users_own(&self, file: &str) -> bool {
-        let mut additions = self.supplement.iter().chain(&self.overlays);
-        additions.any(|addition| !addition.is_shipped && addition.path == Path::new(file))
+        self.additions().any(|addition| !addition.is_shipped && addition.path == Path::new(file))
     }
 
     /// Where the API's lock belongs in a consumer's folder.
@@ -153,7 +249,7 @@ fn is_addition(stem: &str) -> bool {
 /// Whether `stem` is a supplement or an overlay of `base`.
 fn extends(stem: &str, base: &str) -> bool {
     let role = stem.strip_prefix(base).filter(|role| role.starts_with('.'));
-    role.is_some_and(|role| role == ".supplement" || role.ends_with(".overlay"))
+    role.is_some_and(is_addition)
 }
 
 fn bases(files: &ByStem) -> impl Iterator<Item = &SpecFile> {
@@ -172,14 +268,24 @@ fn shipped(library: &Library) -> ByStem {
     files.filter_map(|path| spec_file(path, true)).map(|file| (file.stem.clone(), file)).collect()
 }
 
-/// The files that replace or extend ours, and those under `apis/`.
-fn consumer_files(library: &Library, folder: &Path) -> Result<(ByStem, ByStem), String> {
+fn consumer_files(library: &Library, folder: &Path) -> Result<ConsumerFiles, String> {
     let relative = "\n  help: a relative path starts at fraudkit's own folder; set `relative = true` in \
          .cargo/config.toml, or give a whole path";
     let files = list(folder)
         .map_err(|problem| problem + if folder.is_relative() { relative } else { "" })?;
     let ours = shipped(library);
-    let replacements = select(files, &bases(&ours).map(|base| base.stem.clone()).collect(), false)?;
+    let our_apis = bases(&ours).map(|base| base.stem.clone()).collect();
+    let for_ours = select(files.clone(), &our_apis, false)?;
+    let mut passed_over = files;
+    passed_over.retain(|file| !for_ours.contains_key(&file.stem));
+    if !passed_over.is_empty() {
+        let referred =
+            parts::referred_by(folder, for_ours.values().map(|file| file.path.as_path()));
+        passed_over.retain(|file| !referred.contains(&normal(&file.path)));
+    }
+    let unused =
+        |file: SpecFile| Unused { meant: likely_stem(&file.stem, &our_apis), path: file.path };
+    let unused: Vec<_> = passed_over.into_iter().map(unused).collect();
 
     let files = if folder.join(APIS).is_dir() { list(&folder.join(APIS))? } else { Vec::new() };
     let paths = |are_additions: bool| -> Vec<&Path> {
@@ -191,7 +297,15 @@ fn consumer_files(library: &Library, folder: &Path) -> Result<(ByStem, ByStem), 
     let new = files.iter().filter(|file| !is_addition(&file.stem));
     let new = new.map(|file| file.stem.clone()).collect();
     let added = select(files, &new, true)?;
-    if replacements.is_empty() && added.is_empty() {
+    if for_ours.is_empty() && added.is_empty() {
+        if let Some(Unused { path, meant: Some(meant) }) =
+            unused.iter().find(|file| file.meant.is_some())
+        {
+            return Err(format!(
+                "{} would not be used\n  help: did you mean the stem `{meant}`?",
+                path.display()
+            ));
+        }
         return Err(format!(
             "{} holds no spec file\n  help: name each file for an API ({}), optionally with \
              .supplement or .overlay, or put it under {APIS}/, and end it in .yaml or .json",
@@ -199,7 +313,20 @@ fn consumer_files(library: &Library, folder: &Path) -> Result<(ByStem, ByStem), 
             bases(&ours).map(|base| base.stem.as_str()).collect::<Vec<_>>().join(", "),
         ));
     }
-    Ok((replacements, added))
+    Ok(ConsumerFiles { for_ours, added, unused })
+}
+
+/// For a stem that begins with an API's name, or nearly: the one that would have an effect.
+fn likely_stem(stem: &str, apis: &BTreeSet<String>) -> Option<String> {
+    let (first, rest) = stem.split_once('.')?;
+    let api = suggestion(first, apis.iter().map(String::as_str))?;
+    let (name, last) =
+        rest.rsplit_once('.').map_or((None, rest), |(name, last)| (Some(name), last));
+    Some(match (name, suggestion(last, ["overlay", "supplement"])) {
+        (Some(name), Some(role)) => format!("{api}.{name}.{role}"),
+        (None, Some(role)) => format!("{api}.local.{role}"),
+        (_, None) => format!("{api}.{rest}.overlay"),
+    })
 }
 
 fn list(folder: &Path) -> Result<Vec<SpecFile>, String> {

@@ -13,7 +13,7 @@ pub fn clinic(spec: &str, lock: Option<&str>) -> Output {
 }
 
 pub fn lock_of(output: &Output) -> String {
-    lock::record(&output.api).to_string()
+    output.lock().to_string()
 }
 
 /// The clinic after these edits, with the lock from before them.

@@ -5,7 +5,7 @@ use std::{fs, path::Path};
 
 use crate::{
     BUILD, LIBRARY,
-    codegen::{self, Output, Sources, lock, surface::Surface},
+    codegen::{self, Output, Sources, surface::Surface},
     generate, needs,
     snapshot::{REFRESH, assert_current},
 };
@@ -20,9 +20,10 @@ fn shipped() -> [Output; 4] {
 #[test]
 fn our_locks_are_current() {
     let code = needs::source_files("src".as_ref());
-    for Output { name, api, .. } in shipped() {
-        let mut lock = lock::record(&api);
-        lock.wrapper = Some(needs::wrapper(&Surface::of(&api), &code));
+    for output in shipped() {
+        let Output { name, api, .. } = &output;
+        let mut lock = output.lock();
+        lock.wrapper = Some(needs::wrapper(&Surface::of(api), &code));
         assert_current(&format!("specs/{name}.lock"), &lock.to_string());
     }
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::compile::{AS_BUILT, Compiler, compile, report_errors};
 use crate::{
-    codegen::{Options, Replacements, Sources, api::LeftOut, lock},
+    codegen::{Options, Replacements, Sources, api::LeftOut},
     output::{Format, Output, Stop, harmless},
     print::Printer,
 };
@@ -15,7 +15,7 @@ use crate::{
 struct Locked {
     api: String,
     path: String,
-    /// What the old lock left out, and that now takes other arguments.
+    /// What the old lock left out, and that now takes other arguments or has another route.
     accepted: Vec<String>,
 }
 
@@ -30,7 +30,7 @@ pub fn run(compiler: &Compiler, folder: &Path, output: &Output) -> Result<(), St
         let Some(locked) = write_lock(sources, folder, output)? else { continue };
         for name in &locked.accepted {
             output.note(format_args!(
-                "warning: `{name}` now takes other arguments; check each call to it"
+                "warning: `{name}` now takes other arguments or has another route; check each call to it"
             ));
         }
         match output.format {
@@ -61,7 +61,7 @@ fn write_lock(
     let path = sources.lock_path(folder);
     // A lock that is cut short would still be read, with names missing.
     let partial = path.with_extension("lock.partial");
-    fs::write(&partial, lock::record(&compiled.api).to_string())
+    fs::write(&partial, compiled.lock().to_string())
         .and_then(|()| fs::rename(&partial, &path))
         .map_err(|error| Stop::Failed(format!("cannot write {}: {error}", path.display())))?;
     Ok(Some(Locked { api: compiled.name, path: path.display().to_string(), accepted }))
