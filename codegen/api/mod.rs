@@ -94,6 +94,16 @@ pub struct Example {
     pub value: Value,
 }
 
+impl Server {
+    /// The URL with each variable's default in its place.
+    pub fn usual_url(&self) -> String {
+        self.variables.iter().fold(self.url.clone(), |url, variable| match &variable.default {
+            Some(default) => url.replace(&format!("{{{}}}", variable.name), default),
+            None => url,
+        })
+    }
+}
+
 impl LeftOut {
     /// Its path and its route, for a message.
     pub fn title(&self) -> String {

@@ -38,6 +38,8 @@ pub struct Operation {
     pub body: BodyKind,
     /// The struct whose fields are the body's inputs, under its name before the lock.
     pub body_struct: Option<String>,
+    /// That struct's rules which only the server checks.
+    pub unchecked: BTreeSet<String>,
     /// Whether no body is sent when none of its inputs is set.
     pub omits_empty_body: bool,
     /// The property of the body that holds its inputs.

@@ -1,6 +1,6 @@
 //! Schemas, and the named types that they become.
 
-use std::mem::discriminant;
+use std::{collections::BTreeSet, mem::discriminant};
 
 use serde_json::Value;
 
@@ -10,6 +10,8 @@ pub struct Schema {
     pub nullable: bool,
     pub personal: bool,
     pub rules: Vec<Rule>,
+    /// The rules that only the server checks, each as its keyword and its JSON.
+    pub unchecked: BTreeSet<String>,
     pub doc: Option<String>,
     pub default: Option<Value>,
     /// Outside JSON, or as a data URI, this is a file.

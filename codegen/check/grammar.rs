@@ -4,9 +4,12 @@ use Expect::*;
 
 pub const EXTENSION_PREFIX: &str = "x-fraudkit-";
 pub const METHODS: [&str; 7] = ["get", "put", "post", "delete", "options", "head", "patch"];
+/// With spaces between them.
+pub const UNCHECKED_KEYWORDS: &str =
+    "not if then else contains minContains maxContains dependentRequired dependentSchemas";
 pub const TYPES: [&str; 7] = ["string", "number", "integer", "boolean", "array", "object", "null"];
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Part {
     Root,
     Server,
@@ -251,7 +254,7 @@ pub fn grammar(part: Part) -> Grammar {
                 ("allOf anyOf oneOf prefixItems", ListOf(Part::Schema)),
                 ("discriminator", One(Part::Discriminator)),
                 (
-                    "not if then else contains minContains maxContains dependentRequired dependentSchemas",
+                    UNCHECKED_KEYWORDS,
                     Unsupported(
                         "this rule cannot be checked before sending, and is left to the \
                          server; in a file of your own, remove it",

@@ -240,6 +240,7 @@ impl<'d> Lowerer<'d, '_> {
     /// For a body whose fields are the inputs.
     fn note_body_struct(&mut self, operation: &mut Operation, schema: &Schema) {
         operation.body_struct = schema.model_name().cloned();
+        operation.unchecked = schema.unchecked.clone();
         let fields = self.api.fields(schema).unwrap_or_default();
         for field in fields.iter().filter(|field| field.required && field.read_only) {
             let node = self.document.at(&field.pointer);

@@ -5,7 +5,7 @@
 //!
 //! - the client: `client`, `servers` and `security`;
 //! - types: `components` and `schema`, which merges a schema's `parts` and goes on to `models` or `unions`,
-//!   and then to `refine` and `bounds`;
+//!   and then to `refine`, `bounds` and `unchecked`;
 //! - operations: `operation`, with its `parameters`, `body`, `inputs` and `outputs`, and `additions`;
 //! - over the whole: `examples`, `cycles` and `boxing` on the `graph` of types, and `locking`;
 //! - extensions that name other things: `behaviour`, with `lists`, `chains` and `once`, which look
@@ -37,6 +37,7 @@ mod refine;
 mod schema;
 mod security;
 mod servers;
+mod unchecked;
 mod unions;
 
 use std::collections::HashMap;

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{Lowerer, bounds, parts::Parts, text_of};
+use super::{Lowerer, bounds, parts::Parts, text_of, unchecked};
 use crate::codegen::{
     api::{Clock, Rule, Schema, Ty},
     check::is_json,
@@ -13,6 +13,7 @@ use crate::codegen::{
 impl<'d> Lowerer<'d, '_> {
     pub(super) fn refine(&mut self, schema: &mut Schema, parts: &Parts<'d>) {
         bounds::collect(schema, parts, self.report);
+        unchecked::collect(schema, parts);
         self.keys(schema, parts);
         let format = parts.find("format").and_then(|format| format.text());
         match (&schema.ty, format) {

@@ -29,14 +29,6 @@ fn server_of(node: &Node<'_>) -> Server {
     Server { url: url.trim_end_matches('/').to_owned(), variables }
 }
 
-/// The URL with each variable's default in its place.
-fn usual(server: &Server) -> String {
-    server.variables.iter().fold(server.url.clone(), |url, variable| match &variable.default {
-        Some(default) => url.replace(&format!("{{{}}}", variable.name), default),
-        None => url,
-    })
-}
-
 fn origin(url: &str) -> Option<Vec<&str>> {
     url.contains("://").then(|| url.split('/').take(3).collect())
 }
@@ -52,7 +44,7 @@ impl<'d> Lowerer<'d, '_> {
         let first = first(owner)?;
         let is_locked = |node: &Node<'d>| {
             let server = server_of(node);
-            locked.is_some_and(|locked| server.url == locked || usual(&server) == locked)
+            locked.is_some_and(|locked| server.url == locked || server.usual_url() == locked)
         };
         let kept = owner.get("servers").items().into_iter().find(is_locked);
         Some(kept.filter(|_| !self.is_users_own(&first)).unwrap_or(first))
@@ -99,8 +91,8 @@ impl<'d> Lowerer<'d, '_> {
         let locked = choices.map(|locked| locked.server.as_deref().unwrap_or(&self.api.server.url));
         let node = owners.into_iter().find_map(|owner| self.chosen_server(owner, locked))?;
         let own = server_of(&node);
-        let home = usual(&self.api.server);
-        let url = usual(&own);
+        let home = self.api.server.usual_url();
+        let url = own.usual_url();
         if own.url == self.api.server.url || url == home {
             return None;
         }

@@ -1,5 +1,6 @@
 //! One difference between two versions of an API.
 
+use super::ItemId;
 use crate::codegen::lock::Feature;
 
 pub struct Change {
@@ -10,6 +11,30 @@ pub struct Change {
     pub effect: Effect,
     /// What the two sides do not say by themselves.
     pub note: Option<String>,
+    pub cause: Cause,
+}
+
+/// What a change is about, so that those with one cause can be told as one.
+pub enum Cause {
+    /// An item came or went, or has another signature.
+    Item {
+        id: ItemId,
+        /// The property or parameter in the spec that it stands for. Several items can stand for one.
+        source: Option<String>,
+        /// The types in its signature.
+        holds: Vec<String>,
+        /// Whether this takes a value out of `extra` or `Unrecognized`.
+        is_newly_declared: bool,
+    },
+    /// An item sends or reads something else.
+    Fact {
+        subject: String,
+        before: String,
+        after: String,
+        /// The enum, if all that changed is that it lost values.
+        values_of: Option<String>,
+    },
+    Feature,
 }
 
 /// What a change does to a program that is not edited.
@@ -32,6 +57,7 @@ impl Change {
             new: None,
             effect: Effect::StopsCompiling,
             note: Some("it no longer builds; `fraudkit spec check` says why".to_owned()),
+            cause: Cause::Feature,
         }
     }
 

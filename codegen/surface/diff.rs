@@ -2,8 +2,8 @@
 
 use super::{
     Item, ItemId, Origin, Surface,
-    change::{Change, Effect},
-    wire,
+    change::{Cause, Change, Effect},
+    rivals, wire,
 };
 
 pub fn changes(old: &Surface<'_>, new: &Surface<'_>) -> Vec<Change> {
@@ -25,12 +25,29 @@ pub fn changes(old: &Surface<'_>, new: &Surface<'_>) -> Vec<Change> {
                 note: new
                     .left_out(&before.id)
                     .map(|left_out| format!("left out: {}", left_out.reason)),
+                cause: cause(&[before], false),
             }),
         }
     }
     let added = new.items.iter().filter(|item| old.get(&item.id).is_none());
     changes.extend(added.map(|item| addition(old, item)));
+    changes.extend(rivals::changes(old.api, new.api));
     changes
+}
+
+/// `versions` are one item's, the newest last.
+fn cause(versions: &[&Item<'_>], is_newly_declared: bool) -> Cause {
+    let item = versions[versions.len() - 1];
+    let is_property = matches!(
+        item.origin,
+        Origin::Field { .. } | Origin::FieldSetter(_) | Origin::InputSetter(..)
+    );
+    Cause::Item {
+        id: item.id.clone(),
+        source: is_property.then(|| item.pointer.to_owned()),
+        holds: versions.iter().flat_map(|item| item.signature.models()).collect(),
+        is_newly_declared,
+    }
 }
 
 fn in_rust(before: &Item<'_>, after: &Item<'_>) -> Option<Change> {
@@ -47,6 +64,7 @@ fn in_rust(before: &Item<'_>, after: &Item<'_>) -> Option<Change> {
         new: Some(new),
         effect,
         note: None,
+        cause: cause(&[before, after], false),
     })
 }
 
@@ -63,5 +81,8 @@ fn addition(old: &Surface<'_>, item: &Item<'_>) -> Change {
         }
         _ => (Effect::Harmless, None),
     };
-    Change { old: None, new: Some(item.to_string()), effect, note: note.map(str::to_owned) }
+    let is_member =
+        matches!(item.origin, Origin::Field { .. } | Origin::Value(_) | Origin::Alternative { .. });
+    let cause = cause(&[item], is_member && owner.is_some());
+    Change { old: None, new: Some(item.to_string()), effect, note: note.map(str::to_owned), cause }
 }

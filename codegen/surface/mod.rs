@@ -2,13 +2,16 @@
 //!
 //! `items` lists them. `needs` checks that hand-written code still has the ones that it uses.
 //! `diff` compares two versions item by item, asking `wire` what each sends and `rules` what it
-//! accepts. Each difference is a `change`.
+//! accepts, and `rivals` which replies could become another variant. Each difference is a `change`, and
+//! a `summary` gathers those that have one cause.
 
 pub mod change;
 pub mod diff;
 mod items;
 pub mod needs;
+mod rivals;
 mod rules;
+pub mod summary;
 mod wire;
 
 use std::{collections::BTreeMap, fmt};
@@ -162,6 +165,27 @@ impl Signature {
             }
             _ => std::mem::discriminant(self) == std::mem::discriminant(other),
         }
+    }
+
+    /// The names of the models in it.
+    fn models(&self) -> Vec<String> {
+        let mut pending: Vec<&RustType> = match self {
+            Self::Field(ty) | Self::TupleVariant(ty) => vec![ty],
+            Self::Function { arguments, returns } => {
+                arguments.iter().map(|each| &each.ty).chain(returns).collect()
+            }
+            _ => Vec::new(),
+        };
+        let mut found = Vec::new();
+        while let Some(ty) = pending.pop() {
+            match ty {
+                RustType::Model(name) => found.push(name.clone()),
+                RustType::Wrapped(_, inner) => pending.push(inner),
+                RustType::Tuple(elements) => pending.extend(elements),
+                RustType::Plain(_) => {}
+            }
+        }
+        found
     }
 
     fn write(&self, f: &mut fmt::Formatter<'_>, spell: fn(&Argument) -> String) -> fmt::Result {

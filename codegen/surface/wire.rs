@@ -1,12 +1,13 @@
 //! What an item that keeps its name in Rust now sends or reads differently.
 
-mod describe;
+mod facts;
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, fmt::Display};
 
+use self::facts::Fact;
 use super::{
     Item, Origin,
-    change::{Change, Effect},
+    change::{Cause, Change, Effect},
     rules,
 };
 use crate::codegen::{
@@ -17,24 +18,33 @@ use crate::codegen::{
 /// Collects the changes to one subject, such as `Client::transfer.memo`.
 struct Comparison<'c> {
     subject: String,
+    /// The same, with an argument's name in place of its number.
+    label: String,
     changes: &'c mut Vec<Change>,
 }
 
 pub fn of_client(old: &Api, new: &Api) -> Vec<Change> {
     let mut changes = Vec::new();
-    let mut client = Comparison { subject: new.client.name.clone(), changes: &mut changes };
-    client.compare(old, new, describe::server, Effect::ChangesMeaning);
-    client.compare(old, new, describe::server_choices, Effect::StopsCall);
-    client.compare(old, new, describe::headers, Effect::ChangesMeaning);
-    client.compare(old, new, describe::variables, Effect::StopsCall);
-    client.compare(old, new, describe::constructors, Effect::StopsCompiling);
+    let mut client = Comparison::of(new.client.name.clone(), &mut changes);
+    // With no server, every caller gave a base URL, which still wins over a whole one.
+    let is_first_server = old.server.url.is_empty() && new.server.url.contains("://");
+    client.compare(old, new, facts::server, effect_unless(is_first_server, Effect::ChangesMeaning));
+    client.compare(
+        old,
+        new,
+        facts::server_choices,
+        effect_unless(is_first_server, Effect::StopsCall),
+    );
+    client.compare(old, new, facts::headers, Effect::ChangesMeaning);
+    client.compare(old, new, facts::environment, Effect::StopsCall);
+    client.compare(old, new, facts::constructors, Effect::StopsCompiling);
     changes
 }
 
 /// With `names_schemes`, the name of a key's scheme is part of the credential.
 pub fn of_item(old: &Item<'_>, new: &Item<'_>, names_schemes: bool) -> Vec<Change> {
     let mut changes = Vec::new();
-    let mut item = Comparison { subject: new.id.to_string(), changes: &mut changes };
+    let mut item = Comparison::of(new.id.to_string(), &mut changes);
     let compiles = old.signature.is_same(&new.signature);
     match (old.origin, new.origin) {
         (Origin::Operation(old), Origin::Operation(new)) => {
@@ -46,7 +56,7 @@ pub fn of_item(old: &Item<'_>, new: &Item<'_>, names_schemes: bool) -> Vec<Chang
             item.input((old_owner, old), (new_owner, new));
         }
         (Origin::Field { field: old, is_sent }, Origin::Field { field: new, .. }) => {
-            item.compare(old, new, |field| format!("is `{}`", field.wire), Effect::ChangesMeaning);
+            item.compare(old, new, facts::wire_name, Effect::ChangesMeaning);
             // Otherwise its type in Rust shows the change.
             if compiles {
                 item.presence(old, new, is_sent);
@@ -54,18 +64,19 @@ pub fn of_item(old: &Item<'_>, new: &Item<'_>, names_schemes: bool) -> Vec<Chang
             item.schema(&old.schema, &new.schema, is_sent);
         }
         (Origin::FieldSetter(old), Origin::FieldSetter(new)) if old.name != new.name => {
-            item.compare(
-                old,
-                new,
-                |field| format!("sets `{}`", field.wire),
-                Effect::ChangesMeaning,
-            );
+            let sets =
+                |field: &Field| Fact::new(field.wire.clone(), |wire| format!("sets `{wire}`"));
+            item.compare(old, new, sets, Effect::ChangesMeaning);
         }
         (Origin::Constructor(old), Origin::Constructor(new)) if compiles => {
             item.constructor(old, new)
         }
-        (Origin::Value(old), Origin::Value(new)) => {
-            item.compare(old, new, |value| format!("= {:?}", value.wire), Effect::ChangesMeaning);
+        (Origin::Value(old), Origin::Value(new)) if old.wire != new.wire => {
+            item.add(
+                format!("= {:?}", old.wire),
+                format!("= {:?}", new.wire),
+                Effect::ChangesMeaning,
+            );
         }
         (
             Origin::Alternative { alternative: old, is_sent },
@@ -74,7 +85,7 @@ pub fn of_item(old: &Item<'_>, new: &Item<'_>, names_schemes: bool) -> Vec<Chang
             let is_kept = old.tags.iter().all(|tag| new.tags.contains(tag))
                 && old.tags.is_empty() == new.tags.is_empty()
                 && (!is_sent || old.tags.first() == new.tags.first());
-            item.compare(old, new, describe::tags, effect_unless(is_kept, Effect::ChangesMeaning));
+            item.compare(old, new, facts::tags, effect_unless(is_kept, Effect::ChangesMeaning));
             item.schema(&old.schema, &new.schema, is_sent);
         }
         (Origin::Model(old), Origin::Model(new)) => {
@@ -83,21 +94,21 @@ pub fn of_item(old: &Item<'_>, new: &Item<'_>, names_schemes: bool) -> Vec<Chang
                 Body::Union { discriminator: new, .. },
             ) = (&old.body, &new.body)
             {
-                item.compare(old, new, describe::discriminator, Effect::ChangesMeaning);
+                item.compare(old, new, facts::discriminator, Effect::ChangesMeaning);
             }
         }
-        (Origin::Helper, Origin::InputSetter(_, input))
-        | (Origin::InputSetter(_, input), Origin::Helper) => {
-            let describe = |origin: &Origin<'_>| match origin {
-                Origin::Helper => "is the builder's own method".to_owned(),
-                _ => format!("sets `{}`", input.wire),
-            };
-            item.compare(&old.origin, &new.origin, describe, Effect::ChangesMeaning);
+        (Origin::Helper, Origin::InputSetter(_, input)) => {
+            item.add(OWN_METHOD, format!("sets `{}`", input.wire), Effect::ChangesMeaning);
+        }
+        (Origin::InputSetter(_, input), Origin::Helper) => {
+            item.add(format!("sets `{}`", input.wire), OWN_METHOD, Effect::ChangesMeaning);
         }
         _ => {}
     }
     changes
 }
+
+const OWN_METHOD: &str = "is the builder's own method";
 
 fn arguments(operation: &Operation) -> impl Iterator<Item = &Input> {
     operation.inputs.iter().filter(|input| operation.takes_as_argument(input))
@@ -107,64 +118,108 @@ fn effect_unless(is_harmless: bool, effect: Effect) -> Effect {
     if is_harmless { Effect::Harmless } else { effect }
 }
 
-impl Comparison<'_> {
-    fn add(&mut self, old: String, new: String, effect: Effect) {
-        let [old, new] = [old, new].map(|fact| Some(format!("{} {fact}", self.subject)));
-        self.changes.push(Change { old, new, effect, note: None });
+impl<'c> Comparison<'c> {
+    fn of(subject: String, changes: &'c mut Vec<Change>) -> Self {
+        Self { label: subject.clone(), subject, changes }
     }
 
-    /// For a fact that its description states in full.
-    fn compare<T>(&mut self, old: &T, new: &T, describe: impl Fn(&T) -> String, effect: Effect) {
-        let old = describe(old);
-        let new = describe(new);
+    fn add(&mut self, before: impl Display, after: impl Display, effect: Effect) -> &mut Change {
+        let [before, after] = [before.to_string(), after.to_string()];
+        let [old, new] = [&before, &after].map(|fact| Some(format!("{} {fact}", self.subject)));
+        let cause = Cause::Fact { subject: self.label.clone(), before, after, values_of: None };
+        let index = self.changes.len();
+        self.changes.push(Change { old, new, effect, note: None, cause });
+        &mut self.changes[index]
+    }
+
+    fn differ<V: PartialEq>(&mut self, old: Fact<V>, new: Fact<V>, effect: Effect) {
         if old != new {
             self.add(old, new, effect);
         }
     }
 
+    fn compare<'t, T, V: PartialEq>(
+        &mut self,
+        old: &'t T,
+        new: &'t T,
+        fact: impl Fn(&'t T) -> Fact<V>,
+        effect: Effect,
+    ) {
+        self.differ(fact(old), fact(new), effect);
+    }
+
+    /// For a fact that only some items have. Its coming or going is told in another way.
+    fn compare_if_both<'t, T, V: PartialEq>(
+        &mut self,
+        old: &'t T,
+        new: &'t T,
+        fact: impl Fn(&'t T) -> Option<Fact<V>>,
+    ) {
+        if let Some((old, new)) = fact(old).zip(fact(new)) {
+            self.differ(old, new, Effect::ChangesMeaning);
+        }
+    }
+
     fn part(&mut self, name: &str) -> Comparison<'_> {
-        Comparison { subject: format!("{}{name}", self.subject), changes: self.changes }
+        Comparison {
+            subject: format!("{}{name}", self.subject),
+            label: format!("{}{name}", self.label),
+            changes: self.changes,
+        }
+    }
+
+    fn argument(&mut self, position: usize, name: &str) -> Comparison<'_> {
+        Comparison {
+            subject: format!("{}'s argument {position}", self.subject),
+            label: format!("{}({name})", self.label),
+            changes: self.changes,
+        }
     }
 
     fn operation(&mut self, old: &Operation, new: &Operation) {
         if old.method != new.method || route_of(&old.path) != route_of(&new.path) {
-            self.add(describe::route(old), describe::route(new), Effect::ChangesMeaning);
+            self.add(facts::route(old), facts::route(new), Effect::ChangesMeaning);
         }
-        for describe in [describe::own_server, describe::body, describe::signed, describe::reply] {
-            self.compare(old, new, describe, Effect::ChangesMeaning);
-        }
+        self.compare(old, new, facts::own_server, Effect::ChangesMeaning);
+        self.compare(old, new, facts::body, Effect::ChangesMeaning);
+        self.compare(old, new, facts::signed, Effect::ChangesMeaning);
+        self.compare(old, new, facts::reply, Effect::ChangesMeaning);
         if old.accept().is_some() && new.accept().is_some() {
-            self.compare(old, new, describe::accept, Effect::ChangesMeaning);
+            self.compare(old, new, facts::accept, Effect::ChangesMeaning);
         }
-        self.compare(old, new, describe::echoes, Effect::Harmless);
+        self.compare(old, new, facts::echoes, Effect::Harmless);
+        let keeps_wrappers = old.wrappers.iter().all(|place| new.wrappers.contains(place));
+        self.compare(old, new, facts::wrappers, effect_unless(keeps_wrappers, Effect::StopsCall));
         // Repeating a call that used to be sent once could pay for it twice.
         self.compare(
             old,
             new,
-            describe::retries,
+            facts::retries,
             effect_unless(!new.repeatable, Effect::ChangesMeaning),
         );
-        self.compare(old, new, describe::statuses, Effect::Harmless);
-        // A walk or a batch that comes or goes shows in Rust.
-        for describe in [describe::paging, describe::batch, describe::once] {
-            if let (Some(old), Some(new)) = (describe(old), describe(new)) {
-                self.compare(&old, &new, String::clone, Effect::ChangesMeaning);
-            }
-        }
+        self.compare(old, new, facts::statuses, Effect::Harmless);
+        self.compare_if_both(old, new, facts::paging);
+        self.compare_if_both(old, new, facts::batch);
+        self.compare_if_both(old, new, facts::once);
+        self.part("'s body").unchecked(&old.unchecked, &new.unchecked);
         if let (Some(old), Some(new)) = (old.returned(), new.returned()) {
             self.part("'s reply").schema(old, new, false);
         }
     }
 
     fn credentials(&mut self, old: &Operation, new: &Operation, names_schemes: bool) {
-        let before = describe::alternatives(old, names_schemes);
-        let after = describe::alternatives(new, names_schemes);
-        let is_kept = before.is_subset(&after);
+        let before = facts::credentials(old, names_schemes);
+        let after = facts::credentials(new, names_schemes);
+        let is_kept = before.value.is_subset(&after.value);
+        self.differ(before, after, effect_unless(is_kept, Effect::StopsCall));
+    }
+
+    fn unchecked(&mut self, old: &BTreeSet<String>, new: &BTreeSet<String>) {
         self.compare(
-            &before,
-            &after,
-            describe::credentials,
-            effect_unless(is_kept, Effect::StopsCall),
+            old,
+            new,
+            facts::unchecked,
+            effect_unless(new.is_subset(old), Effect::StopsCall),
         );
     }
 
@@ -176,10 +231,10 @@ impl Comparison<'_> {
                 false => arguments(new).find(|after| after.name == before.name),
             };
             if let Some(after) = after {
-                self.part(&format!("'s argument {position}")).input((old, before), (new, after));
+                self.argument(position, &before.name).input((old, before), (new, after));
             }
         }
-        self.compare(old, new, describe::constants, Effect::ChangesMeaning);
+        self.compare(old, new, facts::constants, Effect::ChangesMeaning);
     }
 
     fn input(
@@ -201,10 +256,10 @@ impl Comparison<'_> {
             _ => old.wire == new.wire && old_owner.location(old) == new_owner.location(new),
         };
         if !is_same {
-            let before = describe::destination(old_owner, old);
-            self.add(before, describe::destination(new_owner, new), Effect::ChangesMeaning);
+            let before = facts::destination(old_owner, old);
+            self.add(before, facts::destination(new_owner, new), Effect::ChangesMeaning);
         } else {
-            self.compare(old, new, describe::style, Effect::ChangesMeaning);
+            self.compare(old, new, facts::style, Effect::ChangesMeaning);
         }
         self.schema(&old.schema, &new.schema, true);
     }
@@ -214,11 +269,10 @@ impl Comparison<'_> {
         let new = new.iter().filter(|field| field.is_always_present());
         for (position, (old, new)) in (1..).zip(old.zip(new)) {
             if old.name != new.name {
-                let describe = |field: &Field| format!("is `{}`", field.wire);
-                self.part(&format!("'s argument {position}")).compare(
+                self.argument(position, &old.name).compare(
                     old,
                     new,
-                    describe,
+                    facts::wire_name,
                     Effect::ChangesMeaning,
                 );
             }
@@ -229,36 +283,27 @@ impl Comparison<'_> {
         let effect = if is_sent && old.read_only != new.read_only {
             Effect::ChangesMeaning
         } else {
-            effect_unless(old.required || !new.required, Effect::StopsCall)
+            // A vendor that promises more of its replies breaks nobody.
+            effect_unless(!is_sent || old.required || !new.required, Effect::StopsCall)
         };
-        self.compare(old, new, describe::presence, effect);
+        self.compare(old, new, facts::presence, effect);
     }
 
     fn schema(&mut self, old: &Schema, new: &Schema, is_sent: bool) {
         // Another type shows in Rust.
         if std::mem::discriminant(&old.ty) == std::mem::discriminant(&new.ty) {
-            self.compare(old, new, describe::encoding, Effect::ChangesMeaning);
+            self.compare(old, new, facts::encoding, Effect::ChangesMeaning);
         }
-        if old.is_loose != new.is_loose {
-            self.compare(
-                old,
-                new,
-                describe::looseness,
-                effect_unless(new.is_loose, Effect::StopsCall),
-            );
-        }
-        if old.personal != new.personal {
-            self.compare(
-                old,
-                new,
-                describe::masking,
-                effect_unless(new.personal, Effect::ChangesMeaning),
-            );
-        }
+        self.compare(old, new, facts::looseness, effect_unless(new.is_loose, Effect::StopsCall));
+        self.compare(old, new, facts::masking, effect_unless(new.personal, Effect::ChangesMeaning));
         if is_sent {
             self.bounds(old, new);
         } else if old.constant().is_some() && new.constant().is_some() {
-            self.compare(old, new, rules::describe, Effect::ChangesMeaning);
+            if !old.has_rules_of(new) {
+                self.add(rules::describe(old), rules::describe(new), Effect::ChangesMeaning);
+            }
+        } else {
+            self.scale(old, new);
         }
         let is_map = matches!(new.ty, Ty::Map(_));
         for (old, new) in old.elements().into_iter().zip(new.elements()) {
@@ -266,26 +311,46 @@ impl Comparison<'_> {
         }
     }
 
-    fn bounds(&mut self, old: &Schema, new: &Schema) {
-        let is_tighter = !rules::beyond(new, old).is_empty();
-        if is_tighter || rules::is_looser(old, new) {
-            let describe = |schema: &Schema| format!("has {}", rules::describe(schema));
-            self.compare(old, new, describe, effect_unless(!is_tighter, Effect::StopsCall));
+    /// A reply's bounds are not checked, but a program's thresholds rest on them.
+    fn scale(&mut self, old: &Schema, new: &Schema) {
+        let Some((old, new)) = facts::scale(old).zip(facts::scale(new)) else { return };
+        let ((old_least, old_most), (least, most)) = (old.value, new.value);
+        if old_most != most || old_least.zip(least).is_some_and(|(old, new)| old != new) {
+            self.add(old, new, Effect::ChangesMeaning);
         }
+    }
+
+    fn bounds(&mut self, old: &Schema, new: &Schema) {
+        let tighter = rules::beyond(new, old);
+        if !tighter.is_empty() || rules::is_looser(old, new) {
+            let describe = |schema: &Schema| format!("has {}", rules::describe(schema));
+            let effect = effect_unless(tighter.is_empty(), Effect::StopsCall);
+            let change = self.add(describe(old), describe(new), effect);
+            if let (Cause::Fact { values_of, .. }, Ty::Enum(name), [only]) =
+                (&mut change.cause, &new.ty, tighter.as_slice())
+                && only.keyword == "enum"
+            {
+                *values_of = Some(name.clone());
+            }
+        }
+        self.unchecked(&old.unchecked, &new.unchecked);
         if old.keys.is_some() || new.keys.is_some() {
             let [old, new] = [old, new].map(|map| map.keys.as_deref().cloned().unwrap_or_default());
             self.part("'s key").bounds(&old, &new);
         }
         if let (Some(old), Some(new)) = (&old.file, &new.file) {
             let effect = effect_unless(!rules::is_file_tighter(old, new), Effect::StopsCall);
-            self.compare(old, new, |file| format!("has {}", rules::describe_file(file)), effect);
+            if (old.max_bytes, &old.media_types) != (new.max_bytes, &new.media_types) {
+                let describe = |file| format!("has {}", rules::describe_file(file));
+                self.add(describe(old), describe(new), effect);
+            }
         }
         // A default is the server's, and applies to a call that leaves the input out.
         let is_only_documented = old.default.is_none() || new.default.is_none();
         self.compare(
             old,
             new,
-            describe::default,
+            facts::default,
             effect_unless(is_only_documented, Effect::ChangesMeaning),
         );
     }

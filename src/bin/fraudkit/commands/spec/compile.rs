@@ -42,6 +42,14 @@ impl Compiler {
             false => Ok(vec![Sources::of_file(&self.0, path, stem)]),
         }
     }
+
+    /// The same, but a file has the supplements and overlays that lie beside it.
+    pub fn sources_in_place(&self, path: &Path, stem: &str) -> Result<Vec<Sources<'_>>, Stop> {
+        match path.is_file() {
+            true => Ok(vec![Sources::of_file_in_place(&self.0, path, stem)]),
+            false => self.sources(path, stem),
+        }
+    }
 }
 
 pub fn compile(sources: &Sources<'_>, options: &Options<'_>) -> Result<codegen::Output, Stop> {

@@ -32,8 +32,11 @@ pub enum SpecCommand {
     Diff {
         /// A spec folder, or one vendor's file
         old: PathBuf,
-        /// The same, afterwards. A file with no lock beside it gets the old one's
+        /// The same, afterwards. A file gets the old one's lock and overlays, unless it has its own
         new: PathBuf,
+        /// The API to compare, where a folder has several and the file's name does not say
+        #[arg(long, value_name = "NAME")]
+        api: Option<String>,
     },
     /// Record today's names and order of arguments, so that no update changes them
     Lock {
@@ -58,7 +61,9 @@ pub fn run(command: &SpecCommand, output: &Output) -> Result<(), Stop> {
             });
             check::run(&compiler, path, &features.copied().collect::<Vec<_>>(), output)
         }
-        SpecCommand::Diff { old, new } => diff::run(&compiler, old, new, output),
+        SpecCommand::Diff { old, new, api } => {
+            diff::run(&compiler, [old, new], api.as_deref(), output)
+        }
         SpecCommand::Lock { folder } => lock::run(&compiler, folder, output),
     }
 }
