@@ -3,14 +3,14 @@
 use super::Lowerer;
 use crate::codegen::{
     api::Export,
-    check::{self, grammar::METHODS},
+    grammar::{METHODS, is_json},
     names::pascal,
 };
 
 impl Lowerer<'_, '_> {
     pub(super) fn components(&mut self) {
         let components = self.document.root().get("components").get("schemas").members();
-        // Names given by hand go first, and then ours, so that a vendor's new schema never takes one.
+        // Names given by hand go first, then ours, then locked ones, so that a vendor's new schema never takes one.
         let (named, mut unnamed): (Vec<_>, Vec<_>) =
             components.iter().partition(|(_, node)| node.get("x-fraudkit-name").exists());
         for (_, node) in named {
@@ -26,9 +26,11 @@ impl Lowerer<'_, '_> {
             }
             self.reserved.insert(node.pointer.clone(), name);
         }
-        unnamed.sort_by_cached_key(|(_, node)| self.is_vendors(node));
-        for (key, node) in unnamed {
-            self.reserved.insert(node.pointer.clone(), self.type_names.claim(pascal(key)));
+        unnamed
+            .sort_by_cached_key(|(key, node)| (self.is_vendors(node), node.locked_key() == *key));
+        for (_, node) in unnamed {
+            let name = self.type_names.claim(pascal(&node.locked_key()));
+            self.reserved.insert(node.pointer.clone(), name);
         }
         for (key, node) in components {
             let schema = self.schema(&node, key);
@@ -43,10 +45,8 @@ impl Lowerer<'_, '_> {
             for method in METHODS {
                 let content =
                     hook.resolved().get(method).get("requestBody").resolved().get("content");
-                for (_, media) in content
-                    .members()
-                    .into_iter()
-                    .filter(|(media_type, _)| check::is_json(media_type))
+                for (_, media) in
+                    content.members().into_iter().filter(|(media_type, _)| is_json(media_type))
                 {
                     let schema = self.schema(&media.get("schema"), &format!("{name} webhook"));
                     self.api.exports.push(Export { key: format!("webhook {name}"), schema });

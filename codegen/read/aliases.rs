@@ -18,6 +18,8 @@ use crate::codegen::{
 };
 
 const SCHEMAS: &str = "/components/schemas";
+/// What a path's name in the lock begins with. Only those that have been respelt are there.
+const PATHS: &str = "paths/";
 const SCHEMES: &str = "/components/securitySchemes";
 
 /// For each pointer that has moved, the pointers that it means now. One component can have become
@@ -195,7 +197,8 @@ impl Aliases {
             .map(|(path, item)| (route_of(path), item.pointer))
             .collect();
         let routes = lock.items.values().filter_map(|entry| entry.details.wire.as_deref());
-        for path in routes.filter_map(|route| route.split(' ').nth(1)) {
+        let earlier = lock.components.keys().filter_map(|name| name.strip_prefix(PATHS));
+        for path in routes.filter_map(|route| route.split(' ').nth(1)).chain(earlier) {
             if let Some(now) = by_route.get(&route_of(path)).filter(|_| !paths.get(path).exists()) {
                 self.0.insert(paths.get(path).pointer, vec![now.clone()]);
             }
@@ -321,6 +324,9 @@ impl Aliases {
                 });
             }
             recorded.insert(name.clone(), kept);
+        }
+        for path in self.0.keys().filter(|own| own.starts_with("/paths/")) {
+            recorded.insert(format!("{PATHS}{}", document.at(path).key()), Component::default());
         }
         recorded
     }
