@@ -3,14 +3,12 @@
 //! `grammar` lists the keywords that each part may have. This file walks the document against it,
 //! reports what is stray or of the wrong kind, and collects the examples for lowering to check.
 
-pub mod grammar;
-
 use std::collections::HashSet;
 
 use serde_json::Value;
 
-use self::grammar::{EXTENSION_PREFIX, Expect, Grammar, Part, TYPES, extensions, grammar};
 use super::{
+    grammar::{self, EXTENSION_PREFIX, Expect, Grammar, Part, TYPES, extensions, grammar, is_json},
     names::{did_you_mean, suggestion},
     read::{
         self,
@@ -76,11 +74,6 @@ fn walk<'d>(document: &'d Document, part: Part, report: &mut Report) -> Vec<Exam
         walker.part(&node, part);
     }
     walker.examples
-}
-
-pub fn is_json(media_type: &str) -> bool {
-    let essence = media_type.split(';').next().unwrap_or_default().trim().to_ascii_lowercase();
-    essence == "application/json" || essence.ends_with("+json")
 }
 
 struct Walker<'d, 'r> {
@@ -188,7 +181,7 @@ impl<'d> Walker<'d, '_> {
             self.report.add(
                 node,
                 format!("`{key}` has no effect on {}", grammar.name),
-                format!("put it on {home}"),
+                format!("put it on {}", grammar::grammar(home).name),
             );
         } else if lacks_prefix
             || suggestion(key, ours()).is_some()

@@ -82,7 +82,7 @@ impl Grammar {
             .map(|(_, expect)| expect)
     }
 
-    pub fn keywords(&self) -> impl Iterator<Item = (&'static str, Expect)> {
+    pub fn keywords(&self) -> impl Iterator<Item = (&'static str, Expect)> + use<> {
         self.rows
             .iter()
             .flat_map(|(keywords, expect)| keywords.split(' ').map(|keyword| (keyword, *expect)))
@@ -355,15 +355,15 @@ pub fn grammar(part: Part) -> Grammar {
 }
 
 /// Every extension of ours, with the part that it belongs on.
-pub fn extensions() -> impl Iterator<Item = (&'static str, &'static str)> {
-    [Part::Root, Part::Operation, Part::Schema, Part::Parameter, Part::SecurityScheme]
+pub fn extensions() -> impl Iterator<Item = (&'static str, Part)> {
+    let parts = [Part::Root, Part::Operation, Part::Schema, Part::Parameter, Part::SecurityScheme];
+    let keywords = parts
         .into_iter()
-        .flat_map(|part| {
-            let grammar = grammar(part);
-            let ours: Vec<_> = grammar
-                .keywords()
-                .filter(|(keyword, _)| keyword.starts_with(EXTENSION_PREFIX))
-                .collect();
-            ours.into_iter().map(move |(keyword, _)| (keyword, grammar.name))
-        })
+        .flat_map(|part| grammar(part).keywords().map(move |(keyword, _)| (keyword, part)));
+    keywords.filter(|(keyword, _)| keyword.starts_with(EXTENSION_PREFIX))
+}
+
+pub fn is_json(media_type: &str) -> bool {
+    let essence = media_type.split(';').next().unwrap_or_default().trim().to_ascii_lowercase();
+    essence == "application/json" || essence.ends_with("+json")
 }

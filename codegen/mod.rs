@@ -1,11 +1,14 @@
 //! From an API's spec files to the model of its client.
 //!
-//! The files are `read` and `check`ed, and `lower`ed to the model in `api`, with the names that the
+//! The files are `read`, `check`ed against the `grammar`, and `lower`ed to the model in `api`, with the names that the
 //! `lock` holds. `surface` is that model as callers see it. `build.rs` and `fraudkit spec` both run
 //! all of this, and only the first goes on to `generate`, which is a module of its own there.
+//! `editor` describes our extensions to other tools.
 
 pub mod api;
 mod check;
+pub mod editor;
+mod grammar;
 pub mod lock;
 mod lower;
 pub mod names;
@@ -87,7 +90,10 @@ fn run_steps(sources: &Sources<'_>, options: &Options<'_>) -> Output {
     let mut output = Output { name: sources.name.clone(), ..Output::default() };
     let lock = read::lock(sources, &mut report);
     let joined = read::read(sources, lock.as_ref().unwrap_or(&Lock::default()), &mut report);
-    if let (Some(Joined { document, components }), Some(lock)) = (joined, lock) {
+    if let (Some(Joined { document, overlays, components }), Some(lock)) = (joined, lock) {
+        for overlay in &overlays {
+            check::check_overlay(overlay, &mut report);
+        }
         let examples = check::check(&document, &mut report);
         let api =
             lower::lower(&document, sources, &lock, options.replacements, &examples, &mut report);

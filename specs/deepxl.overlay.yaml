@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=editor/extensions.schema.json
 # Applied to deepxl.yaml joined with deepxl.supplement.yaml. Warnings about a field's meaning
 # are here, so that they stay in the rustdoc when deepxl.yaml is replaced.
 overlay: 1.0.0

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=editor/extensions.schema.json
 # Operations known only from DeepXL's prose and its Python SDK. Where deepxl.yaml has the same
 # operation or component, that one wins and inherits our extensions from here.
 #

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=editor/extensions.schema.json
 # The structure that DeepXL publishes, with our own descriptions and examples.
 # Keep it replaceable by DeepXL's file: names and extensions go in deepxl.overlay.yaml.
 openapi: 3.1.0

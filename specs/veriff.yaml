@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=editor/extensions.schema.json
 # Written from Veriff's pages on its feedback API. They mark no field of an answer as required,
 # so a field is required here only where the answer would mean nothing without it.
 openapi: 3.1.0

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=editor/extensions.schema.json
 # Apart from veriff_sessions.yaml, as the hand-written code needs these where a consumer has replaced
 # that file or has a supplement of their own.
 overlay: 1.0.0

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=editor/extensions.schema.json
 # Written from Veriff's pages on its public API. The long bodies (decision, person, hits, Full Auto)
 # rest mostly on third-party types. Veriff marks no field of an answer as required, so one is
 # required here only where the answer would mean nothing without it. Ids are plain strings, as

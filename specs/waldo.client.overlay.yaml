@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=editor/extensions.schema.json
 # Apart from waldo.yaml, so that it still applies where a consumer has replaced that file.
 overlay: 1.0.0
 info:

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=editor/extensions.schema.json
 # Written from Waldo's pages. They show answers only as samples, so a field is required here
 # only where the answer would mean nothing without it.
 openapi: 3.1.0

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use super::{Lowerer, body::is_unusual, parts::Parts, text_of};
 use crate::codegen::{
     api::{Alternative, Body, BodyForm, BodyKind, Input, Model, Operation, Place, Schema, Ty},
-    check::is_json,
+    grammar::is_json,
     names::{CALL_METHODS, EXTRA_FIELD, Namespace, OTHER_VARIANT, pascal},
     read::document::Node,
 };

@@ -3,7 +3,7 @@
 use super::{Lowerer, text_of};
 use crate::codegen::{
     api::{BodyForm, BodyKind, Field, Input, Operation, Place, Schema, Style, Ty},
-    check::is_json,
+    grammar::is_json,
     lock::choices,
     read::document::Node,
 };

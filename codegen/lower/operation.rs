@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::{Lowerer, text_of};
 use crate::codegen::{
     api::{Evidence, LeftOut, Operation},
-    check::grammar::METHODS,
+    grammar::METHODS,
     lock,
     names::{Namespace, snake, variables},
     read::document::Node,

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::codegen::{
     api::{Alternative, Body, Model, Operation, Output, Schema, Success, Ty},
-    check::is_json,
+    grammar::is_json,
     names::{Namespace, pascal},
     read::document::Node,
 };

@@ -3,7 +3,7 @@
 use super::{Lowerer, text_of};
 use crate::codegen::{
     api::{Credential, Input, Operation, Place, Schema, Style, Ty},
-    check::is_json,
+    grammar::is_json,
     names::{did_you_mean, is_credential, snake, variables},
     read::document::Node,
 };

@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::{Lowerer, bounds, parts::Parts, text_of, unchecked};
 use crate::codegen::{
     api::{Clock, Rule, Schema, Ty},
-    check::is_json,
+    grammar::is_json,
     names::did_you_mean,
     read::document::Node,
 };

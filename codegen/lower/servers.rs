@@ -3,7 +3,7 @@
 use super::{Lowerer, text_of};
 use crate::codegen::{
     api::{Operation, Server, ServerVariable},
-    check::grammar::METHODS,
+    grammar::METHODS,
     read::document::Node,
 };
 

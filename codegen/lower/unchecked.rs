@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::parts::Parts;
 use crate::codegen::{
     api::{Schema, Ty},
-    check::grammar::UNCHECKED_KEYWORDS,
+    grammar::UNCHECKED_KEYWORDS,
 };
 
 pub(super) fn collect(schema: &mut Schema, parts: &Parts<'_>) {

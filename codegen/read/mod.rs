@@ -37,6 +37,8 @@ use super::{
 pub struct Joined {
     /// The spec with its supplements and overlays.
     pub document: Document,
+    /// Each overlay, for `check`.
+    pub overlays: Vec<Document>,
     /// The components of the spec alone, for a new lock.
     pub components: BTreeMap<String, Component>,
 }
@@ -74,13 +76,15 @@ pub fn read(sources: &Sources<'_>, lock: &Lock, report: &mut Report) -> Option<J
         ours.0.extend(published.0.clone());
         theirs.0.extend(published.of_missing(&spec).0);
     }
+    let mut applied = Vec::new();
     for (file, overlay) in sources.overlays.iter().zip(overlays) {
         let aliases = if file.is_shipped { &ours } else { &theirs };
         let mut overlay = overlay?;
         aliases.retarget(&mut overlay);
         overlay::apply(&mut spec, &overlay, aliases, report);
+        applied.push(overlay);
     }
-    Some(Joined { document: spec, components })
+    Some(Joined { document: spec, overlays: applied, components })
 }
 
 /// The consumer's lock and ours, as one. It is empty if there is neither.

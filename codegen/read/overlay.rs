@@ -4,14 +4,12 @@ use serde_json::Value;
 
 use super::{aliases::Aliases, target};
 use crate::codegen::{
-    check,
     read::document::{Document, Node, child_pointer},
     report::Report,
 };
 
 /// `aliases` say what the overlay's names for components mean in `spec`.
 pub fn apply(spec: &mut Document, overlay: &Document, aliases: &Aliases, report: &mut Report) {
-    check::check_overlay(overlay, report);
     for action in overlay.root().get("actions").items() {
         let Some(targets) = target::select(spec, &action.get("target"), aliases, report) else {
             continue;

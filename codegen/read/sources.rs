@@ -110,6 +110,7 @@ impl<'l> Sources<'l> {
     }
 
     /// Like [`of_file`](Self::of_file), with the supplements and overlays that lie beside the file.
+    #[cfg_attr(test, allow(dead_code, reason = "only the command uses it"))]
     pub fn of_file_in_place(library: &'l Library, path: &Path, stem: &str) -> Self {
         let alone = Self::of_file(library, path, stem);
         let folder =
@@ -146,6 +147,7 @@ impl<'l> Sources<'l> {
     }
 
     /// The same API, with `path` copied over its spec.
+    #[cfg_attr(test, allow(dead_code, reason = "only the command uses it"))]
     pub fn with_spec(&self, path: &Path) -> Self {
         let spec =
             SpecFile { path: path.to_owned(), stem: self.spec.stem.clone(), is_shipped: false };

@@ -4,10 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{aliases::Aliases, uses};
 use crate::codegen::{
-    check::{
-        grammar::{EXTENSION_PREFIX, METHODS},
-        is_json,
-    },
+    grammar::{EXTENSION_PREFIX, METHODS, is_json},
     names::route_of,
     read::document::{Document, Node, child_pointer},
     report::Report,

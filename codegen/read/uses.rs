@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::document::{Document, Node, child_pointer};
 use crate::codegen::{
-    check::{grammar::METHODS, is_json},
+    grammar::{METHODS, is_json},
     lock::Component,
     names::route_of,
 };

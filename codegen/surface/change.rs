@@ -24,6 +24,7 @@ pub enum Cause {
         /// The types in its signature.
         holds: Vec<String>,
         /// Whether this takes a value out of `extra` or `Unrecognized`.
+        #[cfg_attr(test, allow(dead_code, reason = "only the command uses it"))]
         is_newly_declared: bool,
     },
     /// An item sends or reads something else.

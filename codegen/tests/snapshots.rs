@@ -52,3 +52,10 @@ fn the_code_for_veriffs_reports_is_current() {
     let code = fs::read_to_string(Path::new(env!("OUT_DIR")).join("veriff.rs")).unwrap();
     assert_current("tests/golden/veriff.rs.txt", &code);
 }
+
+#[test]
+fn the_schema_for_editors_is_current_and_describes_every_key() {
+    let schema = codegen::editor::schema();
+    assert!(!schema.contains(r#""description": """#), "a key has no description");
+    assert_current("specs/editor/extensions.schema.json", &schema);
+}

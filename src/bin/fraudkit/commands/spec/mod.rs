@@ -1,12 +1,13 @@
 //! `fraudkit spec`: the generator's own steps on a spec, short of writing code.
 //!
-//! `check`, `diff` and `lock` are its subcommands. Each has `compile` find and compile the APIs at
+//! `check`, `diff`, `lock` and `show` each have `compile` find and compile the APIs at
 //! a path.
 
 mod check;
 mod compile;
 mod diff;
 mod lock;
+mod show;
 
 use std::path::PathBuf;
 
@@ -14,7 +15,7 @@ use clap::{Subcommand, ValueEnum};
 
 use self::compile::Compiler;
 use crate::{
-    codegen::lock::Feature,
+    codegen::{editor, lock::Feature},
     output::{Output, Stop},
 };
 
@@ -43,6 +44,13 @@ pub enum SpecCommand {
         /// A spec folder; each API's lock is written beside its spec
         folder: PathBuf,
     },
+    /// Print the Rust API that a spec gives, with no build
+    Show {
+        /// A spec folder, or one vendor's file, whose stem is the API's name
+        path: PathBuf,
+    },
+    /// Print a JSON Schema of the x-fraudkit- keys, for an editor to complete and check them
+    Schema,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -65,5 +73,7 @@ pub fn run(command: &SpecCommand, output: &Output) -> Result<(), Stop> {
             diff::run(&compiler, [old, new], api.as_deref(), output)
         }
         SpecCommand::Lock { folder } => lock::run(&compiler, folder, output),
+        SpecCommand::Show { path } => show::run(&compiler, path, output),
+        SpecCommand::Schema => output.bytes(editor::schema().as_bytes()),
     }
 }
