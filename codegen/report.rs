@@ -7,7 +7,7 @@ use std::{
 };
 
 use super::{
-    check::grammar::EXTENSION_PREFIX,
+    grammar::EXTENSION_PREFIX,
     read::document::{Node, Place},
 };
 

@@ -8,6 +8,8 @@ mod operations;
 mod paid_runs;
 #[path = "command/proxies.rs"]
 mod proxies;
+#[path = "command/specs.rs"]
+mod specs;
 #[path = "command/waits.rs"]
 mod waits;
 

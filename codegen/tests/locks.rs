@@ -1,6 +1,6 @@
 //! What a lock keeps when the vendor's file changes.
 
-use crate::{codegen::lock, *};
+use crate::*;
 
 pub const CLINIC: &str = include_str!("clinic.yaml");
 
@@ -183,8 +183,8 @@ fn a_lock_that_cannot_be_used_is_an_error() {
     for (name, text, expected) in [
         (
             "apis/clinic.lock",
-            lock.replace("fraudkit-lock 1", "fraudkit-lock 2"),
-            "clinic.lock:3:1: this lock has format 2",
+            lock.replace("fraudkit-lock 2", "fraudkit-lock 3"),
+            "clinic.lock:3:1: this lock has format 3",
         ),
         ("apis/clinic.lock", format!("{lock}<<<<<<< HEAD\n"), "`<<<<<<<` is not a kind of item"),
         (

@@ -8,9 +8,12 @@ mod files;
 #[path = "../generate/mod.rs"]
 mod generate;
 mod locks;
+mod meanings;
 mod needs;
 mod problems;
+mod renames;
 mod shuffled;
+mod slips;
 #[path = "../../tests/common/snapshot.rs"]
 mod snapshot;
 mod snapshots;
