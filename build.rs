@@ -13,6 +13,7 @@ mod progenitor;
 use std::{env, fs, path::PathBuf, process::ExitCode};
 
 use codegen::{Library, Options, Output, Replacements, SPECS, Sources, lock::Feature};
+use generate::{Extras, routes::Routes};
 
 fn main() -> ExitCode {
     let Err(report) = codegen::with_deep_stack(generate_all) else { return ExitCode::SUCCESS };
@@ -58,8 +59,10 @@ fn write_client(output: &Output, features: &[Feature]) -> Result<(), String> {
             warnings.len(),
         );
     }
-    let requests = progenitor::requests(api)?;
-    let code = format::rust(generate::client(api, warnings, requests, features))?;
+    let routes = Routes::of(api);
+    let requests = progenitor::client(&routes)?;
+    let extras = Extras { features, json_schemas: is_on("schemars") };
+    let code = format::rust(generate::client(api, warnings, &routes, requests, &extras))?;
     write(&format!("{name}.rs"), &code)?;
     write(&format!("{name}.openapi.json"), &spec.to_string())
 }

@@ -26,10 +26,14 @@ fn converted(ty: &RustType, value: TokenStream) -> TokenStream {
             let stored = tokens(stored);
             quote!(::std::convert::Into::<#stored>::into(#value))
         }
-        RustType::Wrapped(Wrapper::Items, item) => {
-            let item = converted(item, quote!(item));
-            quote!(#value.into_iter().map(|item| #item).collect::<::std::vec::Vec<_>>())
-        }
+        RustType::Wrapped(Wrapper::Items, item) => match **item {
+            RustType::Plain(PlainType::AnyText) => quote!(wire::strings(#value)),
+            RustType::Wrapped(Wrapper::Into | Wrapper::Items, _) => {
+                let item = converted(item, quote!(item));
+                quote!(::std::vec::Vec::from_iter(#value.into_iter().map(|item| #item)))
+            }
+            _ => quote!(::std::vec::Vec::from_iter(#value)),
+        },
         _ => value,
     }
 }

@@ -5,11 +5,11 @@ use quote::quote;
 
 use super::{
     arguments::{parameters, stored},
-    client, docs, ident, long_text, optional,
+    client, docs, ident, inputs, long_text, optional,
     outgoing::Outgoing,
     paging, replies,
     tables::table_name,
-    types::{codec, rust_type, tokens},
+    types::{encoder, tokens},
 };
 use crate::codegen::api::{
     Api, Argument, Helper, Input, Once, Operation, Output, Place, Schema, Ty,
@@ -23,7 +23,7 @@ pub fn emit(api: &Api, outgoing: &Outgoing<'_>) -> TokenStream {
         impl #client { #(#methods)* }
         /// The builders that the client's methods return. Set what is optional, then `send` or await.
         pub mod calls {
-            use super::{models, wire};
+            use super::{codec::{self, Codec as _}, inputs, models, runtime, spec, time, wire};
             #(#builders)*
         }
     }
@@ -32,7 +32,7 @@ pub fn emit(api: &Api, outgoing: &Outgoing<'_>) -> TokenStream {
 /// One input of the call that `call` names.
 struct Slot<'s> {
     call: TokenStream,
-    index: usize,
+    input: TokenStream,
     outgoing: &'s Outgoing<'s>,
 }
 
@@ -45,10 +45,8 @@ impl Slot<'_> {
         method: TokenStream,
         key: TokenStream,
     ) -> TokenStream {
-        let Self { call, index, outgoing } = self;
-        let codec = codec(schema);
-        let ty = rust_type(schema);
-        let encode = quote!(<#codec as wire::codec::Codec<#ty>>::encode);
+        let Self { call, input: index, outgoing } = self;
+        let encode = encoder(schema);
         match outgoing.prepare(schema) {
             None => quote!(#call.#method(#index, #key #encode(&#value));),
             Some(prepare) => quote!({
@@ -66,7 +64,7 @@ impl Slot<'_> {
 
     /// The statements that store an input which is given as the argument `name`.
     fn store(&self, input: &Input, name: &str) -> TokenStream {
-        let Self { call, index, .. } = self;
+        let Self { call, input: index, .. } = self;
         let value = ident(name);
         match (input.place, &input.schema.ty) {
             (Place::File, Ty::List(_)) => quote!(#call.set_files(#index, #value);),
@@ -79,11 +77,15 @@ impl Slot<'_> {
 fn method(api: &Api, operation: &Operation, outgoing: &Outgoing<'_>) -> TokenStream {
     let group = operation.group_argument().map(|argument| ident(&argument.name));
     let required = operation.inputs.iter().enumerate().filter(|(_, input)| input.required);
+    let arguments = operation.arguments();
+    let is_taken = arguments.iter().any(|argument| argument.name == "call");
+    let call = ident(if is_taken { "__call" } else { "call" });
     let statements = required.map(|(index, input)| {
-        let slot = Slot { call: quote!(__call), index, outgoing };
+        let index = inputs::named(operation, index);
+        let slot = Slot { call: quote!(#call), input: index.clone(), outgoing };
         if let Some(fixed) = input.fixed() {
             let fixed = long_text(&fixed.to_string());
-            quote!(__call.set(#index, ::serde_json::from_str(#fixed).unwrap_or_default());)
+            quote!(#call.set(#index, ::serde_json::from_str(#fixed).unwrap_or_default());)
         } else if operation.takes_as_argument(input) {
             slot.store(input, &input.name)
         } else {
@@ -92,18 +94,18 @@ fn method(api: &Api, operation: &Operation, outgoing: &Outgoing<'_>) -> TokenStr
         }
     });
     let no_options = options_type(operation).map(|_| quote!(, ::std::default::Default::default()));
-    let parameters = parameters(&operation.arguments());
+    let parameters = parameters(&arguments);
     let name = ident(&operation.name);
-    let call = ident(&operation.call);
+    let builder = ident(&operation.call);
     let table = table_name(&operation.name);
     let doc = docs::attribute(&docs::operation(operation, &api.client.title));
     quote! {
         #doc
         #[inline]
-        pub fn #name(&self, #parameters) -> calls::#call {
-            let mut __call = crate::runtime::call::Call::new(&self.transport, &spec::#table);
+        pub fn #name(&self, #parameters) -> calls::#builder {
+            let mut #call = runtime::Call::new(&self.transport, &spec::#table);
             #(#statements)*
-            calls::#call(__call #no_options)
+            calls::#builder(#call #no_options)
         }
     }
 }
@@ -111,7 +113,7 @@ fn method(api: &Api, operation: &Operation, outgoing: &Outgoing<'_>) -> TokenStr
 /// What a builder holds beside its call.
 fn options_type(operation: &Operation) -> Option<TokenStream> {
     match (operation.record(), &operation.once) {
-        (Some(_), _) => Some(quote!(crate::runtime::paginate::Listing)),
+        (Some(_), _) => Some(quote!(runtime::paginate::Listing)),
         (_, Some(_)) => Some(quote!(::std::option::Option<crate::Once>)),
         _ => None,
     }
@@ -126,14 +128,18 @@ fn once_rule(api: &Api, operation: &Operation) -> Option<TokenStream> {
         Output::Json { unwrap: Some(field), .. } => Some(&field.wire),
         _ => None,
     });
-    let shown = shown.iter().map(|(input, field)| quote!((#input, #field)));
+    let tags = inputs::named(operation, *tags);
+    let shown = shown.iter().map(|(index, field)| {
+        let input = inputs::named(operation, *index);
+        quote!((#input, #field))
+    });
     Some(quote! {
-        pub(super) fn __once() -> &'static crate::runtime::once::OnceRule {
-            static RULE: crate::runtime::once::OnceRule = crate::runtime::once::OnceRule {
+        pub(super) fn __once() -> &'static runtime::once::OnceRule {
+            static RULE: runtime::once::OnceRule = runtime::once::OnceRule {
                 tags: #tags,
                 tag_name: #tag_name,
                 envelope: #envelope,
-                list: &super::spec::#table,
+                list: &spec::#table,
                 layout: #builder::PAGING.layout(),
                 shown: &[#(#shown),*],
             };
@@ -160,16 +166,18 @@ fn builder(api: &Api, operation: &Operation, outgoing: &Outgoing<'_>) -> TokenSt
     let output = tokens(&operation.rust_type());
     let header = helper_name(operation, Helper::Header);
     let doc = format!(
-        " A call to [`{}::{name}`]({}::{name}).",
+        "A call to [`{}::{name}`]({}::{name}): {}.",
         api.client.name,
         client::path(&api.client),
+        docs::route(operation),
         name = operation.name
     );
+    let doc = docs::attribute(&doc);
     quote! {
-        #[doc = #doc]
+        #doc
         #[derive(Clone, Debug)]
         #[must_use = "nothing is sent until you call `send` or await it"]
-        pub struct #call(pub(super) crate::runtime::call::Call #held);
+        pub struct #call(pub(super) runtime::Call #held);
 
         impl #call {
             #(#setters)*
@@ -180,7 +188,7 @@ fn builder(api: &Api, operation: &Operation, outgoing: &Outgoing<'_>) -> TokenSt
             #once_rule
         }
 
-        crate::runtime::call::call_methods!(#call -> #output, #header);
+        runtime::call::call_methods!(#call -> #output, #header);
     }
 }
 
@@ -191,22 +199,26 @@ fn senders(operation: &Operation) -> TokenStream {
             /// Gives one item for each id, in order. A malformed id, a failed request or an id
             /// missing from the reply is an error in its own item only.
             pub async fn send(self) -> crate::Result<#output> {
-                crate::runtime::batch::run(self.0, Self::BATCHING).await
+                runtime::batch::run(self.0, Self::BATCHING).await
             }
         };
     }
-    let doc = if operation.record().is_some() { " Fetches one page." } else { " Sends the call." };
+    let route = docs::route(operation);
+    let doc = docs::attribute(&match operation.record() {
+        Some(_) => format!("Fetches one page, with {route}."),
+        None => format!("Sends {route}."),
+    });
     let check = operation.record().map(|_| quote!(self.1.check_for_one_page(&self.0)?;));
     let send_detailed = helper_name(operation, Helper::SendDetailed);
     let detailed = match operation.output {
         Output::Download => quote!(self.0.download()),
         _ if operation.once.is_some() => {
-            quote!(crate::runtime::once::send(self.0, self.1, Self::__once(), Self::__read))
+            quote!(runtime::once::send(self.0, self.1, Self::__once(), Self::__read))
         }
         _ => quote!(self.0.send(Self::__read)),
     };
     quote! {
-        #[doc = #doc]
+        #doc
         pub async fn send(self) -> crate::Result<#output> { #check #detailed.await.map(|detailed| detailed.value) }
         /// Like [`send`](Self::send), with the reply's status and headers.
         pub async fn #send_detailed(self) -> crate::Result<crate::Detailed<#output>> { #check #detailed.await }
@@ -219,6 +231,7 @@ fn option(operation: &Operation, helper: Helper, name: &str) -> Option<TokenStre
         Helper::Header | Helper::SendDetailed => return None,
         Helper::Null(index) => {
             let doc = docs::null_setter(&operation.inputs[index].wire);
+            let index = inputs::named(operation, index);
             return Some(chained(
                 &doc,
                 name,
@@ -234,7 +247,7 @@ fn option(operation: &Operation, helper: Helper, name: &str) -> Option<TokenStre
             quote!(self.0.concurrency = ::std::option::Option::Some(in_flight)),
         ),
         Helper::PageSize => {
-            let limit = operation.page_size()?;
+            let limit = inputs::named(operation, operation.page_size()?);
             (
                 "How many records to ask for in each request. A stream takes the most allowed by default.",
                 quote!(self.1.set_page_size(&mut self.0, #limit, records)),
@@ -246,6 +259,7 @@ fn option(operation: &Operation, helper: Helper, name: &str) -> Option<TokenStre
         ),
         Helper::AndTag(filter) => {
             let separator = &operation.inputs[filter].pair;
+            let filter = inputs::named(operation, filter);
             (
                 "Keeps only records that carry this tag as well, matched exactly. The vendor \
                  filters by one tag and the stream by the rest, so with several `send` is refused.",
@@ -269,10 +283,11 @@ fn setter(
     outgoing: &Outgoing<'_>,
 ) -> TokenStream {
     let arguments = input.setter_arguments();
-    let slot = Slot { call: quote!(self.0), index, outgoing };
+    let named = inputs::named(operation, index);
+    let slot = Slot { call: quote!(self.0), input: named.clone(), outgoing };
     let statement = match (&input.pair, input.entry_schema(), arguments.as_slice()) {
         (Some(separator), ..) => {
-            quote!(self.0.set_pair(#index, name.as_ref(), #separator, value.as_ref());)
+            quote!(self.0.set_pair(#named, name.as_ref(), #separator, value.as_ref());)
         }
         (_, Some(entry), [_, value]) => {
             slot.encode(entry, stored(value), quote!(set_entry), quote!(name.as_ref(),))

@@ -53,7 +53,7 @@ pub fn emit(api: &Api, warnings: &[Problem]) -> TokenStream {
         #doc
         #[derive(Clone, Debug)]
         pub struct #name {
-            pub(crate) transport: crate::runtime::transport::Transport,
+            pub(crate) transport: runtime::transport::Transport,
         }
 
         impl #name {

@@ -110,9 +110,13 @@ pub fn null_setter(wire: &str) -> String {
     format!("Sends `{wire}` as null. A field that is not set is left out.")
 }
 
+pub fn route(operation: &Operation) -> String {
+    format!("`{} {}`", operation.method, operation.path)
+}
+
 /// What the operation is for, in paragraphs.
 pub fn purpose(operation: &Operation, vendor: &str) -> Vec<String> {
-    let route = format!("`{} {}`", operation.method, operation.path);
+    let route = route(operation);
     let mut paragraphs =
         vec![operation.summary.clone().unwrap_or_else(|| format!("Calls {route}."))];
     paragraphs.extend(operation.form.map(|form| {
@@ -131,7 +135,7 @@ pub fn purpose(operation: &Operation, vendor: &str) -> Vec<String> {
 }
 
 pub fn operation(operation: &Operation, vendor: &str) -> String {
-    let route = format!("`{} {}`", operation.method, operation.path);
+    let route = route(operation);
     let mut paragraphs = purpose(operation, vendor);
     let arguments =
         operation.inputs.iter().enumerate().filter(|(_, input)| operation.takes_as_argument(input));

@@ -39,8 +39,8 @@ pub fn emit(api: &Api) -> TokenStream {
         quote! {
             #[test]
             fn #name() {
-                static SHAPE: &table::Shape = #shape;
-                wire::example::verify::<#ty, #codec>(#place, SHAPE, #json, #is_model);
+                static SHAPE: &Shape = #shape;
+                verify::<#ty, #codec>(#place, SHAPE, #json, #is_model);
             }
         }
     });

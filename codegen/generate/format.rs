@@ -3,9 +3,10 @@
 //! It is parsed and printed an item at a time. A large API's whole syntax tree would nearly double the
 //! memory that a build needs.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
+use quote::ToTokens;
 use syn::{
-    Attribute, File, Item, ItemMod, Token, Visibility,
+    Attribute, File, Item, ItemMacro, ItemMod, Token, Visibility,
     parse::{ParseStream, Parser},
     parse_quote,
     token::Brace,
@@ -57,7 +58,14 @@ fn module(input: ParseStream<'_>, text: &mut String) -> syn::Result<()> {
         mod holder {}
     );
     while !content.is_empty() {
-        let items = Some((Brace::default(), vec![content.parse()?]));
+        let item = match content.parse()? {
+            Item::Macro(invocation) => {
+                *text += &printed_macro(&invocation);
+                continue;
+            }
+            item => item,
+        };
+        let items = Some((Brace::default(), vec![item]));
         let held = printed(Item::Mod(ItemMod { content: items, ..holder.clone() }));
         *text += held.trim_start_matches("mod holder {\n").strip_suffix("}\n").unwrap_or_default();
     }
@@ -68,4 +76,53 @@ fn module(input: ParseStream<'_>, text: &mut String) -> syn::Result<()> {
 fn printed(item: Item) -> String {
     let empty: File = parse_quote!();
     prettyplease::unparse(&File { items: vec![item], ..empty })
+}
+
+/// One of our macros, inside a module. prettyplease would run the rows of its table together.
+fn printed_macro(invocation: &ItemMacro) -> String {
+    let mut text = String::new();
+    for attribute in &invocation.attrs {
+        text += &format!("    #[{}]\n", on_one_line(attribute.meta.to_token_stream()));
+    }
+    let name = on_one_line(invocation.mac.path.to_token_stream());
+    let mut tokens: Vec<_> = invocation.mac.tokens.clone().into_iter().collect();
+    let rows = match tokens.pop() {
+        Some(TokenTree::Group(rows)) if rows.delimiter() == Delimiter::Brace => rows.stream(),
+        _ => {
+            return text
+                + &format!("    {name}!({});\n", on_one_line(invocation.mac.tokens.clone()));
+        }
+    };
+    text += &format!("    {name}!({} {{\n", on_one_line(tokens));
+    let rows: Vec<_> = rows.into_iter().collect();
+    let ends_row =
+        |token: &TokenTree| matches!(token, TokenTree::Punct(end) if end.as_char() == ';');
+    for row in rows.split_inclusive(ends_row) {
+        text += &format!("        {}\n", on_one_line(row.to_vec()));
+    }
+    text + "    });\n"
+}
+
+/// Paths, types and literals, with a space only where people put one.
+fn on_one_line(tokens: impl IntoIterator<Item = TokenTree>) -> String {
+    let mut text = String::new();
+    let mut symbol = String::new();
+    for token in tokens {
+        match token {
+            TokenTree::Punct(part) => {
+                symbol.push(part.as_char());
+                if part.spacing() == Spacing::Alone {
+                    text += &match symbol.as_str() {
+                        "," | ":" => format!("{symbol} "),
+                        "->" | "=>" => format!(" {symbol} "),
+                        _ => symbol.clone(),
+                    };
+                    symbol.clear();
+                }
+            }
+            TokenTree::Group(group) => text += &format!("({})", on_one_line(group.stream())),
+            word => text += &word.to_string(),
+        }
+    }
+    text
 }

@@ -11,6 +11,9 @@ use crate::codegen::{
 };
 
 pub fn emit(api: &Api) -> TokenStream {
+    if api.left_out.is_empty() {
+        return TokenStream::new();
+    }
     let client = ident(&api.client.name);
     let mut markers = Namespace::default();
     let mut traits = Vec::new();

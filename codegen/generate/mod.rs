@@ -1,8 +1,9 @@
 //! From an [`Api`] to Rust.
 //!
 //! `client`, `calls` and `models` write what a caller sees, with their `docs`. `tables`, `shapes` and
-//! `commands` write what the runtime, the sandbox and the command read. `progenitor.rs` and
-//! `format.rs` are modules of `build.rs`, so that the generator's tests do without their crates.
+//! `commands` write what the runtime, the sandbox and the command read. `routes` prepares the operations
+//! for progenitor. `progenitor.rs`, `document.rs` and `format.rs` belong to `build.rs`, so that the
+//! generator's tests do without their crates.
 
 mod arguments;
 mod calls;
@@ -10,22 +11,26 @@ mod client;
 mod commands;
 mod docs;
 mod examples;
+mod inputs;
 mod left_out;
 mod models;
 mod outgoing;
 mod paging;
+mod prelude;
 mod replies;
+pub mod routes;
 mod shapes;
 mod tables;
 mod types;
 
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, quote};
 
 #[cfg(not(test))]
 pub use self::client::index;
 #[cfg(test)]
 pub use self::docs::operations_table;
+use self::{prelude::Prelude, routes::Routes};
 use crate::codegen::{
     Problem,
     api::{Api, Usage},
@@ -35,6 +40,11 @@ use crate::codegen::{
 /// Every name here has been through `names`, so it is a valid identifier.
 pub fn ident(name: &str) -> Ident {
     Ident::new(name, Span::call_site())
+}
+
+/// A count, without the suffix that names its type.
+fn number(count: usize) -> Literal {
+    Literal::usize_unsuffixed(count)
 }
 
 fn optional(value: Option<impl ToTokens>) -> TokenStream {
@@ -55,52 +65,67 @@ fn long_text(text: &str) -> TokenStream {
     quote!(concat!(#(#pieces),*))
 }
 
-/// The module of one API. `requests` is progenitor's part of it.
+/// What the generated code has beyond a client.
+pub struct Extras<'e> {
+    pub features: &'e [Feature],
+    pub json_schemas: bool,
+}
+
+/// The module of one API. `progenitor` is progenitor's client for its `routes`.
 pub fn client(
     api: &Api,
     warnings: &[Problem],
-    requests: TokenStream,
-    features: &[Feature],
+    routes: &Routes<'_>,
+    progenitor: TokenStream,
+    extras: &Extras<'_>,
 ) -> TokenStream {
     let usage = Usage::of(api);
     let outgoing = outgoing::Outgoing::of(api);
-    let models = models::emit(api, &usage, &outgoing);
+    let models = models::emit(api, &usage, &outgoing, extras.json_schemas);
     let public = usage.used.iter().filter(|name| usage.is_public(name)).map(|name| ident(name));
     let client = client::emit(api, warnings);
     let left_out = left_out::emit(api);
     let calls = calls::emit(api, &outgoing);
+    let inputs = inputs::emit(api);
     let shapes = shapes::emit(api, &usage);
-    let tables = tables::emit(api, features.contains(&Feature::Sandbox));
-    let commands = features.contains(&Feature::Cli).then(|| commands::emit(api));
+    let tables = tables::emit(api, routes, extras.features.contains(&Feature::Sandbox));
+    let commands = extras.features.contains(&Feature::Cli).then(|| commands::emit(api));
     let examples = examples::emit(api);
-    quote! {
-        use crate::runtime::{spec as table, wire};
+    let ours = Prelude::of(api).shorten(quote! {
+        use crate::runtime::{self, wire::{self, codec::{self, Codec as _}, time}};
         #client
         #left_out
+        #calls
         pub mod models {
-            use super::{models, wire};
+            use super::{codec, models, time, wire};
             #models
         }
         pub mod public {
             pub use super::models::{#(#public),*};
         }
-        #calls
         pub(crate) mod spec {
-            use super::{calls, models, requests, shapes, table, wire};
+            use super::{calls, inputs, models, progenitor, runtime::spec::*, shapes};
             #tables
             #commands
         }
-        mod shapes {
-            use super::{shapes, table};
-            #shapes
-        }
-        mod requests {
-            #requests
-        }
         #[cfg(test)]
         mod examples {
-            use super::{models, shapes, table, wire};
+            use super::{codec, models, runtime::spec::*, shapes, time, wire::example::verify};
             #examples
+        }
+    });
+    quote! {
+        #ours
+        /// The index of each input in its operation's table.
+        mod inputs { #inputs }
+        mod shapes {
+            use super::{runtime::spec::*, shapes};
+            #shapes
+        }
+        /// Builds each request. After the first line, this is progenitor's output, unedited.
+        mod progenitor {
+            use crate::runtime::progenitor_client::{self, reqwest};
+            #progenitor
         }
     }
 }

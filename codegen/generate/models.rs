@@ -30,12 +30,18 @@ const NUMERIC_BOUNDS: [&str; 11] = [
     "maxProperties",
 ];
 
-pub fn emit(api: &Api, usage: &Usage<'_>, outgoing: &Outgoing<'_>) -> TokenStream {
+pub fn emit(
+    api: &Api,
+    usage: &Usage<'_>,
+    outgoing: &Outgoing<'_>,
+    json_schemas: bool,
+) -> TokenStream {
     let keys = keys(api);
     let mut code = TokenStream::new();
     for (name, model) in api.models.iter().filter(|(name, _)| usage.tested.contains(name.as_str()))
     {
-        let emitter = Emitter { api, key: keys.get(name).copied(), usage, name, model };
+        let emitter =
+            Emitter { api, key: keys.get(name).copied(), usage, name, model, json_schemas };
         let mut items = match &model.body {
             Body::Struct(fields) => emitter.structure(fields),
             Body::Group(fields) => emitter.group(fields),
@@ -66,12 +72,16 @@ struct Emitter<'e> {
     name: &'e str,
     model: &'e Model,
     api: &'e Api,
+    /// Whether the models derive `JsonSchema`.
+    json_schemas: bool,
 }
 
-/// Tells schemars the wire's view of a value, with its bounds.
-fn schemars(schema: &Schema, wire: Option<&str>) -> TokenStream {
-    let with = wire_type(schema).to_string().replace(' ', "");
-    let rename = wire.map(|wire| quote!(rename = #wire,));
+/// What schemars must be told of a value of type `ty`: its name on the wire, its bounds and its type there.
+fn schema_options(schema: &Schema, ty: &TokenStream, rename: Option<&str>) -> TokenStream {
+    let rename = rename.map(|wire| quote!(rename = #wire));
+    let wire_type = wire_type(schema).to_string();
+    let with = (wire_type != ty.to_string()).then(|| wire_type.replace(' ', ""));
+    let with = with.map(|with| quote!(with = #with));
     let mut seen = BTreeSet::new();
     let bounds =
         schema.rules.iter().filter(|rule| NUMERIC_BOUNDS.contains(&rule.keyword)).filter_map(
@@ -83,10 +93,15 @@ fn schemars(schema: &Schema, wire: Option<&str>) -> TokenStream {
                 } else {
                     value.to_token_stream()
                 };
-                seen.insert(keyword).then(|| quote!(extend(#keyword = #value),))
+                seen.insert(keyword).then(|| quote!(extend(#keyword = #value)))
             },
         );
-    quote!(#[cfg_attr(feature = "schemars", schemars(#rename #(#bounds)* with = #with))])
+    let options = rename.into_iter().chain(bounds).chain(with);
+    quote!(#(#options),*)
+}
+
+fn masked(schema: &Schema) -> Option<TokenStream> {
+    schema.is_private().then(|| quote!(, masked))
 }
 
 /// A field's value, made from its argument.
@@ -133,22 +148,34 @@ fn setters(field: &Field) -> TokenStream {
     code
 }
 
-/// A struct's fields, each with any attributes that `extra` adds.
-fn members(fields: &[Field], extra: impl Fn(&Field) -> TokenStream) -> TokenStream {
-    let mut code = TokenStream::new();
-    for field in fields {
-        let name = ident(&field.name);
-        let ty = tokens(&field.rust_type());
-        let doc = docs::attribute(&docs::member(&field.wire, &field.schema));
-        let extra = extra(field);
-        let nullable = field.schema.nullable || !field.is_always_present();
-        let schemars = schemars(&Schema { nullable, ..field.schema.clone() }, Some(&field.wire));
-        code.extend(quote!(#doc #extra #schemars pub #name: #ty,));
-    }
-    code
-}
-
 impl Emitter<'_> {
+    fn derive_schema(&self) -> Option<TokenStream> {
+        self.json_schemas.then(|| quote!(, ::schemars::JsonSchema))
+    }
+
+    fn schemars(&self, options: TokenStream) -> Option<TokenStream> {
+        (self.json_schemas && !options.is_empty()).then(|| quote!(#[schemars(#options)]))
+    }
+
+    /// A struct's fields, each with any attributes that `extra` adds.
+    fn members(&self, fields: &[Field], extra: impl Fn(&Field) -> TokenStream) -> TokenStream {
+        let mut code = TokenStream::new();
+        for field in fields {
+            let name = ident(&field.name);
+            let ty = tokens(&field.rust_type());
+            let doc = docs::attribute(&docs::member(&field.wire, &field.schema));
+            let extra = extra(field);
+            let options = self.json_schemas.then(|| {
+                let nullable = field.schema.nullable || !field.is_always_present();
+                let rename = (field.wire != field.name).then_some(field.wire.as_str());
+                schema_options(&Schema { nullable, ..field.schema.clone() }, &ty, rename)
+            });
+            let schemars = self.schemars(options.unwrap_or_default());
+            code.extend(quote!(#doc #extra #schemars pub #name: #ty,));
+        }
+        code
+    }
+
     fn doc(&self) -> TokenStream {
         let usual = || format!("The vendor's `{}`.", self.name);
         docs::attribute(&self.model.doc.clone().unwrap_or_else(usual))
@@ -157,38 +184,44 @@ impl Emitter<'_> {
     fn structure(&self, fields: &[Field]) -> Vec<TokenStream> {
         let name = ident(self.name);
         let doc = self.doc();
-        let members = members(fields, |_| TokenStream::new());
+        let derive_schema = self.derive_schema();
+        let members = self.members(fields, |_| TokenStream::new());
         let rows = fields.iter().map(|field| {
             let member = ident(&field.name);
             let wire = &field.wire;
             let slot = slot(field);
-            let private = field.schema.is_private();
-            quote!(#member #wire #slot, #private;)
+            let masked = masked(&field.schema);
+            quote!(#member: #wire, #slot #masked;)
         });
+        let flatten = self.schemars(quote!(flatten));
+        let skip = self.schemars(quote!(skip));
         let constructors = self.constructors(fields);
         let variants =
             self.model.children.as_ref().map(|children| self.variant_functions(children));
         let mut items = vec![
             quote! {
                 #doc
-                #[derive(Clone, PartialEq)]
-                #[cfg_attr(feature = "schemars", derive(::schemars::JsonSchema))]
+                #[derive(Clone, PartialEq #derive_schema)]
                 #[non_exhaustive]
                 pub struct #name {
                     #members
                     /// Fields that the spec does not list, as they were sent.
-                    #[cfg_attr(feature = "schemars", schemars(flatten))]
+                    #flatten
                     pub extra: ::serde_json::Map<::std::string::String, ::serde_json::Value>,
-                    #[cfg_attr(feature = "schemars", schemars(skip))]
+                    #skip
                     pub(crate) _notes: wire::model::Notes,
                 }
             },
-            quote!(wire::model! { #name { #(#rows)* } }),
-            quote!(impl #name { #constructors #variants }),
+            quote!(wire::model!(#name { #(#rows)* });),
         ];
-        items.extend(self.key.map(
-            |key| quote!(impl wire::codec::HasKey for #name { const KEY: &'static str = #key; }),
-        ));
+        if !constructors.is_empty() || variants.is_some() {
+            items.push(quote!(impl #name { #constructors #variants }));
+        }
+        items.extend(
+            self.key.map(
+                |key| quote!(impl codec::HasKey for #name { const KEY: &'static str = #key; }),
+            ),
+        );
         items
     }
 
@@ -246,11 +279,12 @@ impl Emitter<'_> {
         let label = self.name;
         let name = ident(label);
         let doc = self.doc();
-        let members = members(fields, |field| {
+        let derive_schema = self.derive_schema();
+        let members = self.members(fields, |field| {
             let wire = &field.wire;
             let codec = codec(&field.schema);
-            let write = quote!(<#codec as wire::codec::Codec<_>>::write).to_string();
-            let read = quote!(wire::codec::deserialize::<_, #codec, _>).to_string();
+            let write = quote!(<#codec as codec::Codec<_>>::write).to_string();
+            let read = quote!(codec::deserialize::<_, #codec, _>).to_string();
             quote!(#[serde(rename = #wire, serialize_with = #write, deserialize_with = #read)])
         });
         let shown = fields.iter().map(|field| {
@@ -265,8 +299,7 @@ impl Emitter<'_> {
         vec![
             quote! {
                 #doc
-                #[derive(Clone, PartialEq, ::serde::Serialize, ::serde::Deserialize)]
-                #[cfg_attr(feature = "schemars", derive(::schemars::JsonSchema))]
+                #[derive(Clone, PartialEq, ::serde::Serialize, ::serde::Deserialize #derive_schema)]
                 pub struct #name { #members }
             },
             quote! {
@@ -290,7 +323,7 @@ impl Emitter<'_> {
                 format!("`{wire}`. {}", doc.as_deref().unwrap_or_default()).trim_end(),
             );
             members.push(quote!(#doc #variant,));
-            rows.push(quote!(#variant #wire));
+            rows.push(quote!(#variant: #wire;));
         }
         vec![
             quote! {
@@ -304,7 +337,7 @@ impl Emitter<'_> {
                     Unrecognized(::std::string::String),
                 }
             },
-            quote!(wire::open_enum! { #name { #(#rows)* } }),
+            quote!(wire::open_enum!(#name { #(#rows)* });),
         ]
     }
 
@@ -320,12 +353,14 @@ impl Emitter<'_> {
             let ty = tokens(&alternative.rust_type());
             let usual = || format!("Sent as `{}`.", RustType::of(schema));
             let doc = docs::attribute(&schema.doc.clone().unwrap_or_else(usual));
-            let schemars = schemars(schema, None);
+            let schemars = self.schemars(schema_options(schema, &ty, None));
             let codec = codec(schema);
-            let private = schema.is_private();
+            let masked = masked(schema);
             members.push(quote!(#doc #variant(#schemars #ty),));
-            rows.push(quote!(#index #variant #codec, #private;));
+            rows.push(quote!(#index => #variant, #codec #masked;));
         }
+        let derive_schema = self.derive_schema();
+        let untagged = self.schemars(quote!(untagged));
         let simplest = alternatives.iter().find(|each| each.is_simplest).or(alternatives.first());
         let simplest = simplest.map(|simplest| ident(&simplest.name));
         members.push(quote! {
@@ -335,12 +370,12 @@ impl Emitter<'_> {
         vec![
             quote! {
                 #doc
-                #[derive(Clone, PartialEq)]
-                #[cfg_attr(feature = "schemars", derive(::schemars::JsonSchema), schemars(untagged))]
+                #[derive(Clone, PartialEq #derive_schema)]
+                #untagged
                 #[non_exhaustive]
                 pub enum #name { #(#members)* }
             },
-            quote!(wire::union! { #name super::shapes::#name { #(#rows)* } }),
+            quote!(wire::union!(#name { #(#rows)* });),
             quote! {
                 impl wire::Placeholder for #name {
                     #[inline] fn placeholder() -> Self { Self::#simplest(wire::Placeholder::placeholder()) }

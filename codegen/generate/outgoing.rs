@@ -63,6 +63,7 @@ impl<'a> Outgoing<'a> {
             }
             Body::Union { alternatives, .. } => {
                 let arms = alternatives.iter().enumerate().map(|(index, alternative)| {
+                    let index = Literal::usize_unsuffixed(index);
                     let variant = ident(&alternative.name);
                     let inner = self.prepare(&alternative.schema).map(|inner| quote!(#inner?;));
                     quote!(Self::#variant(value) => { #inner super::shapes::#union.prepare_alternative(#index, json) })

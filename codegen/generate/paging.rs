@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::{
-    ident, optional,
+    ident, inputs, optional,
     types::{codec, rust_type},
 };
 use crate::codegen::api::{Chain, Field, NextPage, Operation, Paging, RecordTags};
@@ -66,21 +66,25 @@ fn chain_table(operation: &Operation, chain: &Chain) -> TokenStream {
     let codec = codec(&chain.item);
     let next = match &chain.next {
         NextPage::Cursor { input, place } => {
+            let input = inputs::named(operation, *input);
             quote!(Cursor { input: #input, place: &[#(#place),*] })
         }
-        NextPage::Number { input, first } => quote!(Number { input: #input, first: #first }),
+        NextPage::Number { input, first } => {
+            let input = inputs::named(operation, *input);
+            quote!(Number { input: #input, first: #first })
+        }
         NextPage::Url { place } => quote!(Url { place: &[#(#place),*] }),
         NextPage::LinkHeader => quote!(LinkHeader),
     };
-    let limit = optional(chain.limit);
+    let limit = optional(chain.limit.map(|limit| inputs::named(operation, limit)));
     let largest = largest_page(operation);
     let total = optional(chain.total.as_ref().map(|place| quote!(&[#(#place),*])));
     let id = optional(chain.id.as_ref());
     quote! {
-        const PAGING: &'static crate::runtime::paginate::Chain<#item> = &crate::runtime::paginate::Chain {
+        const PAGING: &'static runtime::paginate::Chain<#item> = &runtime::paginate::Chain {
             items: &[#(#items),*],
             are_items_optional: #are_items_optional,
-            next: crate::runtime::paginate::NextPage::#next,
+            next: runtime::paginate::NextPage::#next,
             limit: #limit,
             largest_page: #largest,
             total: #total,
@@ -91,7 +95,8 @@ fn chain_table(operation: &Operation, chain: &Chain) -> TokenStream {
 }
 
 fn offset_table(operation: &Operation, paging: &Paging) -> TokenStream {
-    let Paging { offset, limit, .. } = paging;
+    let offset = inputs::named(operation, paging.offset);
+    let limit = inputs::named(operation, paging.limit);
     let item = rust_type(&paging.item);
     let names = |path: &[Field]| path.iter().map(|field| ident(&field.name)).collect::<Vec<_>>();
     let items = names(&paging.items);
@@ -102,20 +107,22 @@ fn offset_table(operation: &Operation, paging: &Paging) -> TokenStream {
     let id_key = &paging.id.wire;
     let largest = largest_page(operation);
     let by_id = optional(paging.by_id.as_ref().map(|(sort, value, direction)| {
-        quote!(crate::runtime::paginate::SortById { sort: #sort, value: #value, direction: #direction })
+        let sort = inputs::named(operation, *sort);
+        let direction = inputs::named(operation, *direction);
+        quote!(runtime::paginate::SortById { sort: #sort, value: #value, direction: #direction })
     }));
     let tags = optional(paging.tags.as_ref().map(|tags| tags_table(operation, tags)));
     quote! {
-        pub(super) const PAGING: &'static crate::runtime::paginate::Paging<#item> = &crate::runtime::paginate::Paging {
+        pub(super) const PAGING: &'static runtime::paginate::Paging<#item> = &runtime::paginate::Paging {
             offset: #offset,
             limit: #limit,
             largest_page: #largest,
             by_id: #by_id,
-            keys: crate::runtime::paginate::Keys { items: &[#(#items_keys),*], total: &[#(#total_keys),*], id: #id_key },
+            keys: runtime::paginate::Keys { items: &[#(#items_keys),*], total: &[#(#total_keys),*], id: #id_key },
             rows: |answer| Self::__read(answer).map(|page| {
-                crate::runtime::paginate::Rows { total: page #(.#total)*, records: page #(.#items)* }
+                runtime::paginate::Rows { total: page #(.#total)*, records: page #(.#items)* }
             }),
-            record: wire::from_text::<#item, wire::codec::Plain>,
+            record: wire::from_text::<#item, codec::Plain>,
             id: |record| record.#id.clone().into(),
             tags: #tags,
         };
@@ -127,12 +134,13 @@ fn tags_table(
     RecordTags { filter, list, name, value }: &RecordTags,
 ) -> TokenStream {
     let separator = &operation.inputs[*filter].pair;
-    let keys = [list, name, value].map(|field| &field.wire);
+    let filter = inputs::named(operation, *filter);
+    let [list_key, name_key, value_key] = [list, name, value].map(|field| &field.wire);
     let [list, name, value] = [list, name, value].map(|field| ident(&field.name));
-    quote!(crate::runtime::paginate::Tags {
+    quote!(runtime::paginate::Tags {
         filter: #filter,
         separator: #separator,
-        keys: [#(#keys),*],
+        keys: runtime::paginate::TagKeys { list: #list_key, name: #name_key, value: #value_key },
         has: |record, name, value| record.#list.iter().any(|tag| tag.#name == name && tag.#value == value),
     })
 }

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::{
-    ident,
+    ident, inputs, number,
     types::{codec, rust_type, tokens},
 };
 use crate::codegen::api::{Api, Batch, Body, Boxing, Field, Operation, Output, Schema};
@@ -12,9 +12,11 @@ use crate::codegen::api::{Api, Batch, Body, Boxing, Field, Operation, Output, Sc
 /// The builder's private item that reads a reply.
 pub fn reader(api: &Api, operation: &Operation) -> Option<TokenStream> {
     if let Some(Batch { input, size, results, id, .. }) = &operation.batch {
+        let input = inputs::named(operation, *input);
+        let size = number(*size);
         return Some(quote! {
-            pub(super) const BATCHING: &'static crate::runtime::batch::Batching =
-                &crate::runtime::batch::Batching { input: #input, size: #size, results: #results, id: #id };
+            pub(super) const BATCHING: &runtime::batch::Batching =
+                &runtime::batch::Batching { input: #input, size: #size, results: #results, id: #id };
         });
     }
     let body = match &operation.output {
@@ -35,7 +37,10 @@ pub fn reader(api: &Api, operation: &Operation) -> Option<TokenStream> {
                     quote!(if let (#pattern, carried @ ::std::option::Option::Some(_)) = (&mut envelope.#name, envelope.#from) { inner.#to = carried; })
                 });
                 let inner = taken_from_envelope(api, schema, field);
-                read = quote!(#read.map(|mut envelope| { #(#moves)* #inner }));
+                read = match operation.carried.is_empty() {
+                    true => quote!(#read.map(|envelope| #inner)),
+                    false => quote!(#read.map(|mut envelope| { #(#moves)* #inner })),
+                };
             }
             let is_receipt = operation
                 .returned()
@@ -49,7 +54,7 @@ pub fn reader(api: &Api, operation: &Operation) -> Option<TokenStream> {
     let output = tokens(&operation.rust_type());
     Some(quote! {
         #[inline]
-        pub(super) fn __read(answer: &crate::runtime::transport::Answer) -> crate::Result<#output> { #body }
+        pub(super) fn __read(answer: &runtime::Answer) -> crate::Result<#output> { #body }
     })
 }
 
@@ -81,7 +86,7 @@ fn by_status(api: &Api, schema: &Schema) -> TokenStream {
     };
     let arms: Vec<_> = (alternatives.iter())
         .filter_map(|alternative| {
-            let status = alternative.status?;
+            let status = number(alternative.status?.into());
             let variant = ident(&alternative.name);
             let decode = decode(&alternative.schema);
             Some(quote!(#status => #decode.map(#ty::#variant),))

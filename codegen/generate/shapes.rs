@@ -1,17 +1,20 @@
 //! Schemas as run-time tables, which check a request and tell a union's forms apart.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use super::ident;
 use crate::codegen::api::{Alternative, Api, Body, Clock, Rule, Schema, Ty, Usage};
 
 fn rule(Rule { keyword, value }: &Rule) -> Option<TokenStream> {
-    let number = |name| value.as_f64().map(|bound| (ident(name), quote!((#bound))));
+    let number = |name| {
+        let bound = Literal::f64_unsuffixed(value.as_f64()?);
+        Some((ident(name), quote!((#bound))))
+    };
     let count = |name| {
         value
             .as_f64()
-            .map(|count| count.min(u32::MAX.into()) as usize)
+            .map(|count| super::number(count.min(u32::MAX.into()) as usize))
             .map(|count| (ident(name), quote!((#count))))
     };
     let (variant, payload) = match *keyword {
@@ -33,7 +36,7 @@ fn rule(Rule { keyword, value }: &Rule) -> Option<TokenStream> {
             let pattern = value.as_str()?;
             (
                 ident("Pattern"),
-                quote!(({ static PATTERN: table::Pattern = table::Pattern::new(#pattern); &PATTERN })),
+                quote!(({ static PATTERN: Pattern = Pattern::new(#pattern); &PATTERN })),
             )
         }
         "required" => {
@@ -45,7 +48,7 @@ fn rule(Rule { keyword, value }: &Rule) -> Option<TokenStream> {
             (ident("OneOf"), quote!((&[#(#allowed),*])))
         }
     };
-    Some(quote!(table::Rule::#variant #payload))
+    Some(quote!(Rule::#variant #payload))
 }
 
 /// An expression for a `&'static Shape`, valid in a `static`.
@@ -56,40 +59,45 @@ pub fn shape(schema: &Schema) -> TokenStream {
 fn shape_with(schema: &Schema, extra_rule: Option<TokenStream>) -> TokenStream {
     let elements: Vec<_> = schema.elements().into_iter().map(shape).collect();
     let mut rules: Vec<_> = schema.rules.iter().filter_map(rule).collect();
-    rules.extend(schema.keys.as_deref().map(shape).map(|keys| quote!(table::Rule::Keys(#keys))));
+    rules.extend(schema.keys.as_deref().map(shape).map(|keys| quote!(Rule::Keys(#keys))));
     rules.extend(extra_rule);
-    let kind = match &schema.ty {
+    let nullable = schema.nullable.then(|| quote!(.nullable()));
+    let masked = schema.is_private().then(|| quote!(.masked()));
+    let rules = (!rules.is_empty()).then(|| quote!(.with(&[#(#rules),*])));
+    let details = quote!(#nullable #masked #rules);
+    let plain = match &schema.ty {
         Ty::Struct(_) if schema.is_loose => {
             let forms = [schema.ty.clone(), Ty::Text].map(|ty| shape(&Schema::of(ty)));
-            quote!(AnyOf(&[#(#forms),*]))
+            quote!(any_of(&[#(#forms),*]))
         }
-        _ if schema.is_loose => quote!(Any),
-        Ty::Any => quote!(Any),
-        Ty::Boolean => quote!(Boolean),
-        Ty::Integer | Ty::Unsigned => quote!(Integer),
-        Ty::Decimal => quote!(Decimal),
-        Ty::Number => quote!(Number),
-        Ty::Text | Ty::Secret => quote!(Text),
-        Ty::Date => quote!(Date),
-        Ty::Time(Clock::Rfc3339) => quote!(DateTime),
-        Ty::Time(Clock::Milliseconds) => quote!(UnixTime { per_second: 1000 }),
-        Ty::Time(_) => quote!(UnixTime { per_second: 1 }),
-        Ty::List(_) => quote!(List(#(#elements)*)),
-        Ty::Map(_) => quote!(Map(#(#elements)*)),
-        Ty::Tuple(_) => quote!(Tuple(&[#(#elements),*])),
+        _ if schema.is_loose => quote!(ANY),
+        Ty::Any => quote!(ANY),
+        Ty::Boolean => quote!(BOOLEAN),
+        Ty::Integer | Ty::Unsigned => quote!(INTEGER),
+        Ty::Decimal => quote!(DECIMAL),
+        Ty::Number => quote!(NUMBER),
+        Ty::Text | Ty::Secret => quote!(TEXT),
+        Ty::Date => quote!(DATE),
+        Ty::Time(Clock::Rfc3339) => quote!(DATE_TIME),
+        Ty::Time(Clock::Milliseconds) => quote!(UNIX_MILLISECONDS),
+        Ty::Time(_) => quote!(UNIX_SECONDS),
+        Ty::List(_) => quote!(list(#(#elements)*)),
+        Ty::Map(_) => quote!(map(#(#elements)*)),
+        Ty::Tuple(_) => quote!(tuple(&[#(#elements),*])),
         Ty::KeyedList(item, _) => {
             let forms =
                 [Ty::List(item.clone()), Ty::Map(item.clone())].map(|ty| shape(&Schema::of(ty)));
-            quote!(AnyOf(&[#(#forms),*]))
+            quote!(any_of(&[#(#forms),*]))
         }
         Ty::Struct(name) | Ty::Union(name) | Ty::Enum(name) => {
             let name = ident(name);
-            quote!(Named(&shapes::#name))
+            if details.is_empty() {
+                return quote!(&shapes::#name);
+            }
+            quote!(named(&shapes::#name))
         }
     };
-    let nullable = schema.nullable;
-    let private = schema.is_private();
-    quote!(&table::Shape { kind: table::Kind::#kind, nullable: #nullable, private: #private, rules: &[#(#rules),*] })
+    quote!(&Shape::#plain #details)
 }
 
 pub fn emit(api: &Api, usage: &Usage<'_>) -> TokenStream {
@@ -99,39 +107,38 @@ pub fn emit(api: &Api, usage: &Usage<'_>) -> TokenStream {
         let kind = match &model.body {
             Body::Struct(fields) => {
                 let fields = fields.iter().map(|field| {
-                    let presence = ident(match (field.read_only, field.write_only, field.required) {
-                        _ if field.is_undeclared => "Undeclared",
-                        (true, ..) => "ReadOnly",
-                        (_, true, true) => "InRequests",
-                        (.., true) => "Always",
-                        _ => "Optional",
-                    });
+                    let presence =
+                        ident(match (field.read_only, field.write_only, field.required) {
+                            _ if field.is_undeclared => "undeclared",
+                            (true, ..) => "read_only",
+                            (_, true, true) => "in_requests",
+                            (.., true) => "required",
+                            _ => "optional",
+                        });
                     let name = &field.wire;
                     let shape = shape(&field.schema);
-                    quote!(table::Field { name: #name, presence: table::Presence::#presence, shape: #shape })
+                    quote!(Field::#presence(#name, #shape))
                 });
-                quote!(Object(&[#(#fields),*]))
+                quote!(object(&[#(#fields),*]))
             }
             Body::Union { alternatives, discriminator } => {
                 let alternatives = alternatives.iter().map(|Alternative { schema, tags, .. }| {
                     let tagged = discriminator.as_ref().filter(|_| !tags.is_empty()).map(|property| {
-                        quote!(table::Rule::Tagged { property: #property, tags: &[#(#tags),*] })
+                        quote!(Rule::Tagged { property: #property, tags: &[#(#tags),*] })
                     });
                     shape_with(schema, tagged)
                 });
-                quote!(AnyOf(&[#(#alternatives),*]))
+                quote!(any_of(&[#(#alternatives),*]))
             }
             Body::Enum(variants) => {
                 let known = variants.iter().map(|variant| &variant.wire);
-                quote!(Word(&[#(#known),*]))
+                quote!(word(&[#(#known),*]))
             }
             Body::Group(_) => continue,
         };
         let name = ident(name);
-        let open = model.is_open.then(|| quote!(table::Rule::Open));
-        statics.push(quote! {
-            pub static #name: table::Shape = table::Shape { kind: table::Kind::#kind, nullable: false, private: false, rules: &[#open] };
-        });
+        let open = model.is_open.then(|| quote!(.with(&[Rule::Open])));
+        statics.push(quote!(pub static #name: Shape = Shape::#kind #open;));
     }
     quote!(#(#statics)*)
 }

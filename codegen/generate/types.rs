@@ -69,7 +69,7 @@ pub fn wire_type(schema: &Schema) -> TokenStream {
         }
         Ty::KeyedList(item, _) => {
             let item = wire_type(item);
-            quote!(wire::codec::EitherForm<#item>)
+            quote!(codec::EitherForm<#item>)
         }
         Ty::List(item) => wrapped(Wrapper::Vec, wire_type(item)),
         Ty::Map(value) if !matches!(value.ty, Ty::Any) => wrapped(Wrapper::Map, wire_type(value)),
@@ -85,11 +85,11 @@ pub fn wire_type(schema: &Schema) -> TokenStream {
 /// `None` where the type's own serde form is right.
 fn special_codec(schema: &Schema) -> Option<TokenStream> {
     let codec = match &schema.ty {
-        Ty::Integer if schema.is_loose => quote!(codec::Loose<wire::codec::Integer>),
-        Ty::Unsigned if schema.is_loose => quote!(codec::Loose<wire::codec::Unsigned>),
+        Ty::Integer if schema.is_loose => quote!(codec::Loose<codec::Integer>),
+        Ty::Unsigned if schema.is_loose => quote!(codec::Loose<codec::Unsigned>),
         Ty::Text if schema.is_loose => quote!(codec::TextOrNumber),
-        Ty::Number if schema.is_loose => quote!(codec::Loose<wire::codec::Number>),
-        Ty::Boolean if schema.is_loose => quote!(codec::Loose<wire::codec::Plain>),
+        Ty::Number if schema.is_loose => quote!(codec::Loose<codec::Number>),
+        Ty::Boolean if schema.is_loose => quote!(codec::Loose<codec::Plain>),
         Ty::Struct(_) if schema.is_loose => quote!(codec::OrRemark),
         Ty::Tuple(elements) => {
             let codecs = elements.iter().map(codec);
@@ -108,25 +108,30 @@ fn special_codec(schema: &Schema) -> Option<TokenStream> {
         Ty::KeyedList(..) => quote!(codec::ListOrKeyed),
         _ => return None,
     };
-    Some(if schema.nullable {
-        quote!(wire::codec::Nullable<wire::#codec>)
-    } else {
-        quote!(wire::#codec)
-    })
+    Some(if schema.nullable { quote!(codec::Nullable<#codec>) } else { quote!(#codec) })
 }
 
 pub fn codec(schema: &Schema) -> TokenStream {
-    special_codec(schema).unwrap_or_else(|| quote!(wire::codec::Plain))
+    special_codec(schema).unwrap_or_else(|| quote!(codec::Plain))
 }
 
+/// The function that turns a value into JSON.
+pub fn encoder(schema: &Schema) -> TokenStream {
+    special_codec(schema).map_or(quote!(codec::Plain::encode), |codec| quote!(<#codec>::encode))
+}
+
+/// How a field behaves when it is null or absent, with its codec unless that is the plain one.
 pub fn slot(field: &Field) -> TokenStream {
     if field.is_undeclared {
-        return quote!(wire::model::Undeclared);
+        return quote!(Undeclared);
     }
     let (slot, codec) = match (field.is_always_present(), field.schema.inner()) {
-        (true, _) => (quote!(Required), codec(&field.schema)),
-        (false, Some(_)) => (quote!(OrEmpty), codec(&field.schema.non_null())),
-        (false, None) => (quote!(Optional), codec(&field.schema.non_null())),
+        (true, _) => (quote!(Required), special_codec(&field.schema)),
+        (false, Some(_)) => (quote!(OrEmpty), special_codec(&field.schema.non_null())),
+        (false, None) => (quote!(Optional), special_codec(&field.schema.non_null())),
     };
-    quote!(wire::model::#slot<#codec>)
+    match codec {
+        Some(codec) => quote!(#slot<#codec>),
+        None => slot,
+    }
 }

@@ -48,7 +48,10 @@ fn listing(output: &Output) -> String {
 
 /// The tokens of the client, without progenitor's part.
 fn code(output: &Output) -> String {
-    generate::client(&output.api, &output.warnings, Default::default(), BUILD.features).to_string()
+    let routes = generate::routes::Routes::of(&output.api);
+    let extras = generate::Extras { features: BUILD.features, json_schemas: true };
+    generate::client(&output.api, &output.warnings, &routes, Default::default(), &extras)
+        .to_string()
 }
 
 fn rust_files(folder: &Path) -> Vec<PathBuf> {

@@ -5,7 +5,8 @@
 //! - `once`, `paginate`, `batch` and `poll` make several calls for one result. `builder` makes a client.
 //! - `call` holds one call's inputs, and encodes them.
 //! - `transport` sends a request and retries it, with credentials from `auth` and files from `upload`.
-//! - `spec` has the tables that describe each API, and `wire` the JSON form of its models.
+//! - `wire` has the JSON form of models, and `spec` the tables that describe each API.
+//! - `progenitor_client` is what progenitor's code is compiled against, and `json` reads single values.
 //! - `error`, and the helpers `blocking`, `recent`, `spool` and `sync`.
 
 pub(crate) mod auth;
@@ -18,6 +19,7 @@ pub(crate) mod error;
 pub(crate) mod once;
 pub(crate) mod paginate;
 pub(crate) mod poll;
+pub(crate) mod progenitor_client;
 pub(crate) mod recent;
 pub(crate) mod spec;
 pub(crate) mod spool;
@@ -25,3 +27,6 @@ pub(crate) mod sync;
 pub(crate) mod transport;
 pub(crate) mod upload;
 pub(crate) mod wire;
+
+#[allow(unused_imports, reason = "for generated code")]
+pub(crate) use self::{call::Call, transport::Answer};

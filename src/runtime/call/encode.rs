@@ -1,54 +1,37 @@
-//! Checking a call's inputs against the spec, and turning them into a request.
+//! Checking a call's inputs against the spec, and sorting them by where they go.
 
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 use tokio::time::timeout_at;
 
 use super::{
-    Call, body,
+    Call,
     style::{Medium, Pair, Writer, query_of},
 };
 use crate::runtime::{
     error::{Error, Result},
     spec::{Input, Place, Signed, Style},
     sync::current_runtime,
-    transport::{Deadline, Request, headers},
-    wire::{Argument, Target, request_builder, text_of},
+    transport::Deadline,
+    wire::text_of,
 };
 
 /// A call's inputs, sorted by where they go.
 #[derive(Default)]
-struct Placed {
-    /// For each input, its text in the path or in a header.
-    arguments: Vec<Option<Argument>>,
-    query: Vec<Pair>,
+pub(super) struct Placed {
+    /// For progenitor's client: the text of each input in the path, the query or a header.
+    pub arguments: Vec<Option<String>>,
     /// The query of a link that was given for a path parameter.
-    link_query: Option<String>,
+    pub link_query: Option<String>,
     /// Whether a space separates some input's items, so that no space may be written as `+`.
-    spells_spaces: bool,
-    cookies: Vec<Pair>,
-    body: Vec<(&'static Input, Value)>,
-    signed_input: String,
+    pub spells_spaces: bool,
+    pub cookies: Vec<Pair>,
+    pub body: Vec<(&'static Input, Value)>,
+    pub signed_input: String,
+    /// For each of the operation's echoes, the input as it was given.
+    pub echoed: Vec<Option<String>>,
     /// The optional inputs that are not personal, of a call that creates something.
-    options: Vec<(&'static str, Value)>,
-}
-
-impl Placed {
-    fn add_query_to(&self, url: &mut reqwest::Url) {
-        if !self.query.is_empty() {
-            let fixed =
-                url.query().filter(|fixed| !fixed.is_empty()).map(|fixed| format!("{fixed}&"));
-            let query = fixed.unwrap_or_default() + &query_of(&self.query);
-            url.set_query(Some(&if self.spells_spaces {
-                query.replace('+', "%20")
-            } else {
-                query
-            }));
-        }
-        if let Some(query) = &self.link_query {
-            url.query_pairs_mut().extend_pairs(form_urlencoded::parse(query.as_bytes()));
-        }
-    }
+    pub options: Vec<(&'static str, Value)>,
 }
 
 impl Call {
@@ -99,19 +82,23 @@ impl Call {
         }
     }
 
-    pub(super) async fn take_request(&mut self, deadline: Deadline) -> Result<Request> {
+    /// Checks the inputs, opens the files, and takes the rest out of the call.
+    pub(super) async fn prepare(&mut self, deadline: Deadline) -> Result<Placed> {
         self.check()?;
+        self.transport.0.credentials.choose(self.operation)?;
         if self.operation.inputs.iter().any(Input::is_file) {
-            self.transport.0.credentials.choose(self.operation)?;
             Box::pin(self.open_files(deadline)).await?;
         }
-        self.encode()
+        self.place_inputs()
     }
 
     fn place_inputs(&mut self) -> Result<Placed> {
         let operation = self.operation;
-        let mut placed =
-            Placed { arguments: vec![None; operation.inputs.len()], ..Placed::default() };
+        let mut placed = Placed {
+            arguments: vec![None; operation.inputs.len()],
+            echoed: operation.echoes.iter().map(|echo| self.get(echo.input).map(text_of)).collect(),
+            ..Placed::default()
+        };
         for (index, value) in std::mem::take(&mut self.values).into_iter().enumerate() {
             let Some(mut value) = value else { continue };
             let input = &operation.inputs[index];
@@ -139,7 +126,8 @@ impl Call {
                 // Outside JSON, null can only be said by silence.
                 _ if value.is_null() => {}
                 Place::Query => {
-                    placed.query.extend(writer(Medium::Query).pairs(input.name, &value)?)
+                    let pairs = writer(Medium::Query).pairs(input.name, &value)?;
+                    placed.arguments[index] = (!pairs.is_empty()).then(|| query_of(&pairs));
                 }
                 Place::Header => {
                     placed.arguments[index] = Some(writer(Medium::Plain).joined(&value)?)
@@ -150,45 +138,6 @@ impl Call {
             }
         }
         Ok(placed)
-    }
-
-    fn encode(&mut self) -> Result<Request> {
-        let operation = self.operation;
-        let credentials = self.transport.0.credentials.choose(operation)?;
-        let echoed =
-            operation.echoes.iter().map(|echo| self.get(echo.input).map(text_of)).collect();
-        let placed = self.place_inputs()?;
-        let baseurl = &self.transport.0.server.base_for(operation)?;
-        let target = Target { baseurl, client: request_builder()? };
-        let mut head = (operation.request)(&target, &placed.arguments).map_err(|error| error.0)?;
-        match self.url.take() {
-            Some(url) => *head.url_mut() = url,
-            None => placed.add_query_to(head.url_mut()),
-        }
-        for (name, value) in self.headers.drain(..) {
-            head.headers_mut().insert(name, value);
-        }
-        for cookie in &placed.cookies {
-            headers::add_cookie(head.headers_mut(), &cookie.name, &cookie.text)?;
-        }
-        let body = body::encode(
-            operation,
-            placed.body,
-            std::mem::take(&mut self.files),
-            head.headers_mut(),
-        )?;
-        Ok(Request {
-            operation,
-            head,
-            body,
-            credentials,
-            signed_input: placed.signed_input,
-            echoed,
-            progress: self.progress.take().unwrap_or_default(),
-            private: std::mem::take(&mut self.private),
-            options: placed.options,
-            limits: self.limits,
-        })
     }
 
     /// The name and the query in a link. The request then goes to the configured server whatever
@@ -236,7 +185,7 @@ fn signable(input: &Input, value: &Value) -> Result<String> {
 
 /// Refuses what escaping cannot make safe. A gateway may unescape `%2F` before it routes, so dot
 /// segments inside the value are refused too.
-fn path_segment(input: &Input, value: &Value) -> Result<Argument> {
+fn path_segment(input: &Input, value: &Value) -> Result<String> {
     let segment = Writer { input, medium: Medium::Path }.joined(value)?;
     let text = percent_decode_str(&segment).decode_utf8_lossy();
     if text.trim().is_empty() || text.split(['/', '\\']).any(|part| matches!(part, "." | "..")) {

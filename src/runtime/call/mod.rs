@@ -1,10 +1,11 @@
 //! One call's inputs, between a generated builder and the transport.
 //!
-//! `encode` checks the inputs and makes a request of them, with `style` for parameters and `body`
-//! for the rest. `methods` are what every generated builder has, and `outcome` is what
+//! `encode` checks the inputs and writes them, with `style` for parameters and `body` for the rest.
+//! `dispatch` passes them through progenitor's client. `methods` are what every generated builder has, and `outcome` is what
 //! `send_detailed` returns. `token` is the one call that a client makes for itself.
 
 mod body;
+mod dispatch;
 mod encode;
 mod methods;
 mod outcome;
@@ -24,8 +25,7 @@ use crate::runtime::{
     error::Result,
     spec::{Input, Operation, Place, Unions, Violation},
     transport::{
-        Answer, Deadline, Download, EarlyConnection, Exchange, Limits, SendProgress, Transport,
-        headers,
+        Answer, Deadline, Download, EarlyConnection, Limits, SendProgress, Transport, headers,
     },
     upload::{Opened, Upload},
 };
@@ -163,13 +163,6 @@ impl Call {
         self.transport.deadline(self.operation, self.limits)
     }
 
-    async fn exchange(mut self) -> Result<Exchange> {
-        let deadline = self.deadline();
-        let request = self.take_request(deadline).await;
-        let request = request.map_err(|error| error.with_operation(self.operation))?;
-        Ok(Exchange::new(self.transport, request, deadline))
-    }
-
     pub fn answer(self) -> BoxFuture<'static, Result<Answer>> {
         self.answer_over(None)
     }
@@ -179,7 +172,11 @@ impl Call {
         self,
         connection: Option<EarlyConnection>,
     ) -> BoxFuture<'static, Result<Answer>> {
-        Box::pin(async { self.exchange().await?.over(connection).answer().await })
+        Box::pin(self.dispatch(|exchange| async {
+            let answer = exchange.over(connection).answer().await?;
+            let status = answer.status();
+            Ok((answer, status))
+        }))
     }
 
     pub async fn send<T>(self, read: fn(&Answer) -> Result<T>) -> Result<Detailed<T>> {
@@ -187,9 +184,12 @@ impl Call {
     }
 
     pub async fn download(self) -> Result<Detailed<Download>> {
-        let download = Box::pin(async { Download::open(self.exchange().await?).await }).await?;
-        let (status, headers) = download.head();
-        Ok(Detailed::new(download, status, headers))
+        Box::pin(self.dispatch(|exchange| async {
+            let download = Download::open(exchange).await?;
+            let (status, headers) = download.head();
+            Ok((Detailed::new(download, status, headers), status))
+        }))
+        .await
     }
 }
 

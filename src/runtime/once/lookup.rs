@@ -6,7 +6,7 @@ use super::rule::OnceRule;
 use crate::runtime::{
     call::Call,
     error::{Error, ErrorKind, Reply, Result},
-    paginate::{Layout, RawPage},
+    paginate::{Layout, RawPage, TagKeys},
     transport::Answer,
     wire::text_of,
 };
@@ -48,8 +48,8 @@ impl Lookup {
     }
 
     fn tagged(&self, record: &Value) -> Tagged {
-        let [tags, name, value] = self.layout.tag_keys;
-        let tags = match &record[tags] {
+        let TagKeys { list, name, value } = self.layout.tag_keys;
+        let tags = match &record[list] {
             Value::Null if record.is_object() => return Tagged::No,
             Value::Array(tags) => tags,
             _ => return Tagged::Unreadable,

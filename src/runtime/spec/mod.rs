@@ -1,10 +1,12 @@
 //! What the specs say, as tables that the generator fills in.
 //!
-//! This file describes an API and its operations, and `shape` a schema. The other files apply a
+//! This file describes an API and its operations, and `shape` a schema. `build` has the short forms in
+//! which generated code writes them. The other files apply a
 //! shape to a value: `check` its bounds, make a union's `choice`, `walk` its fields, fit it for a
 //! `request`, and keep its decimals `exact`.
 #![allow(missing_docs, missing_debug_implementations, reason = "public for the command alone")]
 
+mod build;
 mod check;
 mod choice;
 mod exact;
@@ -16,7 +18,9 @@ use std::time::Duration;
 
 pub use self::shape::{Field, Kind, Pattern, Presence, Rule, Shape};
 pub(crate) use self::{check::Violation, choice::Choice, request::Unions};
-use crate::runtime::error::Error;
+#[allow(unused_imports, reason = "for generated code")]
+pub(crate) use crate::runtime::progenitor_client::NewClient;
+use crate::runtime::{error::Error, progenitor_client::RequestFn};
 
 pub(crate) struct Api {
     pub vendor: &'static str,
@@ -92,6 +96,8 @@ pub(crate) struct Operation {
     pub omits_empty_body: bool,
     /// The property of the body that holds its fields.
     pub within: Option<&'static str>,
+    /// The media types of its successes, if they are JSON.
+    pub accept: Option<&'static str>,
     /// Each documented success.
     pub successes: &'static [Success],
     pub reply: ReplyKind,
@@ -101,8 +107,8 @@ pub(crate) struct Operation {
     pub echoes: &'static [Echo],
     /// The places where a reply may hold its result, in place of its top.
     pub wrappers: &'static [&'static [&'static str]],
-    /// The request code that progenitor wrote.
-    pub request: crate::runtime::wire::RequestFn,
+    /// Calls progenitor's method for it. A route that is in no spec has none.
+    pub request: Option<RequestFn>,
 }
 
 impl Error {
@@ -219,6 +225,8 @@ pub(crate) struct Input {
     pub shape: &'static Shape,
     /// JSON text of what the vendor assumes without it.
     pub default: Option<&'static str>,
+    /// Its name in progenitor's client, where that cannot be its own.
+    pub alias: Option<&'static str>,
 }
 
 impl Input {

@@ -8,7 +8,7 @@ use crate::runtime::spec::{Choice, Shape};
 
 /// Gives an enum with an `Unrecognized(String)` variant its text form.
 macro_rules! open_enum {
-    ($name:ident { $($variant:ident $text:literal)* }) => {
+    ($name:ident { $($variant:ident: $text:literal;)* }) => {
         impl $name {
             /// The value as the vendor writes it.
             pub fn as_str(&self) -> &str {
@@ -79,10 +79,10 @@ macro_rules! open_enum {
     };
 }
 
-/// Gives an enum of alternatives its serde form, from `index Variant Codec, is_private;` rows in the
-/// order of the shape's alternatives.
+/// Gives an enum of alternatives its serde form, from rows such as `0 => Variant, Codec, masked;`.
+/// The number is the alternative's place in the union's shape.
 macro_rules! union {
-    ($name:ident $shape:path { $($index:literal $variant:ident $codec:ty, $private:literal;)* }) => { const _: () = {
+    ($name:ident { $($index:literal => $variant:ident, $codec:ty $(, $masked:ident)?;)* }) => { const _: () = {
         use ::serde_json::Value as __Json;
         use ::std::result::Result as __Result;
         use $crate::runtime::wire as __wire;
@@ -90,7 +90,7 @@ macro_rules! union {
         impl ::serde::Serialize for $name {
             fn serialize<__S: ::serde::Serializer>(&self, serializer: __S) -> __Result<__S::Ok, __S::Error> {
                 match self {
-                    $(Self::$variant(value) => __wire::write_alternative::<_, $codec, _>(&$shape, $index, value, serializer),)*
+                    $(Self::$variant(value) => __wire::write_alternative::<_, $codec, _>(&super::shapes::$name, $index, value, serializer),)*
                     Self::Unrecognized(json) => ::serde::Serialize::serialize(json, serializer),
                 }
             }
@@ -101,7 +101,7 @@ macro_rules! union {
                 let decoders: &[__wire::Decoder<Self>] = &[
                     $(|json| <$codec as __wire::codec::Codec<_>>::decode(json).map(Self::$variant),)*
                 ];
-                __wire::decode_union(&$shape, __Json::deserialize(deserializer)?, decoders, Self::Unrecognized)
+                __wire::decode_union(&super::shapes::$name, __Json::deserialize(deserializer)?, decoders, Self::Unrecognized)
                     .map_err(__wire::Mismatch::into_serde)
             }
         }
@@ -111,7 +111,7 @@ macro_rules! union {
                 match self {
                     $(Self::$variant(value) => f
                         .debug_tuple(stringify!($variant))
-                        .field(if $private { &__wire::model::Masked } else { value })
+                        .field($(__wire::model::$masked)?(value))
                         .finish(),)*
                     Self::Unrecognized(_) => f.debug_tuple("Unrecognized").field(&__wire::model::Masked).finish(),
                 }

@@ -1,11 +1,9 @@
-//! What generated code is built on: the JSON form of models, and the names that progenitor's
-//! request code expects.
+//! The JSON form of models.
 //!
 //! A `model` or one of the `enums` reads and writes each field through a `codec`; those for `time`
-//! and for a `decimal` have their own files. `decode` says where JSON does not fit, and
-//! `surrogates` mends text that was cut. `outgoing`
-//! prepares the unions in an input, and `request` has progenitor's names. A reply can carry a
-//! `stamp`, and tests start from a `placeholder` or an `example`.
+//! and for a `decimal` have their own files. `decode` says where JSON does not fit, and `surrogates`
+//! mends text that was cut. `outgoing` prepares the unions in an input, and `text` writes a value
+//! outside JSON. A reply can carry a `stamp`, and tests start from a `placeholder` or an `example`.
 
 pub(crate) mod codec;
 mod decimal;
@@ -17,9 +15,9 @@ pub(crate) mod model;
 #[allow(dead_code, reason = "no shipped API sends a union")]
 pub(crate) mod outgoing;
 mod placeholder;
-mod request;
 mod stamp;
 mod surrogates;
+mod text;
 pub(crate) mod time;
 
 pub(crate) use codec::from_text;
@@ -31,9 +29,7 @@ pub(crate) use model::model;
 #[allow(unused_imports, reason = "no shipped API sends a union")]
 pub(crate) use outgoing::convert;
 pub(crate) use placeholder::Placeholder;
-pub(crate) use request::{
-    Argument, RequestError, RequestFn, Target, encode_path, escape, request_builder, required,
-    text_of,
-};
 pub(crate) use stamp::Stamp;
 pub(crate) use surrogates::mend_surrogates;
+#[allow(unused_imports, reason = "which are used is up to the specs")]
+pub(crate) use text::{escape, strings, text_of};

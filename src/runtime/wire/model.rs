@@ -68,7 +68,7 @@ pub(crate) trait Slot<T> {
     }
 }
 
-pub(crate) struct Required<C>(PhantomData<C>);
+pub(crate) struct Required<C = Plain>(PhantomData<C>);
 
 impl<T: PartialEq, C: Codec<T>> Slot<T> for Required<C> {
     fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Read<T>, D::Error> {
@@ -121,7 +121,7 @@ impl Slot<Value> for Undeclared {
 }
 
 /// Null and absent are both `None`.
-pub(crate) struct Optional<C>(PhantomData<C>);
+pub(crate) struct Optional<C = Plain>(PhantomData<C>);
 
 impl<T: PartialEq, C: Codec<T>> Slot<Option<T>> for Optional<C> {
     fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Read<Option<T>>, D::Error> {
@@ -152,7 +152,7 @@ impl<T: PartialEq, C: Codec<T>> Slot<Option<T>> for Optional<C> {
 }
 
 /// A list or map, where null and absent are both empty.
-pub(crate) struct OrEmpty<C>(PhantomData<C>);
+pub(crate) struct OrEmpty<C = Plain>(PhantomData<C>);
 
 pub(crate) trait Collection: Default + PartialEq {
     fn has_none(&self) -> bool {
@@ -329,6 +329,12 @@ impl fmt::Debug for Masked {
     }
 }
 
+/// What `Debug` shows for a row that says `masked`.
+#[allow(dead_code, reason = "which are used is up to the specs")]
+pub(crate) fn masked<T>(_: &T) -> &'static Masked {
+    &Masked
+}
+
 /// Nobody has marked unknown fields as personal or not, so only their names show.
 pub(crate) struct MaskedValues<'m>(pub &'m serde_json::Map<String, Value>);
 
@@ -338,14 +344,14 @@ impl fmt::Debug for MaskedValues<'_> {
     }
 }
 
-/// Implements serde, `Debug` and `Placeholder` from `field "key" Slot<Codec>, is_private;` rows.
+/// Implements serde, `Debug` and `Placeholder` from rows such as `field: "key", Slot<Codec>, masked;`.
 ///
 /// Its functions are `#[inline]`, so that they are compiled only for the models that a program uses.
 macro_rules! model {
-    ($name:ident { $($field:ident $key:literal $slot:ty, $private:literal;)* }) => { const _: () = {
+    ($name:ident { $($field:ident: $key:literal, $slot:ty $(, $masked:ident)?;)* }) => { const _: () = {
         use ::std::{fmt, option::Option::{None, Some}, result::Result::Ok};
         use ::serde::{de, ser::SerializeMap as _};
-        use $crate::runtime::wire::model as support;
+        use $crate::runtime::wire::model::{self as support, Optional, OrEmpty, Required, Undeclared};
 
         impl ::serde::Serialize for self::$name {
             fn serialize<__S: ::serde::Serializer>(&self, serializer: __S) -> ::std::result::Result<__S::Ok, __S::Error> {
@@ -401,7 +407,7 @@ macro_rules! model {
             #[inline]
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 f.debug_struct(stringify!($name))
-                    $(.field(stringify!($field), if $private { &support::Masked } else { &self.$field }))*
+                    $(.field(stringify!($field), $(support::$masked)?(&self.$field)))*
                     .field("extra", &support::MaskedValues(&self.extra))
                     .finish()
             }

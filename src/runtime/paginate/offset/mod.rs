@@ -16,7 +16,7 @@ use serde_json::Value;
 pub(super) use self::cursor::Cursor;
 use self::{pages::Pages, walk::Walk};
 pub(crate) use self::{
-    pages::{Keys, Layout, Paging, RawPage, SortById, Tags},
+    pages::{Keys, Layout, Paging, RawPage, SortById, TagKeys, Tags},
     walk::Rows,
 };
 use crate::runtime::{call::Call, error::Result};
@@ -61,7 +61,7 @@ impl<T: Send> OffsetWalk<T> {
     /// Drops the requests in flight. Nothing is lost, as their pages are asked for again.
     pub fn stop(&mut self) {
         self.0.stop();
-        self.0.source.free_places();
+        self.0.source.reset_permits();
     }
 
     /// The outer error ends the walk, and the inner one is a record's own.

@@ -54,12 +54,19 @@ pub(crate) struct SortById {
 pub(crate) struct Tags<T> {
     pub filter: usize,
     pub separator: &'static str,
-    /// Of a record's tags, a tag's name and its value.
-    pub keys: [&'static str; 3],
+    pub keys: TagKeys,
     pub has: fn(&T, &str, &str) -> bool,
 }
 
-/// A list with tags, short of its records' type.
+/// Where a record has its tags, and a tag its name and its value.
+#[derive(Clone, Copy)]
+pub(crate) struct TagKeys {
+    pub list: &'static str,
+    pub name: &'static str,
+    pub value: &'static str,
+}
+
+/// The part of `Paging` that is not generic, for `once`.
 #[derive(Clone, Copy)]
 pub(crate) struct Layout {
     pub offset: usize,
@@ -68,7 +75,7 @@ pub(crate) struct Layout {
     pub keys: Keys,
     pub filter: usize,
     pub separator: &'static str,
-    pub tag_keys: [&'static str; 3],
+    pub tag_keys: TagKeys,
 }
 
 impl<T> Paging<T> {
@@ -162,20 +169,20 @@ pub(super) struct Pages<T: 'static> {
     /// Names and values that each record must have.
     tags: Vec<(String, String)>,
     paging: &'static Paging<T>,
-    /// One for each request that may be in flight.
-    places: Arc<Semaphore>,
+    /// A permit for each request that may be in flight.
+    permits: Arc<Semaphore>,
 }
 
 impl<T> Pages<T> {
     pub fn new(call: Call, tags: Vec<(String, String)>, paging: &'static Paging<T>) -> Self {
-        let mut pages = Self { call, tags, paging, places: Arc::new(Semaphore::new(0)) };
-        pages.free_places();
+        let mut pages = Self { call, tags, paging, permits: Arc::new(Semaphore::new(0)) };
+        pages.reset_permits();
         pages
     }
 
-    /// Requests that were dropped on a parked runtime would never give theirs back.
-    pub fn free_places(&mut self) {
-        self.places = Arc::new(Semaphore::new(
+    /// Repermits the semaphore, as a task aborted on an idle runtime keeps its permit.
+    pub fn reset_permits(&mut self) {
+        self.permits = Arc::new(Semaphore::new(
             self.call.concurrency.unwrap_or(1).min(Semaphore::MAX_PERMITS),
         ));
     }
@@ -196,14 +203,14 @@ impl<T: Send> Source for Pages<T> {
     fn request(&mut self, offset: i64) -> Self::Request {
         let mut call = self.call.clone();
         let paging = self.paging;
-        let places = self.places.clone();
+        let permits = self.permits.clone();
         call.set(paging.offset, offset.into());
         Task::spawn(async move {
-            let place = places.acquire().await;
+            let permit = permits.acquire().await;
             let answer = call.answer().await?;
             answer.check_echoes()?;
             // The next request goes out before this page is decoded.
-            drop(place);
+            drop(permit);
             tokio::task::yield_now().await;
             paging.read(&answer)
         })
