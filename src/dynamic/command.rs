@@ -1,11 +1,11 @@
 //! What each API and each operation is, for building the command line.
 
-use super::runners::Run;
+use super::runners::Mode;
 use crate::{
     ClientBuilder, Result, Sandbox,
     runtime::{
         once::OnceRule,
-        spec::{Api, BodyKind, Operation, Place, Shape},
+        spec::{Api, Operation, Place, Shape},
         transport::Transport,
     },
 };
@@ -22,30 +22,16 @@ pub struct ApiCommands {
 pub struct Command {
     pub(crate) operation: &'static Operation,
     pub help: &'static str,
-    pub(crate) arguments: &'static [Argument],
+    /// The inputs that a caller can give, required ones in the order of the method's arguments.
+    pub parameters: &'static [Parameter],
+    /// The other inputs, each with the JSON text that is always sent.
+    pub(crate) fixed: &'static [(usize, &'static str)],
     /// Whether its required fields are given together, as one JSON object.
     pub has_group: bool,
     pub(crate) once: Option<fn() -> &'static OnceRule>,
     /// The shape of a result.
     pub record: Option<&'static Shape>,
-    pub(crate) run: Run,
-}
-
-pub(crate) struct Argument {
-    pub name: &'static str,
-    pub help: &'static str,
-    pub pair: Option<&'static str>,
-    pub is_entry: bool,
-    pub fixed: Option<&'static str>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Mode {
-    One,
-    Pages,
-    /// With the ids to a request.
-    Batch(usize),
-    Download,
+    pub mode: Mode,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -80,6 +66,39 @@ pub struct Parameter {
     /// Whether it holds the body's fields that the spec does not name.
     pub is_extra_fields: bool,
     pub role: Role,
+    /// What joins the name and the value of a pair or a tag.
+    pub(super) separator: Option<&'static str>,
+}
+
+impl Parameter {
+    pub(crate) const fn new(
+        operation: &Operation,
+        index: usize,
+        name: &'static str,
+        help: &'static str,
+    ) -> Self {
+        let input = &operation.inputs[index];
+        Self {
+            index,
+            name,
+            wire: input.name,
+            help,
+            shape: input.shape,
+            is_required: input.required,
+            is_body_field: matches!(input.place, Place::BodyField),
+            is_extra_fields: matches!(input.place, Place::ExtraFields),
+            role: Role::Plain,
+            separator: None,
+        }
+    }
+
+    pub(crate) const fn role(self, role: Role) -> Self {
+        Self { role, ..self }
+    }
+
+    pub(crate) const fn joined_by(self, separator: &'static str) -> Self {
+        Self { separator: Some(separator), ..self }
+    }
 }
 
 #[derive(Clone)]
@@ -142,55 +161,5 @@ impl Command {
     /// The key under which the vendor's own form of the body has its fields.
     pub fn within(&self) -> Option<&'static str> {
         self.operation.within
-    }
-
-    pub fn mode(&self) -> Mode {
-        match self.run {
-            Run::One(_) => Mode::One,
-            Run::Pages { .. } => Mode::Pages,
-            Run::Batch { size, .. } => Mode::Batch(size),
-            Run::Download => Mode::Download,
-        }
-    }
-
-    /// The inputs that a caller can give, required ones in the order of the method's arguments.
-    pub fn parameters(&self) -> impl Iterator<Item = Parameter> {
-        let inputs = self.operation.inputs.iter().zip(self.arguments).enumerate();
-        let open = inputs.filter(|(_, (_, argument))| argument.fixed.is_none());
-        open.map(|(index, (input, argument))| Parameter {
-            index,
-            name: argument.name,
-            wire: input.name,
-            help: argument.help,
-            shape: input.shape,
-            is_required: input.required,
-            is_body_field: input.place == Place::BodyField,
-            is_extra_fields: input.place == Place::ExtraFields,
-            role: self.role_of(index),
-        })
-    }
-
-    fn role_of(&self, index: usize) -> Role {
-        let operation = self.operation;
-        let input = &operation.inputs[index];
-        let argument = &self.arguments[index];
-        let is_credential = operation.api.exchange.as_ref().is_some_and(|exchange| {
-            std::ptr::eq(exchange.operation, operation)
-                && [exchange.key, exchange.secret].contains(&index)
-        });
-        let is_text_body =
-            input.place == Place::WholeBody && matches!(operation.body, BodyKind::Text(_));
-        match self.run {
-            Run::Pages { limit, .. } if Some(index) == limit => Role::PageSize,
-            Run::Pages { position, .. } if Some(index) == position => Role::Offset,
-            Run::Pages { tag, .. } if Some(index) == tag => Role::Tags,
-            Run::Batch { input, .. } if index == input => Role::BatchIds,
-            _ if is_credential => Role::Credential,
-            _ if input.is_file() => Role::File,
-            _ if argument.pair.is_some() => Role::Pair,
-            _ if argument.is_entry => Role::Entries,
-            _ if is_text_body => Role::Text,
-            _ => Role::Plain,
-        }
     }
 }

@@ -10,14 +10,11 @@ mod request;
 mod runners;
 pub mod waits;
 
-pub(crate) use self::{
-    command::Argument,
-    runners::{Run, batch, json, walk},
-};
+pub(crate) use self::runners::{batch, json, walk};
 pub use self::{
-    command::{ApiCommands, Client, Command, Mode, Parameter, Role},
+    command::{ApiCommands, Client, Command, Parameter, Role},
     request::{Begun, Request},
-    runners::{Json, Receipt, Walk},
+    runners::{Json, JsonRecords, Mode, ReadBatch, ReadOne, ReadPages, Receipt},
 };
 pub use crate::runtime::spec::{Kind, Presence, Rule, Shape};
 

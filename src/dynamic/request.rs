@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::{
     command::{Client, Command, Parameter, Role},
-    runners::{Json, Receipt, Run, Walk},
+    runners::{Json, JsonRecords, Mode, ReadBatch, ReadOne, ReadPages, Receipt},
 };
 use crate::{
     BatchItem, Detailed, Download, Error, Once, Result, Upload,
@@ -40,10 +40,8 @@ impl Request {
         let with_keys = token::exchange_call(&client.0)
             .filter(|call| std::ptr::eq(call.operation, command.operation));
         let mut call = with_keys.unwrap_or_else(|| Call::new(&client.0, command.operation));
-        for (index, argument) in command.arguments.iter().enumerate() {
-            if let Some(value) = argument.fixed.and_then(|json| serde_json::from_str(json).ok()) {
-                call.set(index, value);
-            }
+        for (index, json) in command.fixed {
+            call.set(*index, serde_json::from_str(json).unwrap_or_default());
         }
         Self { call, command, once: None, listing: Listing::default() }
     }
@@ -60,7 +58,7 @@ impl Request {
     pub fn add(&mut self, parameter: &Parameter, name: &str, value: Value) {
         let index = parameter.index;
         let text = value.as_str().unwrap_or_default();
-        match self.command.arguments[index].pair {
+        match parameter.separator {
             Some(separator) if parameter.role == Role::Tags && self.call.get(index).is_some() => {
                 self.listing.add_tag(&mut self.call, index, name, separator, text)
             }
@@ -91,24 +89,26 @@ impl Request {
     }
 
     pub async fn send(self) -> Result<Detailed<Receipt>> {
-        let Run::One(read) = self.command.run else { return self.misused() };
+        let Mode::One(ReadOne(read)) = self.command.mode else { return self.misused() };
         match self.command.once {
             Some(rule) => once::send(self.call, self.once, rule(), read).await,
             None => self.call.send(read).await,
         }
     }
 
-    pub fn walk(mut self, concurrency: usize, max_records: Option<u64>) -> Result<Walk> {
-        let Run::Pages { walk, .. } = self.command.run else { return self.misused() };
+    pub fn walk(mut self, concurrency: usize, max_records: Option<u64>) -> Result<JsonRecords> {
+        let Mode::Pages(ReadPages(walk)) = self.command.mode else { return self.misused() };
         self.call.concurrency = Some(concurrency);
         self.listing.max_records = max_records;
         Ok(walk(self.call, self.listing))
     }
 
     pub async fn ask(mut self, ids: Vec<String>) -> Result<Vec<BatchItem<Json>>> {
-        let Run::Batch { input, ask, .. } = self.command.run else { return self.misused() };
-        self.call.set(input, ids.into());
-        ask(self.call).await
+        let Mode::Batch(ReadBatch { batching, ask }) = self.command.mode else {
+            return self.misused();
+        };
+        self.call.set(batching.input, ids.into());
+        ask(self.call, batching).await
     }
 
     pub async fn download(self) -> Result<Download> {

@@ -24,26 +24,36 @@ pub struct Receipt {
     pub(super) stamp: Stamp,
 }
 
-/// Each record, with how many the list has.
-pub type Walk = BoxStream<'static, (Result<Json>, Option<u64>)>;
+/// A list's records, each with how many the list has.
+pub type JsonRecords = BoxStream<'static, (Result<Json>, Option<u64>)>;
 
 type Asking = BoxFuture<'static, Result<Vec<BatchItem<Json>>>>;
 
-/// The numbers are indexes of inputs.
-pub(crate) enum Run {
-    One(fn(&Answer) -> Result<Receipt>),
-    Pages {
-        limit: Option<usize>,
-        position: Option<usize>,
-        tag: Option<usize>,
-        walk: fn(Call, Listing) -> Walk,
-    },
-    Batch {
-        input: usize,
-        size: usize,
-        ask: fn(Call) -> Asking,
-    },
+/// How an operation is run, with the generated function that reads its results.
+#[derive(Clone, Copy)]
+pub enum Mode {
+    One(ReadOne),
+    Pages(ReadPages),
+    Batch(ReadBatch),
     Download,
+}
+
+#[derive(Clone, Copy)]
+pub struct ReadOne(pub(crate) fn(&Answer) -> Result<Receipt>);
+
+#[derive(Clone, Copy)]
+pub struct ReadPages(pub(crate) fn(Call, Listing) -> JsonRecords);
+
+#[derive(Clone, Copy)]
+pub struct ReadBatch {
+    pub(crate) batching: &'static Batching,
+    pub(crate) ask: fn(Call, &'static Batching) -> Asking,
+}
+
+impl ReadBatch {
+    pub fn ids_to_a_request(&self) -> usize {
+        self.batching.size
+    }
 }
 
 pub(super) fn to_json<T: Serialize>(result: Result<T>) -> Result<Json> {
@@ -58,7 +68,7 @@ pub(crate) fn json<T: Serialize>(
     Ok(Receipt { json: to_json(read(answer))?, stamp: answer.stamp() })
 }
 
-pub(crate) fn walk<T: Serialize + Send>(records: Records<T>) -> Walk {
+pub(crate) fn walk<T: Serialize + Send>(records: Records<T>) -> JsonRecords {
     Box::pin(futures_util::stream::unfold(records, |mut records| async {
         let record = records.try_next().await.transpose()?;
         Some(((to_json(record), records.total()), records))

@@ -10,6 +10,7 @@ mod lists;
 mod parse;
 mod plan;
 mod single;
+mod value_kind;
 mod wait;
 
 use clap::ArgMatches;
@@ -81,10 +82,12 @@ pub async fn run(
         let begin = |receipt: &Receipt| (wait.begin)(&client, receipt, matches, session.timeout);
         return wait::send_and_wait(&plan, request, &given, begin, wait.legend, session).await;
     }
-    match plan.command.mode() {
-        Mode::One => single::send(&plan, request, &given, matches, session).await,
+    match plan.command.mode {
+        Mode::One(_) => single::send(&plan, request, &given, matches, session).await,
         Mode::Download => single::download(request, &given, matches, session).await,
-        Mode::Pages => lists::walk(&plan, request, matches, session).await,
-        Mode::Batch(size) => lists::ask(&plan, request, size, matches, session).await,
+        Mode::Pages(_) => lists::walk(&plan, request, matches, session).await,
+        Mode::Batch(batch) => {
+            lists::ask(&plan, request, batch.ids_to_a_request(), matches, session).await
+        }
     }
 }

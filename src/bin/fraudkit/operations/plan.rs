@@ -12,6 +12,7 @@ use fraudkit::dynamic::{ApiCommands, Command, Kind, Mode, Parameter, Role};
 use super::{
     keys,
     parse::{self, is_structured, item_of},
+    value_kind::ValueKind,
 };
 use crate::{
     args::IdArgs,
@@ -92,16 +93,20 @@ impl Plan {
     }
 
     fn new(api: &'static ApiCommands, command: &'static Command, name: String) -> Self {
-        let mode = command.mode();
+        let mode = command.mode;
         let extras = vendors::extras(api, command);
-        let parameters: Vec<_> =
-            command.parameters().filter(|parameter| parameter.role != Role::BatchIds).collect();
+        let parameters: Vec<_> = command
+            .parameters
+            .iter()
+            .copied()
+            .filter(|parameter| parameter.role != Role::BatchIds)
+            .collect();
         let takes_body = parameters.iter().any(|parameter| parameter.is_body_field)
             && parameters.iter().all(|parameter| parameter.role != Role::File);
         let own: &[&str] = match mode {
-            Mode::One if extras.wait.is_some() => &["once", "heatmaps", "wait", "full-auto"],
-            Mode::One => &["once", "heatmaps"],
-            Mode::Pages => &["limit", "heatmaps"],
+            Mode::One(_) if extras.wait.is_some() => &["once", "heatmaps", "wait", "full-auto"],
+            Mode::One(_) => &["once", "heatmaps"],
+            Mode::Pages(_) => &["limit", "heatmaps"],
             Mode::Batch(_) => &["ids", "from", "column"],
             Mode::Download => &["out"],
         };
@@ -140,7 +145,9 @@ impl Plan {
             && !command.has_group
             && !matches!(mode, Mode::Batch(_))
             && (item_of(last.parameter.shape).is_some()
-                || (last.parameter.role == Role::File && is_one_file && mode == Mode::One))
+                || (last.parameter.role == Role::File
+                    && is_one_file
+                    && matches!(mode, Mode::One(_))))
         {
             last.form = Form::Rest;
         }
@@ -153,7 +160,18 @@ impl Plan {
             .allow_negative_numbers(true)
             .about(help.first().cloned().unwrap_or_default())
             .long_about(help.join("\n\n"));
-        with_notes_on_values(self.with_own_flags(self.with_inputs(command, words)))
+        self.with_notes_on_values(self.with_own_flags(self.with_inputs(command, words)))
+    }
+
+    /// Explains how to write a time and JSON, if a flag takes either.
+    fn with_notes_on_values(&self, command: clap::Command) -> clap::Command {
+        let mut flags = self.slots.iter().filter(|slot| slot.form == Form::Flag).map(ValueKind::of);
+        let takes_time = flags.clone().any(|kind| kind == ValueKind::Time);
+        let takes_json =
+            self.takes_body || self.command.has_group || flags.any(|kind| kind == ValueKind::Json);
+        let notes = [takes_time.then_some(TIME_HELP), takes_json.then_some(JSON_HELP)];
+        let notes: Vec<_> = notes.into_iter().flatten().collect();
+        if notes.is_empty() { command } else { command.after_help(notes.join("\n")) }
     }
 
     /// Adds the operation's inputs.
@@ -166,7 +184,7 @@ impl Plan {
             let may_be_left_out =
                 (parameter.is_body_field && self.takes_body) || parameter.role == Role::Credential;
             is_optional |=
-                !is_flag && may_be_left_out && !matches!(self.command.mode(), Mode::Batch(_));
+                !is_flag && may_be_left_out && !matches!(self.command.mode, Mode::Batch(_));
             command = command.arg(self.argument(slot, words).required(!is_flag && !is_optional));
         }
         if self.command.has_group {
@@ -202,9 +220,9 @@ impl Plan {
             let flag = Arg::new("wait").long("wait").action(ArgAction::SetTrue).help(wait.help);
             command = command.arg(flag).args((wait.flags)());
         }
-        command = match self.command.mode() {
-            Mode::One => command,
-            Mode::Pages => command.arg(
+        command = match self.command.mode {
+            Mode::One(_) => command,
+            Mode::Pages(_) => command.arg(
                 Arg::new("limit")
                     .long("limit")
                     .value_name("N")
@@ -232,27 +250,18 @@ impl Plan {
         let parameter = &slot.parameter;
         let is_flag = slot.form == Form::Flag;
         let shape = item_of(parameter.shape).unwrap_or(parameter.shape);
-        let (kind, remark) = match (parameter.role, shape.resolved()) {
-            (Role::File, _) if slot.form == Form::Rest => ("FILE|FOLDER|-", ""),
-            (Role::File, _) => ("FILE", ""),
-            (Role::Tags, _) => ("NAME=VALUE", " Repeat it for records that have several."),
-            (Role::Entries, _) => ("NAME=VALUE", " Can be repeated."),
-            (Role::Pair, _) => ("NAME=VALUE", ""),
-            (Role::Credential, _) => ("TEXT", " Leave it out to use the environment's."),
-            (Role::Text, _) => ("TEXT", " @PATH reads a file, and - standard input."),
-            _ if is_structured(parameter) => ("JSON", ""),
-            (_, Kind::Boolean) => ("true|false", ""),
-            (_, Kind::Integer | Kind::Number | Kind::Decimal) => ("N", ""),
-            (_, Kind::Date) => ("DATE", ""),
-            (_, Kind::DateTime | Kind::UnixTime { .. }) => ("TIME", ""),
-            _ => ("TEXT", ""),
+        let kind = ValueKind::of(slot);
+        let remark = match parameter.role {
+            Role::Tags => " Repeat it for records that have several.",
+            Role::Entries => " Can be repeated.",
+            Role::Credential => " Leave it out to use the environment's.",
+            Role::Text => " @PATH reads a file, and - standard input.",
+            _ if !is_flag && kind == ValueKind::Json => {
+                " JSON, a file's path, or - for standard input."
+            }
+            _ => "",
         };
-        let is_named = !is_flag && (slot.form != Form::Rest || parameter.role != Role::File);
-        let remark = if !is_flag && kind == "JSON" {
-            " JSON, a file's path, or - for standard input."
-        } else {
-            remark
-        };
+        let is_named = !is_flag && kind != ValueKind::Files;
         let help = match parameter.role {
             Role::PageSize => "How many records to ask for in each request".to_owned(),
             _ => {
@@ -269,7 +278,7 @@ impl Plan {
             .value_name(if is_named {
                 slot.name.replace('-', "_").to_uppercase()
             } else {
-                kind.to_owned()
+                kind.name().to_owned()
             })
             .help(help)
             .action(if repeats { ArgAction::Append } else { ArgAction::Set })
@@ -278,7 +287,7 @@ impl Plan {
         let argument = if is_flag { argument.long(slot.name.clone()) } else { argument };
         match parameter.role {
             Role::File => argument.value_parser(value_parser!(PathBuf)),
-            _ if is_flag && kind == "true|false" => {
+            _ if is_flag && kind == ValueKind::Boolean => {
                 argument.num_args(0..=1).default_missing_value("true")
             }
             _ => argument.value_parser(Offering(parse::known_values(shape))),
@@ -324,19 +333,4 @@ impl TypedValueParser for Offering {
         let mut values = self.0.iter().filter(is_plain).map(PossibleValue::new).peekable();
         values.peek().is_some().then(|| Box::new(values) as _)
     }
-}
-
-/// Explains how to write a time and JSON, if the command takes either.
-fn with_notes_on_values(command: clap::Command) -> clap::Command {
-    let shows = |name: &str| {
-        command.get_arguments().any(|argument| {
-            argument.get_value_names().is_some_and(|names| names.iter().any(|own| own == name))
-        })
-    };
-    let notes: Vec<_> = [("TIME", TIME_HELP), ("JSON", JSON_HELP)]
-        .into_iter()
-        .filter(|(name, _)| shows(name))
-        .map(|(_, note)| note)
-        .collect();
-    if notes.is_empty() { command } else { command.after_help(notes.join("\n")) }
 }

@@ -38,7 +38,7 @@ pub fn extras(api: &ApiCommands, command: &Command) -> &'static Extras {
 }
 
 pub fn view<'o>(api: &ApiCommands, command: &Command, output: &'o Output) -> Box<dyn View + 'o> {
-    let is_list = command.mode() != Mode::One;
+    let is_list = !matches!(command.mode, Mode::One(_));
     let mut plain = Plain::new(output, command.record, is_list);
     match extras(api, command).table {
         TableStyle::Own(view) => return view(output, is_list),
