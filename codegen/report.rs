@@ -8,7 +8,7 @@ use std::{
 
 use super::{
     grammar::EXTENSION_PREFIX,
-    read::document::{Node, Place},
+    read::document::{Node, Position},
 };
 
 #[derive(Clone)]
@@ -77,7 +77,7 @@ pub enum Tolerance {
 pub struct Report {
     tolerated: BTreeMap<String, Tolerance>,
     /// By node: a later step's complaint about it is mostly an echo of the first.
-    problems: BTreeMap<(Place, String), Vec<Problem>>,
+    problems: BTreeMap<(Position, String), Vec<Problem>>,
     /// Nodes whose problem is told elsewhere.
     quiet: BTreeSet<String>,
 }
@@ -94,7 +94,7 @@ impl Report {
         }
     }
 
-    fn is_error(&self, place: &Place, pointer: &str) -> bool {
+    fn is_error(&self, place: &Position, pointer: &str) -> bool {
         match self.tolerated.get(&*place.file) {
             None => true,
             Some(Tolerance::Outdated) => false,
@@ -104,7 +104,7 @@ impl Report {
         }
     }
 
-    pub fn is_vendors(&self, place: &Place) -> bool {
+    pub fn is_vendors(&self, place: &Position) -> bool {
         self.tolerated.get(&*place.file) == Some(&Tolerance::Vendors)
     }
 
@@ -120,7 +120,7 @@ impl Report {
 
     pub fn add_at(
         &mut self,
-        place: Place,
+        place: Position,
         pointer: &str,
         reason: impl Into<String>,
         help: impl Into<String>,
@@ -136,7 +136,7 @@ impl Report {
 
     pub fn fatal_at(
         &mut self,
-        place: Place,
+        place: Position,
         pointer: &str,
         reason: impl Into<String>,
         help: impl Into<String>,
@@ -156,7 +156,7 @@ impl Report {
 
     fn record(
         &mut self,
-        place: Place,
+        place: Position,
         pointer: &str,
         reason: String,
         help: String,

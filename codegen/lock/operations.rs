@@ -6,7 +6,7 @@ use super::{
     Entry, Kind, Lock,
     matching::{Matching, Wish, assign, spelling},
     routes,
-    types::{Renaming, Walk, holds},
+    types::{Renaming, TypeMatcher, holds},
 };
 use crate::codegen::{
     api::{Api, Operation, Output, Signed},
@@ -93,7 +93,7 @@ pub fn apply(api: &mut Api, lock: &Lock) -> Vec<Replacement> {
         .collect();
     let exported_as = |key: &String| exported.get(key).copied().unwrap_or_default();
 
-    let mut walk = Walk::new(&api.models, lock);
+    let mut walk = TypeMatcher::new(&api.models, lock);
     let mut taken = Namespace::reserving(&[&api.client.name]);
     for (operation, matching) in api.operations.iter().zip(&inputs) {
         if let Output::Json { schema, .. } = &operation.output {

@@ -23,7 +23,7 @@ struct Instance<'a> {
     members: Matching<'a>,
 }
 
-pub struct Walk<'a> {
+pub struct TypeMatcher<'a> {
     models: &'a BTreeMap<String, Model>,
     lock: &'a Lock,
     instances: Vec<Instance<'a>>,
@@ -76,7 +76,7 @@ fn kind_of(model: &Model) -> Kind {
     }
 }
 
-impl<'a> Walk<'a> {
+impl<'a> TypeMatcher<'a> {
     pub fn new(models: &'a BTreeMap<String, Model>, lock: &'a Lock) -> Self {
         Self {
             models,

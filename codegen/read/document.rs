@@ -6,13 +6,13 @@ use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Place {
+pub struct Position {
     pub file: Rc<str>,
     pub line: usize,
     pub column: usize,
 }
 
-impl fmt::Display for Place {
+impl fmt::Display for Position {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:{}:{}", self.file, self.line, self.column)
     }
@@ -22,9 +22,9 @@ impl fmt::Display for Place {
 pub struct Document {
     pub value: Value,
     /// The root's place.
-    pub start: Place,
+    pub start: Position,
     /// By JSON pointer. An object's member is where its key is.
-    pub places: BTreeMap<String, Place>,
+    pub places: BTreeMap<String, Position>,
     /// For each component that the vendor has renamed, by its pointer: the key that the lock has.
     pub locked_keys: BTreeMap<String, String>,
 }
@@ -51,7 +51,7 @@ impl Document {
     }
 
     /// The places at and under `pointer`, relative to it.
-    fn places_under(&self, pointer: &str) -> Vec<(String, Place)> {
+    fn places_under(&self, pointer: &str) -> Vec<(String, Position)> {
         let candidates = self
             .places
             .range(pointer.to_owned()..)
@@ -60,7 +60,7 @@ impl Document {
         inside.map(|(rest, place)| (rest.to_owned(), place.clone())).collect()
     }
 
-    fn take_places(&mut self, pointer: &str) -> Vec<(String, Place)> {
+    fn take_places(&mut self, pointer: &str) -> Vec<(String, Position)> {
         let places = self.places_under(pointer);
         for (rest, _) in &places {
             self.places.remove(&format!("{pointer}{rest}"));
@@ -68,7 +68,7 @@ impl Document {
         places
     }
 
-    fn put_places(&mut self, pointer: &str, places: Vec<(String, Place)>) {
+    fn put_places(&mut self, pointer: &str, places: Vec<(String, Position)>) {
         self.places
             .extend(places.into_iter().map(|(rest, place)| (format!("{pointer}{rest}"), place)));
     }
@@ -230,7 +230,7 @@ impl<'d> Node<'d> {
     }
 
     /// Where this was written, or else its nearest parent.
-    pub fn place(&self) -> Place {
+    pub fn place(&self) -> Position {
         let mut ancestors = std::iter::successors(Some(self.pointer.as_str()), |pointer| {
             Some(pointer.rsplit_once('/')?.0)
         });

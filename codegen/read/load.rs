@@ -12,7 +12,7 @@ use granit_parser::{Event, Marker, ParseResult, Parser, ScalarStyle};
 use serde_json::{Map, Value};
 
 use crate::codegen::{
-    read::document::{Document, Place, child_pointer},
+    read::document::{Document, Position, child_pointer},
     report::Report,
 };
 
@@ -37,7 +37,7 @@ pub fn text(path: &Path) -> Result<String, String> {
     if bytes.len() as u64 > MAX_BYTES {
         return Err(format!("the file has more than {} MiB", MAX_BYTES >> 20));
     }
-    decode(&bytes, &Place { file: "".into(), line: 1, column: 1 }).map_err(|stop| stop.problem)
+    decode(&bytes, &Position { file: "".into(), line: 1, column: 1 }).map_err(|stop| stop.problem)
 }
 
 /// Reads `path`, unless its `text` is given, and takes its size off `allowance`.
@@ -48,7 +48,7 @@ pub fn load(
     report: &mut Report,
 ) -> Option<Document> {
     let file: Rc<str> = path.display().to_string().into();
-    let start = Place { file: file.clone(), line: 1, column: 1 };
+    let start = Position { file: file.clone(), line: 1, column: 1 };
     let bytes =
         text.map_or_else(|| read(path, *allowance), |text| Ok(text.into())).map_err(|error| {
             Stop::new(
@@ -97,21 +97,21 @@ pub fn load(
 
 /// A problem that ends the reading.
 struct Stop {
-    place: Place,
+    place: Position,
     pointer: String,
     problem: String,
     help: &'static str,
 }
 
 impl Stop {
-    fn new(place: Place, problem: impl Into<String>, help: &'static str) -> Self {
+    fn new(place: Position, problem: impl Into<String>, help: &'static str) -> Self {
         Self { place, pointer: String::new(), problem: problem.into(), help }
     }
 }
 
-fn decode(bytes: &[u8], start: &Place) -> Result<String, Stop> {
+fn decode(bytes: &[u8], start: &Position) -> Result<String, Stop> {
     let bad = |valid: &str| {
-        let place = Place {
+        let place = Position {
             line: valid.split('\n').count(),
             column: valid.rsplit('\n').next().map_or(0, |line| line.chars().count()) + 1,
             ..start.clone()
@@ -165,19 +165,19 @@ struct Reader<'r, I> {
     events: I,
     file: Rc<str>,
     /// What an alias brings has none, and so counts as written where the alias is.
-    places: BTreeMap<String, Place>,
+    places: BTreeMap<String, Position>,
     anchors: HashMap<usize, Value>,
     aliased: usize,
     report: &'r mut Report,
 }
 
 impl<'t, I: Iterator<Item = ParseResult<'t>>> Reader<'_, I> {
-    fn place(&self, marker: &Marker) -> Place {
-        Place { file: self.file.clone(), line: marker.line(), column: marker.col() + 1 }
+    fn place(&self, marker: &Marker) -> Position {
+        Position { file: self.file.clone(), line: marker.line(), column: marker.col() + 1 }
     }
 
     /// The next event that begins or ends a node.
-    fn next(&mut self, pointer: &str) -> Result<Option<(Event<'t>, Place)>, Stop> {
+    fn next(&mut self, pointer: &str) -> Result<Option<(Event<'t>, Position)>, Stop> {
         while let Some(event) = self.events.next() {
             let (event, span) = event.map_err(|error| Stop {
                 pointer: pointer.to_owned(),
@@ -221,7 +221,7 @@ impl<'t, I: Iterator<Item = ParseResult<'t>>> Reader<'_, I> {
     fn node(
         &mut self,
         event: Event<'t>,
-        place: &Place,
+        place: &Position,
         pointer: &str,
         level: usize,
     ) -> Result<Value, Stop> {

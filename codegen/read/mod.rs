@@ -26,7 +26,7 @@ pub use reference::refusal;
 use self::{
     aliases::Aliases,
     bundle::Bundler,
-    document::{Document, Place},
+    document::{Document, Position},
     sources::{Sources, SpecFile},
 };
 use super::{
@@ -96,7 +96,7 @@ pub fn lock(sources: &Sources<'_>, report: &mut Report) -> Option<Lock> {
         Ok(Err(bad)) => (bad.number, bad.reason),
         Err(reason) => (1, reason),
     };
-    let place = Place { file: path.display().to_string().into(), line, column: 1 };
+    let place = Position { file: path.display().to_string().into(), line, column: 1 };
     let help = "restore it from version control; a lock written anew can change names and order";
     report.fatal_at(place, "", reason, help);
     None

@@ -16,7 +16,7 @@ pub(super) struct State {
     #[cfg(feature = "veriff-sessions")]
     pub veriff_sessions: super::veriff_sessions::Store,
     pub faults: Vec<Fault>,
-    /// A fault that could never have happened.
+    /// Set when a fault names an unknown operation. Every request is then refused.
     pub mistake: Option<Error>,
     pub received: VecDeque<ReceivedRequest>,
 }

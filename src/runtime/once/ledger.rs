@@ -27,7 +27,7 @@ pub(super) struct Ledger(Mutex<State>);
 
 #[derive(Default)]
 struct State {
-    /// Each closes when its upload ends.
+    /// Uploads in flight. A channel closes when its upload ends.
     running: HashMap<Key, watch::Receiver<()>>,
     /// When the record of each upload that went out is due. Keys are hashed, as there can be very many.
     due: HashMap<u64, Instant>,

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::{chain::Place, offset::Cursor};
+use super::{chain::Bookmark, offset::Cursor};
 use crate::runtime::{auth::hmac::hex, call::Call};
 
 /// A place in a walk, just after the last record that was yielded.
@@ -35,7 +35,7 @@ pub(super) enum Position {
     /// Version 1 of the format.
     Offset(Cursor),
     /// Version 2.
-    Chain(Place),
+    Chain(Bookmark),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -45,7 +45,7 @@ struct Stored {
     #[serde(skip_serializing_if = "Option::is_none")]
     cursor: Option<Cursor>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    place: Option<Place>,
+    place: Option<Bookmark>,
 }
 
 impl TryFrom<Stored> for Checkpoint {

@@ -43,7 +43,7 @@ use crate::runtime::{
 /// ```
 #[must_use = "nothing is fetched until you read from it"]
 pub struct Records<T: Send + 'static> {
-    walk: Walk<T>,
+    walk: Pager<T>,
     query: String,
     state: State,
     /// How many more records are wanted.
@@ -52,7 +52,7 @@ pub struct Records<T: Send + 'static> {
     runtime: Option<tokio::runtime::Id>,
 }
 
-enum Walk<T: Send + 'static> {
+enum Pager<T: Send + 'static> {
     Offset(Box<OffsetWalk<T>>),
     Chain(Box<ChainWalk<T>>),
 }
@@ -103,7 +103,7 @@ impl<T: Send> Records<T> {
             Some(other) => (State::Mismatched(other.into()), None),
         };
         Self::new(
-            Walk::Offset(OffsetWalk::new(call, listing.tags, paging, cursor, rows).into()),
+            Pager::Offset(OffsetWalk::new(call, listing.tags, paging, cursor, rows).into()),
             query,
             state,
             listing.max_records,
@@ -134,14 +134,14 @@ impl<T: Send> Records<T> {
             Some(other) => (State::Mismatched(other.into()), None),
         };
         Self::new(
-            Walk::Chain(ChainWalk::new(call, chain, place).into()),
+            Pager::Chain(ChainWalk::new(call, chain, place).into()),
             query,
             state,
             listing.max_records,
         )
     }
 
-    fn new(walk: Walk<T>, query: String, state: State, max_records: Option<u64>) -> Self {
+    fn new(walk: Pager<T>, query: String, state: State, max_records: Option<u64>) -> Self {
         let left = max_records.unwrap_or(u64::MAX);
         Self { walk, query, state, left, runtime: None }
     }
@@ -154,8 +154,8 @@ impl<T: Send> Records<T> {
     /// How many records the list had at the latest page, once one has arrived and if it says.
     pub fn total(&self) -> Option<u64> {
         match &self.walk {
-            Walk::Offset(walk) => walk.total(),
-            Walk::Chain(walk) => walk.total,
+            Pager::Offset(walk) => walk.total(),
+            Pager::Chain(walk) => walk.total,
         }
     }
 
@@ -163,8 +163,8 @@ impl<T: Send> Records<T> {
     pub fn checkpoint(&self) -> Checkpoint {
         let position = match (&self.state, &self.walk) {
             (State::Mismatched(given), _) => return (**given).clone(),
-            (_, Walk::Offset(walk)) => Position::Offset(walk.cursor()),
-            (_, Walk::Chain(walk)) => Position::Chain(walk.place.clone()),
+            (_, Pager::Offset(walk)) => Position::Offset(walk.cursor()),
+            (_, Pager::Chain(walk)) => Position::Chain(walk.place.clone()),
         };
         Checkpoint { query: self.query.clone(), position }
     }
@@ -199,13 +199,13 @@ impl<T: Send> Records<T> {
             self.walk.stop();
         }
         match &mut self.walk {
-            Walk::Offset(walk) => walk.poll_row(context),
-            Walk::Chain(walk) => walk.poll_row(context),
+            Pager::Offset(walk) => walk.poll_row(context),
+            Pager::Chain(walk) => walk.poll_row(context),
         }
     }
 }
 
-impl<T: Send> Walk<T> {
+impl<T: Send> Pager<T> {
     fn call(&self) -> &Call {
         match self {
             Self::Offset(walk) => walk.call(),

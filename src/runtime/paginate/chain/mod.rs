@@ -29,7 +29,7 @@ use crate::runtime::{
 
 /// Checkpoints store this as it is, so its serde form is a file format.
 #[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Place {
+pub(super) struct Bookmark {
     /// The page to go on with. `None` is the first, as the call asks for it.
     page: Option<Address>,
     /// A hash of each record of that page that has been yielded.
@@ -40,9 +40,9 @@ pub(super) struct Place {
 }
 
 /// An address can hold a filter, which can be personal.
-impl fmt::Debug for Place {
+impl fmt::Debug for Bookmark {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Place").field("done", &self.done).finish_non_exhaustive()
+        f.debug_struct("Bookmark").field("done", &self.done).finish_non_exhaustive()
     }
 }
 
@@ -60,7 +60,7 @@ enum Stage<T> {
 pub(super) struct ChainWalk<T: 'static> {
     pub call: Call,
     chain: &'static Chain<T>,
-    pub place: Place,
+    pub place: Bookmark,
     pub total: Option<u64>,
     stage: Stage<T>,
     addresses: Repeats,
@@ -75,7 +75,7 @@ fn going_round(what: &str) -> Error {
 }
 
 impl<T: Send> ChainWalk<T> {
-    pub fn new(call: Call, chain: &'static Chain<T>, from: Option<Place>) -> Self {
+    pub fn new(call: Call, chain: &'static Chain<T>, from: Option<Bookmark>) -> Self {
         let mut place = from.unwrap_or_default();
         if place.page.is_none() {
             place.page = chain.first_address(&call);
@@ -162,7 +162,8 @@ impl<T: Send> ChainWalk<T> {
             std::mem::replace(&mut self.stage, Stage::Idle)
         {
             let page = next?;
-            self.place = Place { done: page.is_none(), page, yielded: Vec::new(), previous: hash };
+            self.place =
+                Bookmark { done: page.is_none(), page, yielded: Vec::new(), previous: hash };
         }
         Ok(())
     }
