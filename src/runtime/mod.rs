@@ -6,7 +6,7 @@
 //! - `call` holds one call's inputs, and encodes them.
 //! - `transport` sends a request and retries it, with credentials from `auth` and files from `upload`.
 //! - `wire` has the JSON form of models, and `spec` the tables that describe each API.
-//! - `progenitor_client` is what progenitor's code is compiled against, and `json` reads single values.
+//! - `progenitor_client` is what progenitor's code is compiled against.
 //! - `error`, and the helpers `blocking`, `recent`, `spool` and `sync`.
 
 pub(crate) mod auth;

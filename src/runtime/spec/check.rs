@@ -4,8 +4,10 @@ use std::collections::HashSet;
 
 use serde_json::{Map, Value};
 
-use super::{Field, Kind, Rule, Shape};
-use crate::runtime::wire::{codec::Codec, is_number, time};
+use super::{
+    Field, Kind, Rule, Shape,
+    formats::{self, is_number},
+};
 
 #[derive(Debug)]
 pub struct Violation {
@@ -72,8 +74,8 @@ impl Shape {
             (Kind::Decimal, _) => {
                 expect(value.is_number() || value.as_str().is_some_and(is_number), "a number")
             }
-            (Kind::Date, _) => expect(time::Date::decode(value).is_ok(), "a date like 2026-01-31"),
-            (Kind::DateTime, _) => expect(time::Rfc3339::decode(value).is_ok(), "an RFC 3339 time"),
+            (Kind::Date, _) => expect(formats::date(value).is_some(), "a date like 2026-01-31"),
+            (Kind::DateTime, _) => expect(formats::date_time(value).is_some(), "an RFC 3339 time"),
             (Kind::Number | Kind::UnixTime { .. }, _) => {
                 expect(value.is_number(), "a finite number")
             }

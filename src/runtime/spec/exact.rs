@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, value::RawValue};
 
+use super::formats::is_number;
 use super::{Kind, Shape};
-use crate::runtime::wire::is_number;
 
 static ANY: Shape = Shape::of(Kind::Any);
 

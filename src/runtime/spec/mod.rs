@@ -10,6 +10,7 @@ mod build;
 mod check;
 mod choice;
 mod exact;
+pub(crate) mod formats;
 mod request;
 mod shape;
 mod walk;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use serde_json::value::RawValue;
 
 use super::Placeholder;
-use crate::runtime::error::Error;
+use crate::runtime::{error::Error, spec::formats::is_number};
 
 /// A number with every digit that it was written with, where a spec says `x-fraudkit-exact: decimal`.
 ///
@@ -27,13 +27,6 @@ impl Decimal {
     pub fn as_str(&self) -> &str {
         &self.0
     }
-}
-
-/// Whether the text is one JSON number and nothing else.
-pub(crate) fn is_number(text: &str) -> bool {
-    text.starts_with(|c: char| c == '-' || c.is_ascii_digit())
-        && text.ends_with(|c: char| c.is_ascii_digit())
-        && serde_json::from_str::<&RawValue>(text).is_ok()
 }
 
 impl FromStr for Decimal {

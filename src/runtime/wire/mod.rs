@@ -22,7 +22,6 @@ pub(crate) mod time;
 
 pub(crate) use codec::from_text;
 pub use decimal::Decimal;
-pub(crate) use decimal::is_number;
 pub(crate) use decode::{Mismatch, from_value, raw_at};
 pub(crate) use enums::{Decoder, decode_union, open_enum, union, write_alternative};
 pub(crate) use model::model;

@@ -7,6 +7,7 @@ use super::{
     Mismatch,
     codec::{Codec, is_blank},
 };
+use crate::runtime::spec::formats;
 
 fn since_epoch(json: &Value, nanos_per_unit: i64, unit: &str) -> Result<DateTime<Utc>, Mismatch> {
     const NANOS_PER_SECOND: i128 = 1_000_000_000;
@@ -92,15 +93,7 @@ impl Codec<DateTime<Utc>> for Rfc3339 {
     }
 
     fn decode(json: &Value) -> Result<DateTime<Utc>, Mismatch> {
-        json.as_str()
-            // Databases write a zone as `+00` or `+0000`.
-            .and_then(|text| {
-                let loosely = |_| {
-                    DateTime::parse_from_str(&text.replacen(' ', "T", 1), "%Y-%m-%dT%H:%M:%S%.f%#z")
-                };
-                DateTime::parse_from_rfc3339(text).or_else(loosely).ok()
-            })
-            .map(|time| time.to_utc())
+        formats::date_time(json)
             .ok_or_else(|| Mismatch::expected("an RFC 3339 time with a zone", json))
     }
 
@@ -121,9 +114,7 @@ impl Codec<NaiveDate> for Date {
     }
 
     fn decode(json: &Value) -> Result<NaiveDate, Mismatch> {
-        json.as_str()
-            .and_then(|text| text.parse().ok())
-            .ok_or_else(|| Mismatch::expected("a date like 2026-01-31", json))
+        formats::date(json).ok_or_else(|| Mismatch::expected("a date like 2026-01-31", json))
     }
 
     fn encode(date: &NaiveDate) -> Value {
