@@ -6,8 +6,7 @@ use super::rule::OnceRule;
 use crate::runtime::{
     call::Call,
     error::{Error, ErrorKind, Reply, Result},
-    paginate::{Layout, RawPage, TagKeys},
-    transport::Answer,
+    paginate::{Layout, RawRecord, RawRecords, TagKeys},
     wire::text_of,
 };
 
@@ -23,13 +22,13 @@ pub(super) struct Lookup {
 enum Tagged {
     Yes,
     No,
-    /// Its tags are in a form that could hide ours.
+    /// The record's tags are malformed, so the key may be among them.
     Unreadable,
 }
 
 /// A record that has the key.
 struct Match {
-    /// Its id, if that is a number. Those grow with time.
+    /// The record's id, if that is a number. Numbers grow with time.
     number: Option<i64>,
     /// As the upload would have returned it.
     reply: Reply,
@@ -80,48 +79,27 @@ impl Lookup {
     }
 
     /// Nobody promises that the filter is exact, or applied at all, so every page is read and a row
-    /// counts only by its own tags. Inserts push rows to later pages, so none is skipped.
+    /// counts only by its own tags.
     async fn search(&self, oldest: &mut Option<Match>) -> Result<()> {
-        let mut offset = 0;
-        let mut previous_start = None;
-        loop {
-            let mut call = self.list.clone();
-            call.set(self.layout.offset, offset.into());
-            let answer = call.answer().await?;
-            let unusable = |kind, cause| answer.fail(Error::new(kind, cause));
-            let text = String::from_utf8_lossy(&answer.reply.body);
-            let page = RawPage::of(&text, self.layout.keys)
-                .ok_or_else(|| unusable(ErrorKind::Decode, "the reply is no page of records"))?;
-            let mut has_unreadable = false;
-            for json in page.records.iter().map(|json| json.get()) {
-                let record = serde_json::from_str(json).unwrap_or_default();
-                match self.tagged(&record) {
-                    Tagged::Yes => self.keep_if_older(oldest, &record, json, &answer),
-                    Tagged::No => {}
-                    Tagged::Unreadable => has_unreadable = true,
+        let mut records = RawRecords::new(self.list.clone(), self.layout);
+        let mut outcome = Ok(());
+        while let Some(record) = records.next().await? {
+            match self.tagged(&record.json) {
+                Tagged::Yes => self.keep_if_older(oldest, &record),
+                Tagged::No => {}
+                Tagged::Unreadable => {
+                    let error = Error::new(ErrorKind::Decode, "a record's tags cannot be read");
+                    outcome = Err(record.page.fail(error));
                 }
             }
-            if has_unreadable {
-                return Err(unusable(ErrorKind::Decode, "a record's tags cannot be read"));
-            }
-            let start = Some((page.records.first().map(|json| json.get().to_owned()), page.total));
-            if offset < page.total && (page.records.is_empty() || previous_start == start) {
-                return Err(unusable(
-                    ErrorKind::UnexpectedReply,
-                    "the list counts more records than it returns",
-                ));
-            }
-            previous_start = start;
-            offset += page.records.len() as i64;
-            if offset >= page.total {
-                return Ok(());
-            }
         }
+        outcome
     }
 
     /// Where ids are no numbers, the list is taken to have its newest record first.
-    fn keep_if_older(&self, oldest: &mut Option<Match>, record: &Value, json: &str, page: &Answer) {
-        let number = record[self.layout.keys.id].as_i64();
+    fn keep_if_older(&self, oldest: &mut Option<Match>, record: &RawRecord) {
+        let RawRecord { text: json, page, .. } = record;
+        let number = record.json[self.layout.keys.id].as_i64();
         let known = oldest.as_ref().and_then(|oldest| oldest.number);
         if number.zip(known).is_some_and(|(number, known)| number >= known) {
             return;

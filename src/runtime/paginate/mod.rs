@@ -14,5 +14,5 @@ pub(crate) use self::chain::{Chain, NextPage};
 pub use self::{checkpoint::Checkpoint, records::Records};
 pub(crate) use self::{
     listing::Listing,
-    offset::{Keys, Layout, Paging, RawPage, Rows, SortById, TagKeys, Tags},
+    offset::{Keys, Layout, Paging, RawRecord, RawRecords, Rows, SortById, TagKeys, Tags},
 };

@@ -1,12 +1,13 @@
 //! Walking a list that is paged by offset, while records are inserted into it.
 //!
 //! `pages` fetches one page, `cursor` decides which of its rows come next, and `walk` asks for pages,
-//! some ahead of need.
+//! some ahead of need. `raw` is the same walk without a record's type.
 
 mod cursor;
 mod pages;
 #[cfg(test)]
 mod properties;
+mod raw;
 mod walk;
 
 use std::task::{Context, Poll, ready};
@@ -16,7 +17,8 @@ use serde_json::Value;
 pub(super) use self::cursor::Cursor;
 use self::{pages::Pages, walk::Walk};
 pub(crate) use self::{
-    pages::{Keys, Layout, Paging, RawPage, SortById, TagKeys, Tags},
+    pages::{Keys, Layout, Paging, SortById, TagKeys, Tags},
+    raw::{RawRecord, RawRecords},
     walk::Rows,
 };
 use crate::runtime::{call::Call, error::Result};
