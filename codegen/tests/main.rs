@@ -17,6 +17,7 @@ mod slips;
 #[path = "../../tests/common/snapshot.rs"]
 mod snapshot;
 mod snapshots;
+mod syntax;
 mod tolerance;
 mod updates;
 mod written_api;

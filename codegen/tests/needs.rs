@@ -9,7 +9,13 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use syn::{
+    Expr, Token,
+    parse::Parser,
+    punctuated::Punctuated,
+    visit::{self, Visit},
+};
 
 use crate::codegen::{
     lock::{Feature, Need, Wrapper},
@@ -22,7 +28,7 @@ pub struct SourceFile {
     /// Its folders, and its stem.
     path: Vec<String>,
     words: BTreeSet<String>,
-    /// What follows a dot, or stands in a struct's braces or in a call to one of the file's macros.
+    /// The fields that it reads or sets, and the names given to its own macros.
     members: BTreeSet<String>,
     /// Each `.name(`, and each name given to one of the file's macros.
     calls: BTreeSet<String>,
@@ -43,55 +49,24 @@ impl SourceFile {
             .skip(1)
             .map(|step| step.to_string_lossy().into_owned())
             .collect();
-        let tokens = (path.first()? != "runtime").then(|| text.parse().ok())??;
+        let syntax = (path.first()? != "runtime").then(|| syn::parse_file(text).unwrap())?;
         let mut file = Self { path, ..Self::default() };
-        file.take(tokens, false, None);
+        file.visit_file(&syntax);
         Some(file)
     }
 
-    fn take(&mut self, tokens: TokenStream, are_members: bool, owner: Option<&str>) {
-        // The three tokens before, nearest first.
-        let mut before: [String; 3] = Default::default();
+    /// For a macro's input that is no Rust. One of the file's own macros is given methods and fields.
+    fn take_words(&mut self, tokens: TokenStream, are_members: bool) {
         for token in tokens {
-            let [last, second, third] = before.each_ref().map(String::as_str);
-            if (second, last) == (":", ":") {
-                self.modules.insert(third.to_owned());
+            match token {
+                TokenTree::Group(group) => self.take_words(group.stream(), are_members),
+                TokenTree::Ident(word) if are_members => {
+                    self.members.insert(word.to_string());
+                    self.calls.insert(word.to_string());
+                }
+                TokenTree::Ident(word) => self.visit_ident(&word),
+                _ => {}
             }
-            let text = if let TokenTree::Group(group) = &token {
-                let is_impl = second == "impl";
-                let is_struct = group.delimiter() == Delimiter::Brace
-                    && last.starts_with(char::is_uppercase)
-                    && !is_impl;
-                let is_own_macro = last == "!" && self.macros.contains(second);
-                if group.delimiter() == Delimiter::Parenthesis && second == "." {
-                    self.calls.insert(last.to_owned());
-                }
-                if is_own_macro {
-                    let names = group
-                        .stream()
-                        .into_iter()
-                        .filter(|token| matches!(token, TokenTree::Ident(_)));
-                    self.calls.extend(names.map(|name| name.to_string()));
-                }
-                self.take(group.stream(), is_struct || is_own_macro, is_impl.then_some(last));
-                String::new()
-            } else {
-                token.to_string()
-            };
-            if matches!(token, TokenTree::Ident(_)) {
-                self.words.insert(text.clone());
-                match (second, last, owner) {
-                    ("macro_rules", "!", _) => _ = self.macros.insert(text.clone()),
-                    (":", ":", _) => _ = self.paths.insert(format!("{third}::{text}")),
-                    (_, "fn", Some(owner)) => {
-                        _ = self.methods.insert((owner.to_owned(), text.clone()))
-                    }
-                    _ if last == "." || are_members => _ = self.members.insert(text.clone()),
-                    _ => {}
-                }
-            }
-            before.rotate_right(1);
-            before[0] = text;
         }
     }
 
@@ -124,6 +99,64 @@ impl SourceFile {
                     && self.calls.contains(name)
             }
         }
+    }
+}
+
+impl Visit<'_> for SourceFile {
+    fn visit_ident(&mut self, word: &Ident) {
+        self.words.insert(word.to_string());
+    }
+
+    fn visit_member(&mut self, member: &syn::Member) {
+        if let syn::Member::Named(name) = member {
+            self.members.insert(name.to_string());
+        }
+    }
+
+    fn visit_expr_method_call(&mut self, call: &syn::ExprMethodCall) {
+        self.calls.insert(call.method.to_string());
+        visit::visit_expr_method_call(self, call);
+    }
+
+    fn visit_path(&mut self, path: &syn::Path) {
+        for (owner, item) in path.segments.iter().zip(path.segments.iter().skip(1)) {
+            self.modules.insert(owner.ident.to_string());
+            self.paths.insert(format!("{}::{}", owner.ident, item.ident));
+        }
+        visit::visit_path(self, path);
+    }
+
+    fn visit_use_path(&mut self, path: &syn::UsePath) {
+        self.modules.insert(path.ident.to_string());
+        visit::visit_use_path(self, path);
+    }
+
+    fn visit_item_impl(&mut self, block: &syn::ItemImpl) {
+        if let (None, Some(owner)) = (&block.trait_, crate::syntax::name_of(&block.self_ty)) {
+            let methods = crate::syntax::methods(block);
+            self.methods
+                .extend(methods.map(|method| (owner.clone(), method.sig.ident.to_string())));
+        }
+        visit::visit_item_impl(self, block);
+    }
+
+    fn visit_item_macro(&mut self, item: &syn::ItemMacro) {
+        let Some(name) = &item.ident else { return self.visit_macro(&item.mac) };
+        self.macros.insert(name.to_string());
+        self.take_words(item.mac.tokens.clone(), false);
+        for expansion in crate::syntax::expansions(item) {
+            self.visit_block(&expansion);
+        }
+    }
+
+    fn visit_macro(&mut self, invocation: &syn::Macro) {
+        let tokens = invocation.tokens.clone();
+        let is_own = self.macros.iter().any(|name| invocation.path.is_ident(name));
+        let arguments = Punctuated::<Expr, Token![,]>::parse_terminated.parse2(tokens.clone());
+        for argument in arguments.iter().flatten() {
+            self.visit_expr(argument);
+        }
+        self.take_words(tokens, is_own);
     }
 }
 

@@ -33,7 +33,7 @@ fn the_generated_api_is_current() {
     let listings = shipped()
         .map(|output| format!("# fraudkit::{}\n{}", output.name, Surface::of(&output.api)));
     let heading = format!("# What the specs generate. Refresh with `{REFRESH}`.");
-    assert_current("docs/public-api.txt", &format!("{heading}\n\n{}", listings.join("\n")));
+    assert_current("tests/golden/public-api.txt", &format!("{heading}\n\n{}", listings.join("\n")));
 }
 
 #[test]

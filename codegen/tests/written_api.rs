@@ -1,6 +1,6 @@
 //! A snapshot of the public API that is written by hand, so that a change to it shows in review.
 //!
-//! It is read from the tokens of `src/`, which takes in every feature and the methods inside macros.
+//! It is read from the syntax of `src/`, which takes in every feature and the methods inside macros.
 //! Items are listed by their public module, so moving one to another file changes nothing.
 
 use std::{
@@ -9,121 +9,58 @@ use std::{
     path::Path,
 };
 
-use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::{
+    Attribute, Ident, Item, UseTree, Visibility,
+    visit::{self, Visit},
+};
 
 use crate::{
     rust_files,
     snapshot::{REFRESH, assert_current},
+    syntax,
 };
 
 /// The attributes that are part of a promise.
 const KEPT_ATTRIBUTES: [&str; 5] = ["cfg", "cfg_attr", "derive", "non_exhaustive", "serde"];
-/// These have `pub` items for the command alone.
-const HIDDEN: [&str; 3] = ["src/bin", "src/dynamic", "src/runtime/spec"];
+/// These have `pub` items for the command or for generated code alone.
+const HIDDEN: [&str; 4] =
+    ["src/bin", "src/dynamic", "src/runtime/spec", "src/runtime/progenitor_client"];
 
-/// An item, a field or a variant.
-#[derive(Default)]
-struct Item {
-    attributes: String,
-    /// All that stands before its braces.
-    head: Vec<TokenTree>,
-    body: TokenStream,
+fn tidy(tokens: impl ToTokens) -> String {
+    let mut text = tokens.to_token_stream().to_string();
+    for mark in ["::", "<", ">", ",", ":", "!", "(", ")"] {
+        text = text.replace(&format!(" {mark}"), mark);
+    }
+    for mark in ["::", "<", "&", "("] {
+        text = text.replace(&format!("{mark} "), mark);
+    }
+    // Whether a function changes its own copy of an argument is no concern of its caller's.
+    text.replace(",)", ")").replace("(mut ", "(").replace(", mut ", ", ")
 }
 
-impl Item {
-    fn words(&self) -> Vec<String> {
-        self.head.iter().map(ToString::to_string).collect()
-    }
-
-    fn has(&self, keyword: &str) -> bool {
-        self.words().iter().any(|word| word == keyword)
-    }
-
-    fn name_after(&self, keywords: &[&str]) -> Option<String> {
-        self.words().into_iter().skip_while(|word| !keywords.contains(&word.as_str())).nth(1)
-    }
-
-    fn declared_type(&self) -> Option<String> {
-        self.name_after(&["struct", "enum", "trait", "type"])
-    }
-
-    /// `pub`, and not `pub(crate)`.
-    fn is_public(&self) -> bool {
-        matches!(self.words().as_slice(), [first, second, ..] if first == "pub" && !second.starts_with('('))
-    }
-
-    fn signature(&self) -> String {
-        let head: TokenStream = self.head.iter().cloned().collect();
-        // Whether a function changes its own copy of an argument is no concern of its caller's.
-        let head = tidy(&head).replace("(mut ", "(").replace(", mut ", ", ");
-        format!("{}{head}", self.attributes)
-    }
+fn promised(attributes: &[Attribute]) -> String {
+    let is_kept = |each: &&Attribute| KEPT_ATTRIBUTES.iter().any(|name| each.path().is_ident(name));
+    let kept = attributes.iter().filter(is_kept).map(|each| format!("#[{}] ", tidy(&each.meta)));
+    kept.filter(|text| !text.contains("allow(")).collect()
 }
 
-fn tidy(tokens: &TokenStream) -> String {
-    let mut text = tokens.to_string().replace('\n', " ");
-    for (spaced, tight) in [
-        (" :: ", "::"),
-        (":: ", "::"),
-        (" <", "<"),
-        ("< ", "<"),
-        (" >", ">"),
-        (" ,", ","),
-        (" : ", ": "),
-        (" !", "!"),
-        ("& ", "&"),
-        ("$ ", "$"),
-        (" (", "("),
-        (",)", ")"),
-    ] {
-        text = text.replace(spaced, tight);
-    }
-    text
+fn is_public(visibility: &Visibility) -> bool {
+    matches!(visibility, Visibility::Public(_))
 }
 
-/// Splits tokens into items, which end in braces or in `separator`.
-fn split(tokens: TokenStream, separator: char) -> Vec<Item> {
-    let mut items = Vec::new();
-    let mut item = Item::default();
-    let mut open_angles = 0;
-    for token in tokens {
-        let is_attribute = matches!(item.words().concat().as_str(), "#" | "#!");
-        let follows_dash = item.head.last().is_some_and(|last| last.to_string() == "-");
-        match &token {
-            TokenTree::Group(attribute) if is_attribute => {
-                let name = attribute.stream().into_iter().next().map(|name| name.to_string());
-                let text = tidy(&attribute.stream());
-                let is_kept = name.is_some_and(|name| KEPT_ATTRIBUTES.contains(&&*name))
-                    && !text.contains("allow(");
-                if is_kept && item.head.len() == 1 {
-                    item.attributes += &format!("#[{text}] ");
-                }
-                item.head.clear();
-            }
-            TokenTree::Group(group)
-                if group.delimiter() == Delimiter::Brace && !item.has("use") =>
-            {
-                item.body = group.stream();
-                items.push(std::mem::take(&mut item));
-            }
-            TokenTree::Punct(mark)
-                if mark.as_char() == separator && (separator == ';' || open_angles == 0) =>
-            {
-                items.push(std::mem::take(&mut item));
-            }
-            _ => {
-                match token.to_string().as_str() {
-                    "<" => open_angles += 1,
-                    ">" if !follows_dash => open_angles -= 1,
-                    _ => {}
-                }
-                item.head.push(token);
-            }
+/// The names that a `use` ends in.
+fn exported(tree: &UseTree, parent: &str) -> Vec<String> {
+    match tree {
+        UseTree::Path(path) => exported(&path.tree, &path.ident.to_string()),
+        UseTree::Group(group) => {
+            group.items.iter().flat_map(|tree| exported(tree, parent)).collect()
         }
+        UseTree::Name(name) if name.ident == "self" => vec![parent.to_owned()],
+        UseTree::Name(name) => vec![name.ident.to_string()],
+        UseTree::Rename(renamed) => vec![renamed.rename.to_string()],
+        UseTree::Glob(_) => vec!["*".to_owned()],
     }
-    items.push(item);
-    items.retain(|item| !item.head.is_empty() && !item.attributes.contains("cfg(test)"));
-    items
 }
 
 struct File {
@@ -144,139 +81,128 @@ impl File {
             ["src", name @ ("case" | "sandbox"), rest @ ..] => (format!("fraudkit::{name}"), rest),
             _ => ("fraudkit".to_owned(), &steps[1..]),
         };
-        let items = split(fs::read_to_string(path).unwrap().parse().unwrap(), ';');
+        let items = syn::parse_file(&fs::read_to_string(path).unwrap()).unwrap().items;
         Self { module, is_root: matches!(rest, ["mod.rs" | "lib.rs"]), items }
     }
 
-    fn declaration(&self, name: &str) -> Option<&Item> {
-        self.items.iter().find(|item| item.declared_type().as_deref() == Some(name))
-    }
-
-    /// Whether callers can name a type or a trait that this file mentions. One that is declared nowhere
-    /// is generated, or another crate's.
-    fn can_be_named(&self, name: &str, all: &[Self]) -> bool {
-        if let Some(own) = self.declaration(name) {
-            return own.is_public();
-        }
-        let visible =
-            all.iter().filter(|file| file.module == self.module || file.module == "fraudkit");
-        let declarations: Vec<_> = visible.filter_map(|file| file.declaration(name)).collect();
-        declarations.is_empty() || declarations.iter().any(|item| item.is_public())
-    }
-
-    fn lines(&self, item: &Item, all: &[Self]) -> Vec<String> {
-        if let Some(name) = item.name_after(&["!"]).filter(|_| item.has("macro_rules")) {
-            return in_macro(item.body.clone())
-                .iter()
-                .map(|line| format!("{name}! {line}"))
-                .collect();
-        }
-        if item.words()[0] == "impl" {
-            return self.of_impl(item, all);
-        }
-        // A macro that adds methods to a type, as in `wait_methods!(Wait -> Decision)`.
-        if item.words().ends_with(&["!".to_owned(), item.words().pop().unwrap()])
-            && self.module != "fraudkit"
-        {
-            return vec![item.signature()];
-        }
-        if !item.is_public() || (!self.is_root && (item.has("use") || item.has("mod"))) {
-            return Vec::new();
-        }
-        if item.has("use") {
-            let names = exported(item.head.iter().cloned().collect());
-            return names
-                .iter()
-                .map(|name| format!("{name}: {}exported", item.attributes))
-                .collect();
-        }
-        let name = item.declared_type().or(item.name_after(&["fn", "const", "mod"])).unwrap();
-        let members = split(item.body.clone(), ',');
-        let members = members
-            .iter()
-            .filter(|member| item.has("enum") || (item.has("struct") && member.is_public()));
-        let members = members.map(|member| {
-            let fields = split(member.body.clone(), ',');
-            let fields: String =
-                fields.iter().map(|field| format!(" {{{}}}", field.signature())).collect();
-            format!("{name}: has {}{fields}", member.signature())
-        });
-        // The fields of a tuple struct are private here.
-        let declared = item
-            .signature()
-            .rsplit_once(&format!("struct {name}("))
-            .map(|(start, _)| format!("{start}struct {name}"));
-        members.chain([format!("{name}: {}", declared.unwrap_or(item.signature()))]).collect()
-    }
-
-    fn of_impl(&self, item: &Item, all: &[Self]) -> Vec<String> {
-        let words = item.words();
-        let is_name = |word: &&String| word.starts_with(char::is_uppercase) && word.len() > 2;
-        let start = words.iter().position(|word| word == "for").unwrap_or(end_of_generics(&words));
-        let Some(owner) = words[start..].iter().find(is_name) else { return Vec::new() };
-        if item.has("for") {
-            let is_public = words.iter().filter(is_name).all(|name| self.can_be_named(name, all));
-            return is_public
-                .then(|| format!("{owner}: {}", item.signature()))
-                .into_iter()
-                .collect();
-        }
-        let methods = split(item.body.clone(), ';');
-        let methods =
-            methods.iter().filter(|method| method.is_public() && self.can_be_named(owner, all));
-        methods
-            .map(|method| format!("{owner}: {}{}", item.attributes, method.signature()))
-            .collect()
+    /// Whether the type or trait of this name is public, if the file declares one.
+    fn declares_publicly(&self, name: &str) -> Option<bool> {
+        self.items.iter().find_map(|item| {
+            let (declared, visibility) = match item {
+                Item::Struct(item) => (&item.ident, &item.vis),
+                Item::Enum(item) => (&item.ident, &item.vis),
+                Item::Trait(item) => (&item.ident, &item.vis),
+                Item::Type(item) => (&item.ident, &item.vis),
+                _ => return None,
+            };
+            (declared == name).then(|| is_public(visibility))
+        })
     }
 }
 
-/// The index of the `>` that closes `impl<..>`, or 0.
-fn end_of_generics(words: &[String]) -> usize {
-    let mut depth = 0;
-    for (index, word) in words.iter().enumerate().skip(1) {
-        depth += i32::from(word == "<") - i32::from(word == ">");
-        if depth == 0 {
-            return if index == 1 { 0 } else { index };
-        }
-    }
-    0
+/// The lines for one file.
+struct Listing<'f> {
+    file: &'f File,
+    all: &'f [File],
+    /// The macro whose expansion is being read.
+    within_macro: Option<String>,
+    lines: Vec<String>,
 }
 
-/// The names that a `use` ends in.
-fn exported(tokens: TokenStream) -> Vec<String> {
-    let mut names = Vec::new();
-    let mut last = None;
-    for token in tokens {
-        match token {
-            TokenTree::Group(group) => {
-                let inner = exported(group.stream());
-                let module = last.take().unwrap_or_default();
-                names.extend(
-                    inner
-                        .into_iter()
-                        .map(|name| if name == "self" { String::clone(&module) } else { name }),
-                );
+impl Listing<'_> {
+    /// A type or a trait that is declared nowhere is generated, or another crate's.
+    fn can_be_named(&self, name: &str) -> bool {
+        let is_visible = |file: &&File| [&self.file.module, "fraudkit"].contains(&&*file.module);
+        let elsewhere = || {
+            let files = self.all.iter().filter(is_visible);
+            files.filter_map(|file| file.declares_publicly(name)).max()
+        };
+        self.file.declares_publicly(name).or_else(elsewhere).unwrap_or(true)
+    }
+
+    fn add(&mut self, owner: impl ToString, attributes: &[Attribute], code: impl ToTokens) {
+        let owner = self.within_macro.clone().unwrap_or(owner.to_string());
+        self.lines.push(format!("{owner}: {}{}", promised(attributes), tidy(code)));
+    }
+
+    fn add_member(&mut self, owner: &Ident, attributes: &[Attribute], code: impl ToTokens) {
+        self.lines.push(format!("{owner}: has {}{}", promised(attributes), tidy(code)));
+    }
+
+    fn add_struct(&mut self, item: &syn::ItemStruct) {
+        let syn::ItemStruct { attrs, ident, generics, fields, .. } = item;
+        self.add(ident, attrs, quote!(pub struct #ident #generics));
+        for field in fields.iter().filter(|field| is_public(&field.vis)) {
+            let syn::Field { attrs, ident: name, ty, .. } = field;
+            self.add_member(ident, attrs, quote!(pub #name: #ty));
+        }
+    }
+
+    fn add_enum(&mut self, item: &syn::ItemEnum) {
+        let syn::ItemEnum { attrs, ident, generics, variants, .. } = item;
+        self.add(ident, attrs, quote!(pub enum #ident #generics));
+        for syn::Variant { attrs, ident: name, fields, .. } in variants {
+            let mut fields = fields.clone();
+            fields
+                .iter_mut()
+                .for_each(|field| field.attrs.retain(|each| !each.path().is_ident("doc")));
+            self.add_member(ident, attrs, quote!(#name #fields));
+        }
+    }
+
+    fn add_impl(&mut self, block: &syn::ItemImpl) {
+        let syn::ItemImpl { attrs, generics, self_ty, .. } = block;
+        let owner = syntax::name_of(self_ty).filter(|owner| self.can_be_named(owner));
+        let Some(owner) = owner else { return };
+        let Some((implemented, _)) = &block.trait_ else {
+            for method in syntax::methods(block).filter(|method| is_public(&method.vis)) {
+                let signature = &method.sig;
+                self.add(&owner, &[&attrs[..], &method.attrs].concat(), quote!(pub #signature));
             }
-            TokenTree::Punct(mark) if mark.as_char() == ',' => names.extend(last.take()),
-            TokenTree::Punct(mark) if mark.as_char() == ':' => {}
-            word => last = Some(word.to_string()),
+            return;
+        };
+        let text = tidy(implemented);
+        if text.split(|c: char| !c.is_alphanumeric()).all(|name| self.can_be_named(name)) {
+            self.add(owner, attrs, quote!(impl #generics #implemented for #self_ty));
         }
     }
-    names.extend(last);
-    names
 }
 
-/// The public functions and the trait implementations at any depth of a macro.
-fn in_macro(tokens: TokenStream) -> Vec<String> {
-    let mut lines = Vec::new();
-    for item in split(tokens, ';') {
-        if (item.is_public() && item.has("fn")) || (item.words()[0] == "impl" && item.has("for")) {
-            lines.push(item.signature());
-        } else {
-            lines.extend(in_macro(item.body));
+impl Visit<'_> for Listing<'_> {
+    fn visit_item(&mut self, item: &Item) {
+        let is_root = self.file.is_root;
+        match item {
+            Item::Struct(item) if is_public(&item.vis) => self.add_struct(item),
+            Item::Enum(item) if is_public(&item.vis) => self.add_enum(item),
+            Item::Impl(block) => self.add_impl(block),
+            Item::Fn(syn::ItemFn { vis, attrs, sig, .. }) if is_public(vis) => {
+                self.add(&sig.ident, attrs, quote!(pub #sig));
+            }
+            Item::Const(syn::ItemConst { vis, attrs, ident, ty, expr, .. }) if is_public(vis) => {
+                self.add(ident, attrs, quote!(pub const #ident: #ty = #expr));
+            }
+            Item::Type(syn::ItemType { vis, attrs, ident, generics, ty, .. }) if is_public(vis) => {
+                self.add(ident, attrs, quote!(pub type #ident #generics = #ty));
+            }
+            Item::Mod(syn::ItemMod { vis, attrs, ident, .. }) if is_root && is_public(vis) => {
+                self.add(ident, attrs, quote!(pub mod #ident));
+            }
+            Item::Use(item) if is_root && is_public(&item.vis) => {
+                for name in exported(&item.tree, "") {
+                    self.add(name, &item.attrs, quote!(exported));
+                }
+            }
+            Item::Macro(definition @ syn::ItemMacro { ident: Some(name), .. }) => {
+                self.within_macro = Some(format!("{name}!"));
+                syntax::expansions(definition).iter().for_each(|block| self.visit_block(block));
+                self.within_macro = None;
+            }
+            // A macro that adds methods to a type, as in `wait_methods!(Wait -> Decision)`.
+            Item::Macro(call) if self.file.module != "fraudkit" => self.lines.push(tidy(&call.mac)),
+            _ if self.within_macro.is_some() => visit::visit_item(self, item),
+            _ => {}
         }
     }
-    lines
 }
 
 #[test]
@@ -286,8 +212,9 @@ fn the_snapshot_of_the_written_api_is_current() {
     let files: Vec<_> = paths.iter().map(|path| File::read(path)).collect();
     let mut modules = BTreeMap::<_, BTreeSet<_>>::new();
     for file in &files {
-        let lines = file.items.iter().flat_map(|item| file.lines(item, &files));
-        modules.entry(&file.module).or_default().extend(lines);
+        let mut listing = Listing { file, all: &files, within_macro: None, lines: Vec::new() };
+        file.items.iter().for_each(|item| listing.visit_item(item));
+        modules.entry(&file.module).or_default().extend(listing.lines);
     }
     let mut listing =
         format!("# The public API that is written by hand. Refresh with `{REFRESH}`.\n");
@@ -295,5 +222,5 @@ fn the_snapshot_of_the_written_api_is_current() {
         listing += &format!("\n# {module}\n");
         listing.extend(lines.iter().map(|line| format!("{line}\n")));
     }
-    assert_current("docs/public-api-written.txt", &listing);
+    assert_current("tests/golden/public-api-written.txt", &listing);
 }
