@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::{
     arguments::{parameters, stored},
-    client, docs, ident, inputs, long_text, optional,
+    client, docs, ident, inputs, json_text, optional,
     outgoing::Outgoing,
     paging, replies,
     tables::table_name,
@@ -84,7 +84,7 @@ fn method(api: &Api, operation: &Operation, outgoing: &Outgoing<'_>) -> TokenStr
         let index = inputs::named(operation, index);
         let slot = Slot { call: quote!(#call), input: index.clone(), outgoing };
         if let Some(fixed) = input.fixed() {
-            let fixed = long_text(&fixed.to_string());
+            let fixed = json_text(&fixed.to_string());
             quote!(#call.set(#index, ::serde_json::from_str(#fixed).unwrap_or_default());)
         } else if operation.takes_as_argument(input) {
             slot.store(input, &input.name)

@@ -5,9 +5,7 @@ use std::collections::BTreeSet;
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::{
-    docs, ident, inputs, long_text, optional, shapes::shape, tables::table_name, types::rust_type,
-};
+use super::{docs, ident, inputs, optional, shapes::shape, tables::table_name, types::rust_type};
 use crate::codegen::api::{Api, BodyKind, NextPage, Operation, Output, Place};
 
 pub fn emit(api: &Api) -> TokenStream {
@@ -18,7 +16,7 @@ pub fn emit(api: &Api) -> TokenStream {
     let left_out =
         api.left_out.iter().filter(|left_out| left_out.model.is_none()).map(|left_out| {
             let name = &left_out.name;
-            let reason = long_text(&left_out.reason);
+            let reason = &left_out.reason;
             quote!((#name, #reason))
         });
     quote! {
@@ -68,7 +66,7 @@ fn role(api: &Api, operation: &Operation, index: usize) -> Option<TokenStream> {
 }
 
 fn command(api: &Api, operation: &Operation, operations: &BTreeSet<&str>) -> TokenStream {
-    let in_help = |text: &str| long_text(&with_command_names(text, operations));
+    let in_help = |text: &str| with_command_names(text, operations);
     let table = table_name(&operation.name);
     let call = ident(&operation.call);
     let mut parameters = Vec::new();

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::{
-    ident, long_text,
+    ident, json_text,
     shapes::shape,
     types::{codec, rust_type},
 };
@@ -34,15 +34,9 @@ pub fn emit(api: &Api) -> TokenStream {
             .as_str()
             .filter(|_| schema.is_embedded)
             .map_or_else(|| example.value.to_string(), str::to_owned);
-        let json = long_text(&json);
+        let json = json_text(&json);
         let is_model = schema.model_name().is_some();
-        quote! {
-            #[test]
-            fn #name() {
-                static SHAPE: &Shape = #shape;
-                verify::<#ty, #codec>(#place, SHAPE, #json, #is_model);
-            }
-        }
+        quote!(#name: #ty, #codec, #is_model, #place, #shape, #json;)
     });
-    tests.collect()
+    quote!(wire::example::tests!({ #(#tests)* });)
 }

@@ -93,7 +93,8 @@ fn printed_macro(invocation: &ItemMacro) -> String {
                 + &format!("    {name}!({});\n", on_one_line(invocation.mac.tokens.clone()));
         }
     };
-    text += &format!("    {name}!({} {{\n", on_one_line(tokens));
+    let subject = tokens.into_iter().map(|word| format!("{word} ")).collect::<String>();
+    text += &format!("    {name}!({subject}{{\n");
     let rows: Vec<_> = rows.into_iter().collect();
     let ends_row =
         |token: &TokenTree| matches!(token, TokenTree::Punct(end) if end.as_char() == ';');
@@ -120,7 +121,14 @@ fn on_one_line(tokens: impl IntoIterator<Item = TokenTree>) -> String {
                     symbol.clear();
                 }
             }
-            TokenTree::Group(group) => text += &format!("({})", on_one_line(group.stream())),
+            TokenTree::Group(group) => {
+                let inner = on_one_line(group.stream());
+                text += &match group.delimiter() {
+                    Delimiter::Parenthesis => format!("({inner})"),
+                    Delimiter::Bracket => format!("[{inner}]"),
+                    _ => group.to_string(),
+                };
+            }
             word => text += &word.to_string(),
         }
     }

@@ -54,15 +54,11 @@ fn optional(value: Option<impl ToTokens>) -> TokenStream {
     )
 }
 
-/// A string constant, in pieces that fit on a line if it is long.
-fn long_text(text: &str) -> TokenStream {
-    const PIECE: usize = 80;
-    let characters: Vec<char> = text.chars().collect();
-    if characters.len() <= PIECE {
-        return quote!(#text);
-    }
-    let pieces = characters.chunks(PIECE).map(String::from_iter);
-    quote!(concat!(#(#pieces),*))
+/// A string constant for JSON, which reads better with its quotes unescaped.
+fn json_text(json: &str) -> Literal {
+    let is_plain = json.chars().all(|each| each == ' ' || each.is_ascii_graphic());
+    let raw = (is_plain && !json.contains("\"#")).then(|| format!("r#\"{json}\"#"));
+    raw.and_then(|raw| raw.parse().ok()).unwrap_or_else(|| Literal::string(json))
 }
 
 /// What the generated code has beyond a client.
@@ -110,7 +106,7 @@ pub fn client(
         }
         #[cfg(test)]
         mod examples {
-            use super::{codec, models, runtime::spec::*, shapes, time, wire::example::verify};
+            use super::{codec, models, runtime::spec::*, shapes, time, wire};
             #examples
         }
     });

@@ -6,7 +6,7 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
 
 use super::{
-    ident, inputs, long_text, number, optional,
+    ident, inputs, json_text, number, optional,
     routes::{Location, Route, Routes},
     shapes::shape,
 };
@@ -224,7 +224,7 @@ impl Tables<'_> {
         let status = number(success.status.into());
         let shape = success.schema.as_ref().map(shape).map(|shape| quote!(.json(#shape)));
         let example = success.example.as_ref().filter(|_| self.with_examples);
-        let example = example.map(|json| long_text(&json.to_string()));
+        let example = example.map(|json| json_text(&json.to_string()));
         let example = example.map(|json| quote!(.example(#json)));
         quote!(Success::new(#status) #shape #example)
     }

@@ -34,3 +34,16 @@ pub(crate) fn verify<T: PartialEq, C: Codec<T>>(
         || (!is_model && C::decode(&encoded).is_ok_and(|again| again == decoded));
     assert!(survives, "{place}: {json} came back as {encoded}");
 }
+
+/// A test for each row: `name: Type, Codec, is_model, place, shape, json;`.
+macro_rules! tests {
+    ({ $($name:ident: $type:ty, $codec:ty, $is_model:literal, $place:literal, $shape:expr, $json:literal;)* }) => {$(
+        #[test]
+        fn $name() {
+            static SHAPE: &Shape = $shape;
+            $crate::runtime::wire::example::verify::<$type, $codec>($place, SHAPE, $json, $is_model);
+        }
+    )*};
+}
+
+pub(crate) use tests;
