@@ -96,6 +96,14 @@ actions:
         `timestamp` by up to 100 minutes, so it stays text. Use `timestamp`.
   - target: $.components.schemas.*.properties.parsedData
     update: {x-fraudkit-personal: true}
+  - target: $.components.schemas.*.properties['fileName', 'idFileName', 'selfieFileName']
+    description: A file's name is often a person's.
+    update: {x-fraudkit-personal: true}
+  - target: $.paths.*.get.parameters[?@.name == 'fileName']
+    update: {x-fraudkit-personal: true}
+  - target: $.components.schemas.FileData.properties.url
+    description: A link can end in the file's name.
+    update: {x-fraudkit-personal: true}
   - target: $.components.schemas.Tag.properties.value
     description: DeepXL suggests tagging records with the customer's name.
     update: {x-fraudkit-personal: true}

@@ -126,8 +126,11 @@ impl Upload {
     }
 }
 
+/// A file's name is often a person's.
 impl fmt::Debug for Upload {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Upload").field("file_name", &self.name).finish_non_exhaustive()
+        f.debug_struct("Upload")
+            .field("file_name", &crate::runtime::wire::model::Masked)
+            .finish_non_exhaustive()
     }
 }
