@@ -49,6 +49,14 @@ pub fn emit(api: &Api, warnings: &[Problem]) -> TokenStream {
             Self::__builder().token_provider(provider)
         }
     });
+    let names = api.operations.iter().map(|operation| &operation.name);
+    let mut names = names.chain(api.left_out.iter().map(|left_out| &left_out.name));
+    let raw_request = names.all(|name| name != "raw_request").then(|| quote! {
+        /// Calls a route that the spec lacks. See [`RawRequest`](crate::RawRequest).
+        pub fn raw_request(&self, method: impl ::std::convert::AsRef<str>, path: impl ::std::convert::AsRef<str>) -> crate::RawRequest {
+            crate::RawRequest::new(&self.transport, method.as_ref(), path.as_ref())
+        }
+    });
     quote! {
         #doc
         #[derive(Clone, Debug)]
@@ -73,6 +81,7 @@ pub fn emit(api: &Api, warnings: &[Problem]) -> TokenStream {
             }
 
             #with_token
+            #raw_request
 
             fn __builder() -> crate::ClientBuilder<Self> {
                 crate::ClientBuilder::new(&spec::API, |transport| Self { transport })

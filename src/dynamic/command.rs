@@ -1,8 +1,8 @@
 //! What each API and each operation is, for building the command line.
 
-use super::runners::Mode;
+use super::{request::Begun, runners::Mode};
 use crate::{
-    ClientBuilder, Result, Sandbox,
+    ClientBuilder, RawRequest, Result, Sandbox,
     runtime::{
         once::OnceRule,
         spec::{Api, Operation, Place, Shape},
@@ -103,6 +103,20 @@ impl Parameter {
 
 #[derive(Clone)]
 pub struct Client(pub(super) Transport);
+
+impl Client {
+    /// The request, unless it cannot be sent as `describe` leaves it.
+    pub fn raw_request(
+        &self,
+        method: &str,
+        path: &str,
+        describe: impl FnOnce(RawRequest) -> RawRequest,
+    ) -> Result<(RawRequest, Option<Begun>)> {
+        let mut request = describe(RawRequest::new(&self.0, method, path));
+        let begun = request.check_and_watch()?.map(Begun);
+        Ok((request, begun))
+    }
+}
 
 impl ApiCommands {
     fn builder(&self) -> ClientBuilder<Client> {

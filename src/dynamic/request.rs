@@ -27,7 +27,7 @@ pub struct Request {
 }
 
 /// Tells whether dropping a call could lose something.
-pub struct Begun(SendProgress);
+pub struct Begun(pub(super) SendProgress);
 
 impl Begun {
     pub fn has_begun(&self) -> bool {

@@ -11,6 +11,7 @@ use crate::runtime::{
     error::{Error, ErrorKind, Result, StoredError},
     spec::{Kind, Rule},
     transport::Answer,
+    transport::in_call_span,
     wire::{Mismatch, codec::Plain, from_value},
 };
 
@@ -92,6 +93,13 @@ pub(crate) struct Batching {
 
 /// One item for each id, in order. Only a fault in the call's other inputs fails the whole.
 pub(crate) async fn run<T>(mut call: Call, batching: &'static Batching) -> Result<Vec<BatchItem<T>>>
+where
+    T: DeserializeOwned + Clone,
+{
+    in_call_span(call.take_span(), ask_all(call, batching)).await
+}
+
+async fn ask_all<T>(mut call: Call, batching: &'static Batching) -> Result<Vec<BatchItem<T>>>
 where
     T: DeserializeOwned + Clone,
 {

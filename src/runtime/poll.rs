@@ -12,7 +12,7 @@ use crate::runtime::{
     error::{Error, ErrorKind, Result},
     recent::Recent,
     sync::{after, current_runtime, lock, reply_by},
-    transport::backoff,
+    transport::{backoff, call_span, in_call_span},
 };
 
 /// Waits after `polls` polls: longer each time, but so as to poll again before `deadline`.
@@ -57,8 +57,19 @@ pub(crate) struct Wait {
 }
 
 impl Wait {
+    /// Waits, as the client's method `operation`.
+    pub async fn until<W: Watch>(
+        self,
+        watch: W,
+        vendor: &'static str,
+        operation: &'static str,
+    ) -> Result<W::Done> {
+        let waited = in_call_span(call_span(vendor, operation), self.poll_until_done(watch)).await;
+        waited.map_err(|error| error.during(vendor, operation))
+    }
+
     /// A poll that fails in a way that can pass does not end the wait.
-    pub async fn until<W: Watch>(self, mut watch: W) -> Result<W::Done> {
+    async fn poll_until_done<W: Watch>(self, mut watch: W) -> Result<W::Done> {
         current_runtime()?;
         let deadline = after(self.timeout);
         let mut last_failure = None;
@@ -86,10 +97,19 @@ impl Wait {
     }
 }
 
-/// Gives a builder with a field `wait` the methods that every wait has.
+/// Gives a builder with a field `wait` the methods that every wait has. The last argument leads to
+/// its client.
 macro_rules! wait_methods {
-    ($name:ident -> $output:ty) => {
+    ($name:ident -> $output:ty, $($client:ident).+) => {
         impl $name {
+            /// Adds a header to each poll, such as a correlation id. One that carries a credential or
+            /// describes the body ends the wait with an error.
+            pub fn header(mut self, name: impl AsRef<str>, value: impl AsRef<str>) -> Self {
+                let header = (name.as_ref().to_owned(), value.as_ref().to_owned());
+                self$(.$client)+.transport.1.push(header);
+                self
+            }
+
             /// How long to wait in all. After a timeout you can wait again.
             pub fn timeout(mut self, timeout: ::std::time::Duration) -> Self {
                 self.wait.timeout = timeout;

@@ -1,5 +1,7 @@
 //! A client's settings from the variables that its spec implies.
 
+use std::{fs::File, io::Read};
+
 use super::ClientBuilder;
 use crate::runtime::{
     auth::{
@@ -14,6 +16,25 @@ use crate::runtime::{
 
 fn credential(name: &str) -> Result<Option<Secret>> {
     optional_variable(name)?.map(|value| usable(name, value)).transpose()
+}
+
+fn client_certificate() -> Result<Option<Vec<u8>>> {
+    const VARIABLE: &str = "FRAUDKIT_CLIENT_CERTIFICATE";
+    const MOST_BYTES: u64 = 1 << 20;
+    let Some(path) = optional_variable(VARIABLE)? else { return Ok(None) };
+    if path.expose().contains("-----BEGIN") {
+        return Err(Error::config(format!("{VARIABLE} must be a file's path, and not its text")));
+    }
+    let mut pem = Vec::new();
+    let read =
+        File::open(path.expose()).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut pem));
+    match read {
+        Ok(length) if length as u64 <= MOST_BYTES => Ok(Some(pem)),
+        Ok(_) => Err(Error::config(format!("the file that {VARIABLE} names is over 1 MiB"))),
+        Err(cause) => {
+            Err(Error::config(format!("cannot read the file that {VARIABLE} names: {cause}")))
+        }
+    }
 }
 
 impl<C> ClientBuilder<C> {
@@ -63,8 +84,13 @@ impl<C> ClientBuilder<C> {
             optional_variable(&named("ONCE_TAG"))?.map(|name| name.expose().to_owned());
         self.settings.base_url = optional_variable(api.base_url_variable)?;
         if let Some(url) = &self.settings.base_url {
-            origin::parse_base_url(api.base_url_variable, url.expose())?;
+            origin::parse_url(api.base_url_variable, url.expose())?;
+            self.settings.base_url_variable = Some(api.base_url_variable);
         }
+        let hosts = optional_variable("FRAUDKIT_PLAIN_HTTP_HOSTS")?;
+        let hosts = hosts.iter().flat_map(|hosts| hosts.expose().split(','));
+        self = hosts.filter(|host| !host.trim().is_empty()).fold(self, Self::allow_plain_http);
+        self.settings.client_certificate = client_certificate()?;
         Ok(self)
     }
 }

@@ -1,10 +1,11 @@
 //! The builder that all clients share.
 //!
-//! This file has its settings, `credentials` has its keys, and `environment` fills both in from
-//! variables.
+//! This file has its settings, `credentials` has its keys, and `stack` says how requests are sent.
+//! `environment` fills them in from variables.
 
 mod credentials;
 mod environment;
+mod stack;
 
 use std::{fmt, sync::Arc, time::Duration};
 
@@ -47,10 +48,11 @@ impl<C> ClientBuilder<C> {
         Self { api, settings: Settings::default(), credentials: Credentials::default(), finish }
     }
 
-    /// Where requests go, in place of the spec's server. It must be HTTPS unless it is loopback,
-    /// and may have a path prefix or a trailing slash.
+    /// Where requests go, in place of the spec's server. It must be HTTPS unless it is loopback or
+    /// [allowed by name](Self::allow_plain_http), and may have a path prefix or a trailing slash.
     pub fn base_url(mut self, url: impl AsRef<str>) -> Self {
         self.settings.base_url = Some(url.as_ref().into());
+        self.settings.base_url_variable = None;
         self
     }
 

@@ -2,13 +2,15 @@
 //!
 //! `encode` checks the inputs and writes them, with `style` for parameters and `body` for the rest.
 //! `dispatch` passes them through progenitor's client. `methods` are what every generated builder has, and `outcome` is what
-//! `send_detailed` returns. `token` is the one call that a client makes for itself.
+//! `send_detailed` returns. `token` is the one call that a client makes for itself, and `raw` is for a
+//! route that no spec has.
 
 mod body;
 mod dispatch;
 mod encode;
 mod methods;
 mod outcome;
+mod raw;
 mod style;
 pub(crate) mod token;
 
@@ -20,12 +22,14 @@ use serde_json::Value;
 
 pub(crate) use methods::{awaitable, call_methods};
 pub use outcome::Detailed;
+pub use raw::RawRequest;
 
 use crate::runtime::{
     error::Result,
     spec::{Input, Operation, Place, Unions, Violation},
     transport::{
-        Answer, Deadline, Download, EarlyConnection, Limits, SendProgress, Transport, headers,
+        Answer, Deadline, Download, EarlyConnection, Limits, SendProgress, Transport, call_span,
+        headers, in_call_span,
     },
     upload::{Opened, Upload},
 };
@@ -50,11 +54,13 @@ pub(crate) struct Call {
     pub concurrency: Option<usize>,
     /// For a caller that wants to know how far the call has gone.
     pub progress: Option<SendProgress>,
+    /// Whether this is a part of a larger call, which has the span.
+    is_part: bool,
 }
 
 impl Call {
     pub fn new(transport: &Transport, operation: &'static Operation) -> Self {
-        Self {
+        let mut call = Self {
             transport: transport.clone(),
             operation,
             values: vec![None; operation.inputs.len()],
@@ -67,6 +73,19 @@ impl Call {
             limits: Limits::default(),
             concurrency: None,
             progress: None,
+            is_part: false,
+        };
+        for (name, value) in &transport.1 {
+            call.add_header(name, value);
+        }
+        call
+    }
+
+    /// The span for all that is done in this call's name. Its clones and asides make none of their own.
+    pub fn take_span(&mut self) -> tracing::Span {
+        match std::mem::replace(&mut self.is_part, true) {
+            true => tracing::Span::none(),
+            false => call_span(self.operation.api.vendor, self.operation.name),
         }
     }
 
@@ -75,6 +94,7 @@ impl Call {
         Self {
             headers: self.headers.clone(),
             limits: self.limits,
+            is_part: self.is_part,
             ..Self::new(&self.transport, operation)
         }
     }
@@ -169,27 +189,32 @@ impl Call {
 
     /// Boxed so that callers' futures stay small, and the loop is compiled once.
     pub fn answer_over(
-        self,
+        mut self,
         connection: Option<EarlyConnection>,
     ) -> BoxFuture<'static, Result<Answer>> {
-        Box::pin(self.dispatch(|exchange| async {
+        let span = self.take_span();
+        let answering = self.dispatch(|exchange| async {
             let answer = exchange.over(connection).answer().await?;
             let status = answer.status();
             Ok((answer, status))
-        }))
+        });
+        Box::pin(in_call_span(span, answering))
     }
 
-    pub async fn send<T>(self, read: fn(&Answer) -> Result<T>) -> Result<Detailed<T>> {
-        Detailed::read(self.answer().await?, read)
+    pub async fn send<T>(mut self, read: fn(&Answer) -> Result<T>) -> Result<Detailed<T>> {
+        let span = self.take_span();
+        let answering = self.answer();
+        in_call_span(span, async { Detailed::read(answering.await?, read) }).await
     }
 
-    pub async fn download(self) -> Result<Detailed<Download>> {
-        Box::pin(self.dispatch(|exchange| async {
+    pub async fn download(mut self) -> Result<Detailed<Download>> {
+        let span = self.take_span();
+        let opening = self.dispatch(|exchange| async {
             let download = Download::open(exchange).await?;
             let (status, headers) = download.head();
             Ok((Detailed::new(download, status, headers), status))
-        }))
-        .await
+        });
+        in_call_span(span, Box::pin(opening)).await
     }
 }
 

@@ -4,7 +4,10 @@ use std::fmt;
 
 use reqwest::header::HeaderMap;
 
-use crate::runtime::{error::Result, transport::Answer};
+use crate::runtime::{
+    error::{Result, request_id},
+    transport::Answer,
+};
 
 /// A result with what else is known of its reply, from a call's `send_detailed`.
 ///
@@ -34,6 +37,13 @@ pub struct Detailed<T> {
 }
 
 impl<T> Detailed<T> {
+    /// The id that the server gave the request. It is the first of these headers that the reply has:
+    /// `x-request-id`, `request-id`, `x-correlation-id`, `x-amzn-requestid`, `x-amz-request-id`,
+    /// `x-ms-request-id`, `apigw-requestid` and `cf-ray`.
+    pub fn request_id(&self) -> Option<&str> {
+        request_id(&self.headers)
+    }
+
     pub(super) fn new(value: T, status: u16, headers: HeaderMap) -> Self {
         Self {
             value,

@@ -15,7 +15,7 @@ use crate::runtime::{
 pub(crate) fn exchange_call(transport: &Transport) -> Option<Call> {
     let exchange = transport.0.api.exchange.as_ref()?;
     let held = &transport.0.credentials;
-    let mut call = Call::new(transport, exchange.operation);
+    let mut call = Call::new(&Transport(transport.0.clone(), Vec::new()), exchange.operation);
     for (index, input) in exchange.operation.inputs.iter().enumerate() {
         if let Some(constant) = input.shape.only_value() {
             call.set(index, constant);

@@ -95,6 +95,12 @@ impl Error {
         self.0.message.as_deref()
     }
 
+    /// The id that the server gave the request, to quote to its support. See
+    /// [`Detailed::request_id`](crate::Detailed::request_id) for the headers.
+    pub fn request_id(&self) -> Option<&str> {
+        request_id(self.headers()?)
+    }
+
     /// How long the vendor asked you to wait.
     pub fn retry_after(&self) -> Option<Duration> {
         self.0.retry_after
@@ -242,6 +248,25 @@ impl Error {
     }
 }
 
+/// The server's own id comes before that of a gateway or a CDN in front of it.
+const REQUEST_ID_HEADERS: [&str; 8] = [
+    "x-request-id",
+    "request-id",
+    "x-correlation-id",
+    "x-amzn-requestid",
+    "x-amz-request-id",
+    "x-ms-request-id",
+    "apigw-requestid",
+    "cf-ray",
+];
+
+/// Only what looks like an id counts, as it goes in an error's line.
+pub(crate) fn request_id(headers: &HeaderMap) -> Option<&str> {
+    let is_id =
+        |id: &&str| (1..=200).contains(&id.len()) && id.bytes().all(|byte| byte.is_ascii_graphic());
+    REQUEST_ID_HEADERS.iter().find_map(|name| headers.get(*name)?.to_str().ok().filter(is_id))
+}
+
 /// Whether a failure with this status tends to pass. CDNs use 520 to 524 for an origin that is down.
 pub(crate) fn is_transient(status: u16) -> bool {
     matches!(status, 408 | 429 | 500 | 502..=504 | 520..=524)
@@ -277,10 +302,10 @@ impl fmt::Display for Error {
         if details.is_restored {
             return Ok(());
         }
-        match (self.status(), self.code()) {
-            (Some(status), Some(code)) => write!(f, " (HTTP {status}, {code})")?,
-            (Some(status), None) => write!(f, " (HTTP {status})")?,
-            _ => {}
+        if let Some(status) = self.status() {
+            let code = self.code().map(|code| format!(", {code}")).unwrap_or_default();
+            let id = self.request_id().map(|id| format!(", request id {id}")).unwrap_or_default();
+            write!(f, " (HTTP {status}{code}{id})")?;
         }
         if let Some(message) = self.message() {
             write!(f, ": {}", message.trim_end_matches('.'))?;

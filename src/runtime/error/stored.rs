@@ -1,8 +1,9 @@
 //! The form in which an error is serialized.
 
+use reqwest::header::{HeaderName, HeaderValue};
 use serde::{Deserialize, Serialize};
 
-use super::{Error, ErrorKind, Reply};
+use super::{Error, ErrorKind, REQUEST_ID_HEADERS, Reply};
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -15,6 +16,8 @@ pub(crate) struct StoredError {
     may_have_been_processed: bool,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     is_permanent: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    request_id: Option<String>,
 }
 
 impl From<&Error> for StoredError {
@@ -26,14 +29,17 @@ impl From<&Error> for StoredError {
             message: error.to_string(),
             may_have_been_processed: error.may_have_been_processed(),
             is_permanent: error.0.is_permanent,
+            request_id: error.request_id().map(str::to_owned),
         }
     }
 }
 
 impl From<StoredError> for Error {
     fn from(stored: StoredError) -> Self {
-        let reply =
-            |status| Reply { status, headers: Default::default(), body: Default::default() };
+        let id = stored.request_id.and_then(|id| HeaderValue::try_from(id).ok());
+        let headers =
+            id.map(|id| (HeaderName::from_static(REQUEST_ID_HEADERS[0]), id)).into_iter().collect();
+        let reply = |status| Reply { status, headers, body: Default::default() };
         Self::new(stored.kind, "")
             .with_vendor_words(stored.code, None)
             .maybe_processed(stored.may_have_been_processed)

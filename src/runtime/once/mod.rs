@@ -23,7 +23,7 @@ use self::{
 use crate::runtime::{
     call::{Call, Detailed},
     error::{Error, ErrorKind, Result},
-    transport::Answer,
+    transport::{Answer, in_call_span},
 };
 
 /// A result, and how it came about.
@@ -36,20 +36,23 @@ struct Settled {
 
 /// Sends a call to an operation that has `once`, with a key or without.
 pub(crate) async fn send<T>(
-    call: Call,
+    mut call: Call,
     key: Option<Once>,
     rule: &'static OnceRule,
     read: fn(&Answer) -> Result<T>,
 ) -> Result<Detailed<T>> {
     let Some(key) = key else { return call.send(read).await };
     let operation = call.operation;
-    let settled = settle(call, key, rule, &|answer| read(answer).is_ok()).await;
-    let Settled { answer, is_reused, is_tag_lost, is_for_other_inputs } =
-        settled.map_err(|error| error.with_operation(operation))?;
-    Ok(Detailed { is_reused, is_tag_lost, is_for_other_inputs, ..Detailed::read(answer, read)? })
+    in_call_span(call.take_span(), async {
+        let settled = settle(call, key, rule, &|answer| read(answer).is_ok()).await;
+        let Settled { answer, is_reused, is_tag_lost, is_for_other_inputs } =
+            settled.map_err(|error| error.with_operation(operation))?;
+        let detailed = Detailed::read(answer, read)?;
+        Ok(Detailed { is_reused, is_tag_lost, is_for_other_inputs, ..detailed })
+    })
+    .await
 }
 
-/// Boxed, so that it is compiled once rather than for each type of result.
 fn settle<'w>(
     call: Call,
     key: Once,

@@ -119,6 +119,11 @@ impl Error {
 }
 
 impl Operation {
+    /// Whether it stands for a route that is in no spec.
+    pub fn is_raw(&self) -> bool {
+        self.request.is_none()
+    }
+
     pub fn is_transfer(&self) -> bool {
         self.reply == ReplyKind::File
             || self.body == BodyKind::Multipart
@@ -155,6 +160,7 @@ pub(crate) struct Echo {
 }
 
 /// Header names are in lower case.
+#[derive(PartialEq)]
 #[allow(dead_code, reason = "some variants are only in users' specs")]
 pub(crate) enum Credential {
     Key { scheme: &'static str, place: KeyPlace, name: &'static str },

@@ -3,20 +3,22 @@
 use std::{
     future::poll_fn,
     pin::pin,
-    sync::Weak,
     task::Poll,
     time::{Duration, SystemTime},
 };
 
 use bytes::Bytes;
 use hyper::http::response::Parts;
-use reqwest::{Method, Url, header::LOCATION};
+use reqwest::{
+    Method, Url,
+    header::{CONTENT_LENGTH, LOCATION},
+};
 use tokio::time::{Instant, timeout_at};
 
 use super::{
     authorize,
     client::Transport,
-    connection::{Body, Reuse, Sent},
+    connection::{Delivery, Reuse, Taken, errors},
     deadline::Deadline,
     early::EarlyConnection,
     failure::{Effect, Failure, Outlook},
@@ -24,13 +26,16 @@ use super::{
     incoming::Incoming,
     lane::Lane,
     origin::{self, Origin},
-    pace, refusal,
+    pace,
+    progress::Sent,
+    refusal,
     request::Request,
+    stack::{AttemptInfo, Body, Handover, HttpRequest},
     token,
 };
 use crate::runtime::{
     auth::bearer::Lease,
-    error::{Result, is_transient},
+    error::{Error, Result, is_transient},
     spec::ReplyKind,
     sync::{after, reply_by},
     upload::Payload,
@@ -43,6 +48,8 @@ const EARLY_REFUSAL_TIME: Duration = Duration::from_secs(2);
 pub(super) struct Attempt<'e> {
     pub transport: &'e Transport,
     pub request: &'e Request,
+    /// From 1.
+    pub number: u32,
     /// The call's at first. Once the attempt has its turn, its own if that is sooner.
     pub deadline: Deadline,
     pub early_connection: Option<EarlyConnection>,
@@ -184,31 +191,64 @@ impl Attempt<'_> {
         &mut self,
         lane: &Lane,
         origin: &Origin,
-        head: reqwest::Request,
+        mut head: reqwest::Request,
         payload: &Payload,
     ) -> Result<(Parts, Body), Failure> {
-        let reuse = self.reuse();
-        let pool = lane.pool.upgrade();
-        let early = match self.early_connection.take() {
-            Some(early) => early.take(self.transport.0.settings.max_connection_age).await,
-            None => None,
-        };
-        let idle =
-            pool.as_ref().filter(|_| early.is_none()).and_then(|pool| pool.take(origin, reuse));
-        let (mut connection, trial) = match (early, idle) {
-            (Some(early), _) => (early, None),
-            (None, Some((idle, trial))) => (idle, Some(trial)),
-            (None, None) => (self.transport.connect(origin, self.request.limits).await?, None),
-        };
-        let response = connection.send(head, payload, &self.request.progress).await?;
-        if let Some(trial) = trial {
-            trial.pass();
+        let shared = &*self.transport.0;
+        let request = self.request;
+        let uri = format!("{}{}", origin.as_str(), origin::path_and_query(head.url()));
+        let uri = uri.try_into().map_err(|_| {
+            Failure::unsent(Error::invalid_input("the inputs do not make a valid request"))
+        })?;
+        let delivery =
+            shared.settings.uses_pool().then(|| Box::new(self.delivery(lane, origin)) as _);
+        if delivery.is_none() && payload.length > 0 {
+            head.headers_mut().insert(CONTENT_LENGTH, payload.length.into());
         }
-        let (head, frames) = response.into_parts();
-        let is_kept = reuse != Reuse::Never && !head.status.is_server_error();
-        let pool = if is_kept { lane.pool.clone() } else { Weak::new() };
-        let body = Body::new(&head, frames, connection, pool);
-        Ok((head, body))
+        let (handover, body) = Handover::new(payload, &request.progress, delivery);
+        let mut outgoing = HttpRequest::new(body);
+        *outgoing.method_mut() = head.method().clone();
+        *outgoing.uri_mut() = uri;
+        *outgoing.headers_mut() = std::mem::take(head.headers_mut());
+        outgoing.extensions_mut().insert(AttemptInfo {
+            vendor: shared.api.vendor,
+            operation: request.operation.name,
+            attempt: self.number,
+            is_cross_origin: self.trace.was_redirected_cross_origin,
+        });
+        match shared.service.clone().send(outgoing).await {
+            Ok(response) => {
+                let (head, frames) = response.into_parts();
+                Ok((head, Body::new(frames, handover)))
+            }
+            Err(source) => Err(handover.fail().unwrap_or_else(|| {
+                errors::from_stack(source, request.progress.effect(), &self.to_mask())
+            })),
+        }
+    }
+
+    fn delivery(&mut self, lane: &Lane, origin: &Origin) -> Delivery {
+        let transport = self.transport.clone();
+        let limits = self.request.limits;
+        let max_age = transport.0.settings.max_connection_age;
+        Delivery {
+            origin: origin.clone(),
+            pool: lane.pool.clone(),
+            reuse: self.reuse(),
+            wants_redirect: self.request.operation.reply == ReplyKind::Redirect,
+            early: self
+                .early_connection
+                .take()
+                .map(|early| Box::pin(early.take(max_age)) as Taken<_>),
+            connect: Box::new(move |origin| {
+                Box::pin(async move { transport.connect(&origin, limits).await })
+            }),
+        }
+    }
+
+    fn to_mask(&self) -> Vec<String> {
+        let token = self.trace.lease.as_ref().map(|lease| &lease.token);
+        self.transport.0.credentials.to_mask(token, &self.request.private)
     }
 
     fn reuse(&self) -> Reuse {
@@ -228,9 +268,7 @@ impl Attempt<'_> {
     fn accepted(&self, head: Parts, body: Body) -> Result<Incoming, Failure> {
         let shared = &*self.transport.0;
         let request = self.request;
-        if request.progress.get() != Sent::Fully {
-            request.progress.set(Sent::AcceptedEarly);
-        }
+        request.progress.advance(Sent::AcceptedEarly);
         shared.pace.succeeded();
         if let Some(lease) = &self.trace.lease {
             token::adopt_renewal(shared, request.credentials, lease, &head.headers);
@@ -262,9 +300,7 @@ impl Attempt<'_> {
         let mut incoming = Incoming::new(head, body, None);
         let (reply, _) = incoming.read_whole(shared.settings.max_reply_bytes, deadline).await;
 
-        let token = self.trace.lease.as_ref().map(|lease| &lease.token);
-        let private = shared.credentials.to_mask(token, &self.request.private);
-        let mut error = refusal::error_for(reply, &private).with_retry_after(wait);
+        let mut error = refusal::error_for(reply, &self.to_mask()).with_retry_after(wait);
         if let Some(advice) = self.advice_for(status) {
             error = error.with_advice(advice);
         }

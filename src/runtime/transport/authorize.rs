@@ -87,8 +87,16 @@ async fn signature(shared: &Shared, request: &Request, url: &Url) -> Result<Stri
 /// What to try after a 401, where a vendor's pages disagree on what is signed.
 pub(super) fn signing_advice(shared: &Shared, request: &Request) -> Option<String> {
     let is_signature = |credential: &Credential| matches!(credential, Credential::Signature { .. });
-    let signs_route =
-        request.credentials.iter().any(is_signature) && request.operation.signed == Signed::Route;
+    let is_signed = request.credentials.iter().any(is_signature);
+    let operation = request.operation;
+    if is_signed
+        && operation.is_raw()
+        && operation.signed == Signed::Body
+        && request.body.length == 0
+    {
+        return Some("if this route's signature covers an id, give it with `signs`".to_owned());
+    }
+    let signs_route = is_signed && operation.signed == Signed::Route;
     if !signs_route || request.body.length == 0 {
         return None;
     }

@@ -9,7 +9,7 @@ use futures_util::future::BoxFuture;
 use reqwest::header::HeaderMap;
 
 use super::{
-    connection::{Connection, Connector},
+    connection::{Connection, Connector, pool_service},
     credentials::Credentials,
     deadline::Deadline,
     failure::Failure,
@@ -20,6 +20,7 @@ use super::{
     request::Limits,
     server::Server,
     settings::Settings,
+    stack::HttpService,
 };
 use crate::runtime::{
     auth::Secret,
@@ -31,8 +32,9 @@ use crate::runtime::{
 /// Gets a bearer token for the client's key pair, by a call of the client's own.
 pub(crate) type TokenExchanger = fn(Transport) -> BoxFuture<'static, Result<Secret>>;
 
+/// What all clones share, and the headers that this one adds to each call, for a wait.
 #[derive(Clone)]
-pub(crate) struct Transport(pub Arc<Shared>);
+pub(crate) struct Transport(pub Arc<Shared>, pub Vec<(String, String)>);
 
 pub(crate) struct Shared {
     pub api: &'static Api,
@@ -46,6 +48,7 @@ pub(crate) struct Shared {
     pub(super) exchange_token: TokenExchanger,
     pub(super) lanes: Lanes,
     pub(super) pace: Pace,
+    pub(super) service: HttpService,
     connector: Connector,
     /// See [`Transport::shared_state`].
     state: Mutex<hyper::http::Extensions>,
@@ -69,8 +72,10 @@ impl Transport {
             let (name, value) = headers::extra(api, name, value).map_err(Error::config)?;
             headers.insert(name, value);
         }
-        Ok(Self(Arc::new(Shared {
+        warn_of_idle_settings(api, &settings);
+        let shared = Shared {
             api,
+            service: settings.stack.build(pool_service())?,
             connector: Connector::new(&settings, &home)?,
             home,
             headers,
@@ -81,7 +86,8 @@ impl Transport {
             server,
             settings,
             credentials,
-        })))
+        };
+        Ok(Self(Arc::new(shared), Vec::new()))
     }
 
     /// The client's one value of type `T`, in which a higher layer keeps what all clones share.
@@ -107,8 +113,18 @@ impl Transport {
     ) -> Result<Connection, Failure> {
         let settings = &self.0.settings;
         let timeout = limits.connect_timeout.unwrap_or(settings.connect_timeout);
-        // Boxed, as it is large and most calls do without it.
-        Box::pin(Connection::open(&self.0.connector, settings, origin, timeout)).await
+        Connection::open(&self.0.connector, settings, origin, timeout).await
+    }
+}
+
+fn warn_of_idle_settings(api: &Api, settings: &Settings) {
+    let for_pool = [
+        ("proxy", settings.proxy.is_some()),
+        ("root_certificates", !settings.root_certificates.is_empty()),
+        ("client_certificate", settings.client_certificate.is_some()),
+    ];
+    for (setting, _) in for_pool.iter().filter(|(_, is_set)| *is_set && !settings.uses_pool()) {
+        tracing::warn!(vendor = api.vendor, setting, "your own HTTP service ignores this setting");
     }
 }
 

@@ -106,6 +106,13 @@ impl Credentials {
         if self.basic.as_ref().is_some_and(|(user, _)| user.expose().contains(':')) {
             return Err(Error::config("the user name cannot hold `:`"));
         }
+        let takes_token = api.credentials().any(|each| matches!(each, Credential::Bearer { .. }));
+        if self.token.is_some() && !takes_token {
+            tracing::warn!(
+                vendor = api.vendor,
+                "no operation takes a bearer token, so `token_provider` and `bearer_token` are ignored"
+            );
+        }
         match &self.token {
             Some(TokenSource::Fixed(token)) => self.cache.fix(token.clone()),
             _ => Ok(()),

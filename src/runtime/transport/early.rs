@@ -22,7 +22,10 @@ impl EarlyConnection {
     /// second connection could do harm.
     pub fn open(transport: &Transport, limits: Limits) -> Option<Self> {
         let window = transport.0.settings.connection_reuse_window;
-        if window.is_zero() || may_serve_one_at_a_time(transport) {
+        if window.is_zero()
+            || !transport.0.settings.uses_pool()
+            || may_serve_one_at_a_time(transport)
+        {
             return None;
         }
         let transport = transport.clone();
@@ -44,7 +47,7 @@ impl EarlyConnection {
     }
 }
 
-/// Plain HTTP is for loopback, where a test's stub may take one connection at a time and would hang
+/// Plain HTTP is for tests, whose stub may take one connection at a time and would hang
 /// on one that stays silent. A server that has kept a connection open is no such stub.
 fn may_serve_one_at_a_time(transport: &Transport) -> bool {
     let shared = &*transport.0;

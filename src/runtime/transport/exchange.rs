@@ -3,19 +3,20 @@
 use std::time::Duration;
 
 use tokio::time::{Instant, sleep_until};
-use tracing::{Instrument, field::Empty};
+use tracing::{Instrument, Span};
 
 use super::{
     answer::Answer,
     attempt::{Attempt, Trace},
     client::Transport,
-    connection::Sent,
     deadline::Deadline,
     early::EarlyConnection,
     failure::{Effect, Failure, Outlook},
     incoming::Incoming,
     pace,
+    progress::Sent,
     request::Request,
+    span,
 };
 use crate::runtime::{
     error::{Error, ErrorKind, Result},
@@ -32,6 +33,8 @@ pub(crate) struct Exchange {
     early_connection: Option<EarlyConnection>,
     needs_new_connection: bool,
     last_attempt: Trace,
+    /// The last attempt's, which lasts while its reply is read.
+    span: Span,
     attempts: u32,
     /// The attempts that count toward `max_attempts`.
     failures: u32,
@@ -58,6 +61,7 @@ impl Exchange {
             early_connection: None,
             needs_new_connection: false,
             last_attempt: Trace::default(),
+            span: Span::none(),
             attempts: 0,
             failures: 0,
             refused_tokens: Vec::new(),
@@ -98,18 +102,12 @@ impl Exchange {
     async fn attempt(&mut self) -> Result<Opened, Failure> {
         let operation = self.request.operation;
         self.attempts += 1;
-        let span = tracing::info_span!(
-            "fraudkit.attempt",
-            vendor = operation.api.vendor,
-            operation = operation.name,
-            attempt = self.attempts,
-            status = Empty,
-            duration_ms = Empty,
-        );
+        let span = span::attempt_span(operation, &self.transport.0.home, self.attempts);
         let started = (!span.is_disabled()).then(Instant::now);
         let mut attempt = Attempt {
             transport: &self.transport,
             request: &self.request,
+            number: self.attempts,
             deadline: self.deadline,
             early_connection: self.early_connection.take(),
             needs_new_connection: self.needs_new_connection,
@@ -123,14 +121,20 @@ impl Exchange {
                 Err(failure) => failure.error.status(),
             };
             span.record("status", status)
+                .record("http.response.status_code", status)
                 .record("duration_ms", started.elapsed().as_millis() as u64);
         }
+        self.span = span;
         outcome.map(|incoming| Opened { incoming, deadline: attempt.deadline })
     }
 
     /// Waits until the next attempt is due, or gives the error that ends the call.
     pub(super) async fn recover(&mut self, failure: Failure) -> Result<()> {
         let operation = self.request.operation;
+        span::record_failed_attempt(
+            &std::mem::replace(&mut self.span, Span::none()),
+            &failure.error,
+        );
         if !failure.is_in_doubt(operation) {
             self.request.progress.set(Sent::Nothing);
         }

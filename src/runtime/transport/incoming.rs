@@ -7,10 +7,10 @@ use hyper::http::response::Parts;
 use reqwest::header::AUTHORIZATION;
 
 use super::{
-    connection::{Body, cut_short},
     deadline::Deadline,
     encoding::Inflater,
     failure::{Effect, Failure},
+    stack::{Body, cut_short},
 };
 use crate::runtime::{
     auth::hmac::Verifier,

@@ -1,6 +1,10 @@
 //! Where credentials may go.
 
-use std::{fmt, net::IpAddr, sync::Arc};
+use std::{
+    fmt,
+    net::{IpAddr, Ipv6Addr},
+    sync::Arc,
+};
 
 use reqwest::Url;
 
@@ -66,12 +70,25 @@ impl Origin {
         self.text.rsplit('/').next().unwrap_or_default()
     }
 
+    pub fn is_that_of(&self, uri: &hyper::Uri) -> bool {
+        let authority = uri.authority().map(hyper::http::uri::Authority::as_str);
+        authority == Some(self.authority())
+            && (uri.scheme_str() == Some("https")) == self.is_https()
+    }
+
     pub fn is_https(&self) -> bool {
         self.text.starts_with("https:")
     }
 
     pub fn is_loopback(&self) -> bool {
         self.is_loopback
+    }
+}
+
+pub(super) fn path_and_query(url: &Url) -> String {
+    match url.query() {
+        Some(query) => format!("{}?{query}", url.path()),
+        None => url.path().to_owned(),
     }
 }
 
@@ -83,7 +100,7 @@ fn is_loopback(url: &Url) -> bool {
 }
 
 /// Messages leave the URL out, as it can hold a password.
-pub(crate) fn parse_base_url(name: &str, text: &str) -> Result<Url> {
+pub(crate) fn parse_url(name: &str, text: &str) -> Result<Url> {
     let refuse = |problem: &str| Err(Error::config(format!("{name} {problem}")));
     let url = match Url::parse(text) {
         Ok(url) if matches!(url.scheme(), "http" | "https") => url,
@@ -97,12 +114,37 @@ pub(crate) fn parse_base_url(name: &str, text: &str) -> Result<Url> {
     {
         return refuse("must have no user name, password, query or fragment");
     }
-    if url.scheme() == "http" && !is_loopback(&url) {
-        return refuse(
-            "must use https unless it is loopback, or credentials would travel unencrypted",
-        );
+    Ok(url)
+}
+
+/// `plain_hosts` may be reached without TLS. Each is a name or an address, perhaps with a port.
+pub(super) fn parse_base_url(name: &str, text: &str, plain_hosts: &[String]) -> Result<Url> {
+    let url = parse_url(name, text)?;
+    let mut is_allowed = url.scheme() == "https" || is_loopback(&url);
+    for host in plain_hosts {
+        is_allowed |= is_host_of(host, &url)?;
+    }
+    if !is_allowed {
+        return Err(Error::config(format!(
+            "{name} must use https unless it is loopback, or credentials would travel unencrypted; \
+             for a mock, name its host in `allow_plain_http` or FRAUDKIT_PLAIN_HTTP_HOSTS"
+        )));
     }
     Ok(url)
+}
+
+fn is_host_of(host: &str, url: &Url) -> Result<bool> {
+    let host = host.trim();
+    let bracketed = host.parse::<Ipv6Addr>().map(|address| format!("[{address}]"));
+    let host = bracketed.as_deref().unwrap_or(host);
+    let named = Url::parse(&format!("http://{host}")).ok();
+    let Some(named) = named.filter(|_| !host.contains(['/', '\\', '*', '@', '?', '#'])) else {
+        return Err(Error::config(
+            "a host for plain HTTP must be a name like `mock` or `mock:8080`",
+        ));
+    };
+    let has_port = host.rsplit_once(':').is_some_and(|(_, port)| port.parse::<u16>().is_ok());
+    Ok(named.host() == url.host() && (!has_port || named.port() == url.port()))
 }
 
 /// Whether a download may be redirected from `from` to another origin, without credentials.
@@ -123,7 +165,7 @@ mod tests {
         for good in
             ["http://127.0.0.1:1", "http://[::1]/", "http://localhost/x", "https://example.org/a/"]
         {
-            assert!(parse_base_url("URL", good).is_ok(), "{good}");
+            assert!(parse_base_url("URL", good, &[]).is_ok(), "{good}");
         }
         for bad in [
             "http://example.org",
@@ -133,8 +175,22 @@ mod tests {
             "https://u:hunter2@example.org",
             "https://example.org/?a",
         ] {
-            let error = parse_base_url("URL", bad).unwrap_err().to_string();
+            let error = parse_base_url("URL", bad, &[]).unwrap_err().to_string();
             assert!(error.starts_with("URL must") && !error.contains("hunter2"), "{error}");
+        }
+    }
+
+    #[test]
+    fn plain_http_is_allowed_for_the_named_host_alone() {
+        let allows = |host: &str, url| parse_base_url("URL", url, &[host.to_owned()]).is_ok();
+        assert!(allows(" Mock", "http://mock:8080/v1") && allows("mock:80", "http://mock"));
+        assert!(
+            allows("fd00::1", "http://[fd00::1]:1") && allows("[fd00::1]", "http://[fd00::1]:1")
+        );
+        assert!(!allows("mock", "http://mock.example.org") && !allows("mock", "http://a.mock"));
+        assert!(!allows("mock:80", "http://mock:8080"));
+        for host in ["*", "", "http://mock", "a@mock"] {
+            assert!(!allows(host, "https://mock"), "{host}");
         }
     }
 

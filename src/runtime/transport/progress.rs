@@ -4,8 +4,9 @@ use std::sync::{Arc, Mutex};
 
 use crate::runtime::{sync::lock, transport::failure::Effect};
 
-/// Counted by what the operating system has taken, and not by what waits in a buffer of ours.
-#[derive(Clone, Copy, Default, PartialEq)]
+/// The pool counts what the operating system has taken, and not what waits in a buffer of ours. Over a
+/// user's service, what has been handed over counts.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
 pub(crate) enum Sent {
     /// No byte was sent, or the vendor turned the request down.
     #[default]
@@ -27,6 +28,14 @@ impl SendProgress {
 
     pub fn set(&self, sent: Sent) {
         *lock(&self.0) = sent;
+    }
+
+    /// Like [`set`](Self::set), but never goes back.
+    pub fn advance(&self, sent: Sent) {
+        let mut known = lock(&self.0);
+        if sent > *known {
+            *known = sent;
+        }
     }
 
     pub fn may_be_processed(&self) -> bool {

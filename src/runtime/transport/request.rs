@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use super::{connection::SendProgress, deadline::Deadline, settings::Settings};
+use super::{deadline::Deadline, progress::SendProgress, settings::Settings};
 use crate::runtime::{
     spec::{Credential, Operation},
     upload::Payload,

@@ -78,11 +78,15 @@ impl Server {
         };
         let is_whole = described.contains("://");
         let mut base_url = match &settings.base_url {
-            Some(url) => origin::parse_base_url("the base URL", url.expose())?,
+            Some(url) => {
+                let name = settings.base_url_variable.unwrap_or("the base URL");
+                origin::parse_base_url(name, url.expose(), &settings.plain_http_hosts)?
+            }
             None if is_whole => {
-                origin::parse_base_url("the spec's server", &described).map_err(|error| {
-                    error.with_advice(format!("set {} or `base_url`", api.base_url_variable))
-                })?
+                origin::parse_base_url("the spec's server", &described, &settings.plain_http_hosts)
+                    .map_err(|error| {
+                        error.with_advice(format!("set {} or `base_url`", api.base_url_variable))
+                    })?
             }
             None => {
                 let variable = api.base_url_variable;

@@ -2,6 +2,7 @@
 
 use std::{sync::Arc, time::Duration};
 
+use super::stack::Stack;
 use crate::runtime::{auth::Secret, spec::Operation};
 
 type UnknownFieldHook = Arc<dyn Fn(&str, &str) + Send + Sync>;
@@ -16,6 +17,9 @@ pub(crate) struct Patience {
 pub(crate) struct Settings {
     /// Can hold a password by mistake, and is refused then.
     pub base_url: Option<Secret>,
+    /// The variable that `base_url` came from, if any.
+    pub base_url_variable: Option<&'static str>,
+    pub plain_http_hosts: Vec<String>,
     pub server_variables: Vec<(String, String)>,
     pub headers: Vec<(String, String)>,
     pub timeout: Option<Duration>,
@@ -35,6 +39,9 @@ pub(crate) struct Settings {
     pub once_history_lag: Duration,
     pub proxy: Option<Secret>,
     pub root_certificates: Vec<Vec<u8>>,
+    /// PEM text, with a chain and its key.
+    pub client_certificate: Option<Vec<u8>>,
+    pub stack: Stack,
     pub on_unknown_field: Option<UnknownFieldHook>,
 }
 
@@ -42,6 +49,8 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             base_url: None,
+            base_url_variable: None,
+            plain_http_hosts: Vec::new(),
             server_variables: Vec::new(),
             headers: Vec::new(),
             timeout: None,
@@ -61,12 +70,18 @@ impl Default for Settings {
             once_history_lag: Duration::from_secs(15 * 60),
             proxy: None,
             root_certificates: Vec::new(),
+            client_certificate: None,
+            stack: Stack::default(),
             on_unknown_field: None,
         }
     }
 }
 
 impl Settings {
+    pub fn uses_pool(&self) -> bool {
+        self.stack.own_service.is_none()
+    }
+
     pub fn timeout(&self, operation: &Operation) -> Duration {
         match operation.is_transfer() {
             true => self.transfer_timeout.or(self.timeout).unwrap_or(Duration::from_secs(300)),

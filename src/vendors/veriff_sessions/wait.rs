@@ -90,14 +90,11 @@ impl WaitForDecision {
     /// [`Timeout`](crate::ErrorKind::Timeout) if there is no new decision yet, or the error of a
     /// poll that is not worth repeating.
     pub async fn send(self) -> Result<Decision> {
-        self.wait
-            .until(self.watcher)
-            .await
-            .map_err(|error| error.during(API.vendor, "wait_for_decision"))
+        self.wait.until(self.watcher, API.vendor, "wait_for_decision").await
     }
 }
 
-wait_methods!(WaitForDecision -> Decision);
+wait_methods!(WaitForDecision -> Decision, watcher.sessions);
 
 impl WaitForFullAutoDecision {
     /// Waits for another result than this one, such as the one after a request to resubmit.
@@ -114,9 +111,8 @@ impl WaitForFullAutoDecision {
     /// [`NotFound`](crate::ErrorKind::NotFound) if neither route knows the session. Or the error of
     /// another poll that is not worth repeating.
     pub async fn send(self) -> Result<FullAutoResult> {
-        let waited = self.wait.until(self.watcher).await;
-        waited.map_err(|error| error.during(API.vendor, "wait_for_full_auto_decision"))
+        self.wait.until(self.watcher, API.vendor, "wait_for_full_auto_decision").await
     }
 }
 
-wait_methods!(WaitForFullAutoDecision -> FullAutoResult);
+wait_methods!(WaitForFullAutoDecision -> FullAutoResult, watcher.sessions);

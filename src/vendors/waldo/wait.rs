@@ -112,9 +112,9 @@ impl WaitForEvaluation {
     /// evaluation has finished. [`Server`](crate::ErrorKind::Server) if it failed. Or the error of
     /// a poll that is not worth repeating.
     pub async fn send(self) -> Result<CompletedEvaluation> {
-        let waited = self.wait.until(Watcher::new(self.waldo, self.started, self.started_at)).await;
-        waited.map_err(|error| error.during(API.vendor, "wait_for_evaluation"))
+        let watcher = Watcher::new(self.waldo, self.started, self.started_at);
+        self.wait.until(watcher, API.vendor, "wait_for_evaluation").await
     }
 }
 
-wait_methods!(WaitForEvaluation -> CompletedEvaluation);
+wait_methods!(WaitForEvaluation -> CompletedEvaluation, waldo);

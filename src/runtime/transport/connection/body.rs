@@ -1,35 +1,32 @@
 //! A reply's body as it was sent, with the connection that it arrives on.
 
-use std::{future::poll_fn, pin::Pin, sync::Weak};
+use std::{
+    pin::Pin,
+    sync::Weak,
+    task::{Context, Poll, ready},
+};
 
 use bytes::Bytes;
 use hyper::{
-    body::{Body as _, Incoming},
+    body::{Frame, Incoming, SizeHint},
     header::TRANSFER_ENCODING,
     http::response::Parts,
 };
 
-use super::{errors, http1::Connection, pool::Pool, progress::Sent};
+use super::{errors, http1::Connection, pool::Pool};
 use crate::runtime::{
-    error::{Error, ErrorKind},
-    transport::failure::{Effect, Failure},
+    error::Error,
+    transport::{
+        progress::Sent,
+        stack::{Claim, cut_short},
+    },
 };
 
-pub(in crate::runtime::transport) struct Body {
-    state: State,
-    pub length: Option<u64>,
-}
-
-enum State {
-    Arriving(Box<Arriving>),
-    Ended(End),
-    Abandoned,
-}
-
-#[derive(Clone, Copy)]
-enum End {
-    Sure,
-    Doubtful,
+/// Ends only once both the reply and the request are whole.
+pub(super) struct Body {
+    /// `None` once it has ended.
+    arriving: Option<Arriving>,
+    claim: Claim,
 }
 
 struct Arriving {
@@ -38,9 +35,11 @@ struct Arriving {
     /// Where the connection goes afterwards. If there is no such pool, it is closed.
     pool: Weak<Pool>,
     ending: Ending,
+    stage: Stage,
 }
 
 /// What shows that a body is whole.
+#[derive(PartialEq)]
 enum Ending {
     /// Its length, or its last chunk.
     Marked,
@@ -48,96 +47,89 @@ enum Ending {
     Close,
 }
 
+#[derive(PartialEq)]
+enum Stage {
+    Reading,
+    Read,
+    /// The connection broke, which may have been the server's way to end the body.
+    Broken,
+}
+
 impl Body {
-    pub fn new(head: &Parts, frames: Incoming, connection: Connection, pool: Weak<Pool>) -> Self {
-        let length = frames.size_hint().exact();
+    pub fn new(
+        head: &Parts,
+        frames: Incoming,
+        connection: Connection,
+        pool: Weak<Pool>,
+        claim: Claim,
+    ) -> Self {
+        let has_length = hyper::body::Body::size_hint(&frames).exact().is_some();
         let is_chunked =
             head.headers.get_all(TRANSFER_ENCODING).iter().next_back().is_some_and(|codings| {
                 codings.as_bytes().trim_ascii().to_ascii_lowercase().ends_with(b"chunked")
             });
-        let ending = if length.is_some() || is_chunked { Ending::Marked } else { Ending::Close };
-        Self {
-            state: State::Arriving(Box::new(Arriving { frames, connection, pool, ending })),
-            length,
+        let ending = if has_length || is_chunked { Ending::Marked } else { Ending::Close };
+        let arriving = Arriving { frames, connection, pool, ending, stage: Stage::Reading };
+        Self { arriving: Some(arriving), claim }
+    }
+}
+
+impl hyper::body::Body for Body {
+    type Data = Bytes;
+    type Error = Error;
+
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+    ) -> Poll<Option<Result<Frame<Bytes>, Error>>> {
+        let Self { arriving: slot, claim } = &mut *self;
+        let Some(arriving) = slot else { return Poll::Ready(None) };
+        if arriving.stage == Stage::Reading {
+            arriving.connection.drive(context);
+            arriving.stage = match ready!(Pin::new(&mut arriving.frames).poll_frame(context)) {
+                Some(Ok(frame)) => return Poll::Ready(Some(Ok(frame))),
+                None => Stage::Read,
+                Some(Err(_)) if arriving.ending == Ending::Close => Stage::Broken,
+                Some(Err(error)) => {
+                    return Poll::Ready(Some(Err(claim.report(errors::cut_off(&error)))));
+                }
+            };
         }
-    }
-
-    /// Whether the body ended with its connection, and nothing shows that the server meant it to.
-    pub fn may_be_cut(&self) -> bool {
-        matches!(self.state, State::Ended(End::Doubtful))
-    }
-
-    /// For a refusal. The rest of an upload must not follow it, or the server might process it.
-    pub fn stop_upload(&self) {
-        if let State::Arriving(arriving) = &self.state
-            && arriving.connection.sent() != Sent::Fully
-        {
-            arriving.connection.stop_writing();
-        }
-    }
-
-    /// The next part, or `None` once both the reply and the request are whole.
-    pub async fn next(&mut self) -> Result<Option<Bytes>, Failure> {
-        let arriving = match &mut self.state {
-            State::Arriving(arriving) => arriving,
-            State::Ended(_) => return Ok(None),
-            State::Abandoned => return Err(cut_short("the reply was cut off")),
-        };
-        let is_broken = match arriving.next_data().await {
-            Ok(Some(chunk)) => return Ok(Some(chunk)),
-            Ok(None) => false,
-            Err(_) if matches!(arriving.ending, Ending::Close) => true,
-            Err(failure) => return Err(failure),
-        };
         if arriving.connection.sent() == Sent::AcceptedEarly
-            && !arriving.connection.finish_writing().await
+            && !ready!(arriving.connection.poll_finish_writing(context))
         {
-            return Err(cut_short(
-                "the server answered before the upload ended, and did not get the rest",
-            ));
+            let cause = "the server answered before the upload ended, and did not get the rest";
+            return Poll::Ready(Some(Err(claim.report(cut_short(cause)))));
         }
-        if let State::Arriving(ended) = std::mem::replace(&mut self.state, State::Abandoned) {
-            self.state = State::Ended(if is_broken { End::Doubtful } else { ended.finish() });
+        if slot.take().is_some_and(|ended| !ended.finish()) {
+            claim.report_doubtful_end();
         }
-        Ok(None)
+        Poll::Ready(None)
     }
 
-    /// Gives up on the body. The connection is kept if all of it has arrived anyway.
-    pub fn abandon(&mut self) {
-        if let State::Arriving(arriving) = std::mem::replace(&mut self.state, State::Abandoned) {
+    fn size_hint(&self) -> SizeHint {
+        self.arriving.as_ref().map_or(SizeHint::with_exact(0), |each| each.frames.size_hint())
+    }
+}
+
+/// The connection is kept if all of the body has arrived anyway.
+impl Drop for Body {
+    fn drop(&mut self) {
+        if let Some(arriving) = self.arriving.take() {
             arriving.release();
         }
     }
 }
 
-pub(in crate::runtime::transport) fn cut_short(cause: &str) -> Failure {
-    Failure::transient(Error::new(ErrorKind::Connection, cause), Effect::MaybeProcessed)
-}
-
 impl Arriving {
-    async fn next_data(&mut self) -> Result<Option<Bytes>, Failure> {
-        loop {
-            let frame = poll_fn(|context| {
-                self.connection.drive(context);
-                Pin::new(&mut self.frames).poll_frame(context)
-            });
-            let Some(frame) = frame.await else { return Ok(None) };
-            if let Ok(chunk) = frame.map_err(|error| errors::cut_off(&error))?.into_data() {
-                return Ok(Some(chunk));
-            }
-        }
-    }
-
-    fn finish(self) -> End {
+    /// Whether the body is sure to be whole.
+    fn finish(self) -> bool {
         match self.ending {
             Ending::Marked => {
                 self.release();
-                End::Sure
+                true
             }
-            Ending::Close => match self.connection.has_ended_cleanly() {
-                true => End::Sure,
-                false => End::Doubtful,
-            },
+            Ending::Close => self.stage == Stage::Read && self.connection.has_ended_cleanly(),
         }
     }
 

@@ -7,7 +7,7 @@ use std::error::Error as StdError;
 
 use crate::runtime::{
     error::{Error, ErrorKind},
-    transport::failure::{Effect, Failure},
+    transport::failure::{Effect, Failure, Outlook},
 };
 
 /// The TLS alerts with which a server turns a client away.
@@ -87,4 +87,23 @@ pub(super) fn broken(cause: &hyper::Error, effect: Effect) -> Failure {
 pub(super) fn cut_off(cause: &hyper::Error) -> Failure {
     let error = described(ErrorKind::Connection, "the reply was cut off", cause);
     Failure::transient(error, Effect::MaybeProcessed)
+}
+
+/// For the error of a layer, or of the user's service. `effect` is by how much was handed over, whatever
+/// the error says. Nobody has checked its words, so they are left out if they could hold a URL or a secret.
+pub(in crate::runtime::transport) fn from_stack(
+    source: Box<dyn StdError + Send + Sync>,
+    effect: Effect,
+    private: &[String],
+) -> Failure {
+    let words = innermost_cause(&*source);
+    let is_safe = !words.contains(['/', '?']) && !private.iter().any(|text| words.contains(text));
+    let cause = match is_safe {
+        true => format!("the HTTP service failed: {words}"),
+        false => "the HTTP service failed; the error's source says why".to_owned(),
+    };
+    let outlook = cannot_connect(&*source).outlook;
+    let error = Error::new(ErrorKind::Connection, cause).with_source(source);
+    let error = if outlook == Outlook::Permanent { error.permanent() } else { error };
+    Failure { error, outlook, effect }
 }

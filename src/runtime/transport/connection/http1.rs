@@ -9,17 +9,13 @@ use std::{
 
 use hyper::{body::Incoming, client::conn::http1};
 use hyper_util::rt::TokioIo;
-use reqwest::{
-    Url,
-    header::{HOST, HeaderMap, HeaderValue, PROXY_AUTHORIZATION},
-};
+use reqwest::header::{HOST, HeaderMap, HeaderValue, PROXY_AUTHORIZATION};
 use tokio::time::Instant;
 
 use super::{
     errors,
     open::{Connector, Route, Socket, Tcp},
-    progress::{SendProgress, Sent},
-    socket::{MeteredSocket, RequestBody, SharedWriting},
+    socket::{MeteredBody, MeteredSocket, SharedWriting},
 };
 use crate::runtime::{
     error::ErrorKind,
@@ -27,9 +23,10 @@ use crate::runtime::{
     transport::{
         failure::{Effect, Failure},
         origin::Origin,
+        progress::Sent,
         settings::Settings,
+        stack::HttpRequest,
     },
-    upload::Payload,
 };
 
 /// Taken off the idle time that a server announces, for the way there and back.
@@ -39,7 +36,7 @@ pub(in crate::runtime::transport) struct Connection {
     pub(super) origin: Origin,
     route: Route,
     tcp: Tcp,
-    sender: http1::SendRequest<RequestBody>,
+    sender: http1::SendRequest<MeteredBody>,
     driver: Driver,
     writing: SharedWriting,
     pub(super) opened_at: Instant,
@@ -51,7 +48,7 @@ pub(in crate::runtime::transport) struct Connection {
 }
 
 enum Driver {
-    Running(Box<http1::Connection<TokioIo<MeteredSocket>, RequestBody>>),
+    Running(Box<http1::Connection<TokioIo<MeteredSocket>, MeteredBody>>),
     /// hyper's half is dropped, which fails any request that is still queued in it.
     Ended(Option<MeteredSocket>),
 }
@@ -123,12 +120,11 @@ impl Connection {
     /// Sends a request, and waits for the head of its reply.
     pub async fn send(
         &mut self,
-        head: reqwest::Request,
-        payload: &Payload,
-        progress: &SendProgress,
+        request: HttpRequest,
     ) -> Result<hyper::Response<Incoming>, Failure> {
-        let body = RequestBody::begin(payload, progress, &self.writing);
-        let request = self.addressed(head, body).map_err(|error| {
+        let progress = request.body().progress();
+        let request = request.map(|body| MeteredBody::begin(body, &self.writing));
+        let request = self.addressed(request).map_err(|error| {
             let what = "the inputs do not make a valid request";
             Failure::unsent(errors::described(ErrorKind::InvalidInput, what, &error))
         })?;
@@ -145,18 +141,19 @@ impl Connection {
 
     fn addressed(
         &self,
-        mut head: reqwest::Request,
-        body: RequestBody,
-    ) -> hyper::http::Result<hyper::Request<RequestBody>> {
-        let mut headers = std::mem::take(head.headers_mut());
-        headers.insert(HOST, HeaderValue::try_from(self.origin.authority())?);
-        let mut target = path_and_query(head.url());
-        if let Route::Forwarded { authorization } = &self.route {
-            target.insert_str(0, self.origin.as_str());
-            headers.extend(authorization.clone().map(|value| (PROXY_AUTHORIZATION, value)));
+        mut request: hyper::Request<MeteredBody>,
+    ) -> hyper::http::Result<hyper::Request<MeteredBody>> {
+        request.headers_mut().insert(HOST, HeaderValue::try_from(self.origin.authority())?);
+        match &self.route {
+            Route::Forwarded { authorization } => {
+                let authorization = authorization.clone().map(|value| (PROXY_AUTHORIZATION, value));
+                request.headers_mut().extend(authorization);
+            }
+            Route::Direct => {
+                let target = request.uri().path_and_query().cloned();
+                *request.uri_mut() = target.map(Into::into).unwrap_or_default();
+            }
         }
-        let mut request = hyper::Request::builder().method(head.method()).uri(target).body(body)?;
-        *request.headers_mut() = headers;
         Ok(request)
     }
 
@@ -169,18 +166,15 @@ impl Connection {
     }
 
     /// Writes the rest of the request, and says whether all of it was sent.
-    pub(super) async fn finish_writing(&mut self) -> bool {
-        poll_fn(|context| {
-            self.drive(context);
-            if self.sent() == Sent::Fully {
-                Poll::Ready(true)
-            } else if self.is_closed() || lock(&self.writing).is_stopped {
-                Poll::Ready(false)
-            } else {
-                Poll::Pending
-            }
-        })
-        .await
+    pub(super) fn poll_finish_writing(&mut self, context: &mut Context<'_>) -> Poll<bool> {
+        self.drive(context);
+        if self.sent() == Sent::Fully {
+            Poll::Ready(true)
+        } else if self.is_closed() || lock(&self.writing).is_stopped {
+            Poll::Ready(false)
+        } else {
+            Poll::Pending
+        }
     }
 
     /// Whether the server's end of the stream is known to be no cut connection.
@@ -194,13 +188,6 @@ impl Connection {
         let is_openssl = cfg!(not(any(target_os = "windows", target_vendor = "apple")));
         let Some(mut socket) = self.driver.take_socket() else { return false };
         is_openssl && socket.shut_down() && socket.shut_down()
-    }
-}
-
-fn path_and_query(url: &Url) -> String {
-    match url.query() {
-        Some(query) => format!("{}?{query}", url.path()),
-        None => url.path().to_owned(),
     }
 }
 

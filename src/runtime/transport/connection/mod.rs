@@ -5,22 +5,21 @@
 //! it drops a refusal that arrives in the middle of an upload. So we open the sockets ourselves, with
 //! the crates that reqwest uses, and hyper speaks HTTP/1.1 over them.
 //!
-//! `open` makes a socket, and `socket` watches what is written to it, for `progress`. `http1` sends a
-//! request, and `body` reads the reply and leaves the connection in the `pool`. `errors` tells which
-//! network errors are worth another try.
+//! `service` is the pool as the bottom of the stack. `open` makes a socket, and `socket` watches what is
+//! written to it. `http1` sends a request, and `body` reads the reply and leaves the connection in the
+//! `pool`. `errors` tells which network errors are worth another try.
 
 mod body;
-mod errors;
+pub(super) mod errors;
 mod http1;
 mod open;
 mod pool;
-mod progress;
+mod service;
 mod socket;
 
-pub(crate) use self::progress::{SendProgress, Sent};
 pub(super) use self::{
-    body::{Body, cut_short},
     http1::Connection,
     open::Connector,
     pool::{Pool, Reuse},
+    service::{Delivery, Taken, pool_service},
 };

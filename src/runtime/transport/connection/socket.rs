@@ -8,18 +8,17 @@ use std::{
 };
 
 use bytes::Bytes;
-use futures_util::{StreamExt, stream::BoxStream};
 use hyper::body::{Body, Frame, SizeHint};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
-use super::{
-    open::{Stream, Tcp},
-    progress::{SendProgress, Sent},
-};
+use super::open::{Stream, Tcp};
 use crate::runtime::{
     error::{Error, Result},
     sync::lock,
-    upload::Payload,
+    transport::{
+        progress::{SendProgress, Sent},
+        stack::RequestBody,
+    },
 };
 
 /// What both ends know of the request that is being written.
@@ -76,10 +75,7 @@ impl MeteredSocket {
     }
 
     fn record_write(&self) {
-        let progress = &lock(&self.writing).progress;
-        if progress.get() == Sent::Nothing {
-            progress.set(Sent::Partly);
-        }
+        lock(&self.writing).progress.advance(Sent::Partly);
     }
 
     /// hyper flushes only once its own buffer is empty, and a flush empties that of TLS.
@@ -150,39 +146,34 @@ impl AsyncWrite for MeteredSocket {
 }
 
 /// A request's body, as hyper takes it.
-pub(super) struct RequestBody {
-    /// The mutex only makes it `Sync`.
-    chunks: Mutex<BoxStream<'static, Result<Bytes>>>,
+pub(super) struct MeteredBody {
+    body: RequestBody,
     writing: SharedWriting,
 }
 
-impl RequestBody {
+impl MeteredBody {
     /// Begins the record of a new request in `writing`.
-    pub fn begin(payload: &Payload, progress: &SendProgress, writing: &SharedWriting) -> Self {
-        progress.set(Sent::Nothing);
+    pub fn begin(body: RequestBody, writing: &SharedWriting) -> Self {
         *lock(writing) =
-            Writing { progress: progress.clone(), body_left: payload.length, is_stopped: false };
-        Self { chunks: Mutex::new(payload.chunks_to_send()), writing: writing.clone() }
+            Writing { progress: body.progress(), body_left: body.left(), is_stopped: false };
+        Self { body, writing: writing.clone() }
     }
 }
 
-impl Body for RequestBody {
+impl Body for MeteredBody {
     type Data = Bytes;
     type Error = Error;
 
     fn poll_frame(
-        self: Pin<&mut Self>,
+        mut self: Pin<&mut Self>,
         context: &mut Context<'_>,
     ) -> Poll<Option<Result<Frame<Bytes>>>> {
         if lock(&self.writing).is_stopped {
             return Poll::Pending;
         }
-        let chunk = ready!(lock(&self.chunks).poll_next_unpin(context));
-        if let Some(Ok(chunk)) = &chunk {
-            let mut writing = lock(&self.writing);
-            writing.body_left = writing.body_left.saturating_sub(chunk.len() as u64);
-        }
-        Poll::Ready(chunk.map(|chunk| chunk.map(Frame::data)))
+        let frame = ready!(Pin::new(&mut self.body).poll_frame(context));
+        lock(&self.writing).body_left = self.body.left();
+        Poll::Ready(frame)
     }
 
     fn is_end_stream(&self) -> bool {

@@ -19,7 +19,7 @@ use crate::runtime::{
     error::{Error, ErrorKind, Result},
     transport::{
         failure::{Effect, Failure},
-        origin::Origin,
+        origin::{Address, Origin},
         proxy::{Protocol, Proxy},
         settings::Settings,
     },
@@ -50,22 +50,39 @@ pub(in crate::runtime::transport) struct Connector {
     home: Origin,
     home_proxy: Option<Proxy>,
     /// Set up when first needed, as the system's certificates are slow to load and can be missing.
-    tls: OnceLock<Result<Tls>>,
+    home_tls: OnceLock<Result<Tls>>,
+    /// For proxies and other origins, which are not shown the client's certificate.
+    anonymous_tls: OnceLock<Result<Tls>>,
 }
 
 impl Connector {
     /// Fails if a setting for proxies or certificates is unusable.
     pub fn new(settings: &Settings, home: &Origin) -> Result<Self> {
-        let home_proxy = Proxy::for_origin(home, settings.proxy.as_ref())?;
-        let connector = Self { home: home.clone(), home_proxy, tls: OnceLock::new() };
-        if home.is_https() || !settings.root_certificates.is_empty() {
-            connector.tls(settings)?;
+        let mut connector = Self {
+            home: home.clone(),
+            home_proxy: None,
+            home_tls: OnceLock::new(),
+            anonymous_tls: OnceLock::new(),
+        };
+        if !settings.uses_pool() {
+            return Ok(connector);
+        }
+        connector.home_proxy = Proxy::for_origin(home, settings.proxy.as_ref())?;
+        let has_certificates =
+            !settings.root_certificates.is_empty() || settings.client_certificate.is_some();
+        if home.is_https() || has_certificates {
+            connector.tls(settings, home.address())?;
         }
         Ok(connector)
     }
 
-    fn tls(&self, settings: &Settings) -> Result<&Tls> {
-        self.tls.get_or_init(|| Tls::new(settings)).as_ref().map_err(Error::clone)
+    fn tls(&self, settings: &Settings, peer: &Address) -> Result<&Tls> {
+        let (tls, certificate) = match peer == self.home.address() {
+            true => (&self.home_tls, settings.client_certificate.as_deref()),
+            false => (&self.anonymous_tls, None),
+        };
+        let tls = tls.get_or_init(|| Tls::new(&settings.root_certificates, certificate));
+        tls.as_ref().map_err(Error::clone)
     }
 
     pub(super) async fn open(
@@ -96,7 +113,7 @@ impl Connector {
             None => Socket::over(Tcp::connect(origin.address(), timeout).await?),
         };
         if origin.is_https() {
-            socket.stream = self.secure(settings, &origin.address().host, socket.stream).await?;
+            socket.stream = self.secure(settings, origin.address(), socket.stream).await?;
         }
         Ok(socket)
     }
@@ -113,7 +130,7 @@ impl Connector {
         }
         let mut socket = Socket::over(Tcp::connect(&proxy.address, timeout).await?);
         if proxy.protocol == Protocol::Https {
-            socket.stream = self.secure(settings, &proxy.address.host, socket.stream).await?;
+            socket.stream = self.secure(settings, &proxy.address, socket.stream).await?;
         }
         if origin.is_https() {
             tunnel::http(&mut *socket.stream, proxy, origin.address()).await?;
@@ -126,11 +143,11 @@ impl Connector {
     async fn secure(
         &self,
         settings: &Settings,
-        host: &str,
+        peer: &Address,
         stream: Box<dyn Stream>,
     ) -> Result<Box<dyn Stream>, Failure> {
-        let tls = self.tls(settings).map_err(Failure::unsent)?;
-        tls.handshake(host, stream).await.map_err(|error| errors::cannot_connect(&*error))
+        let tls = self.tls(settings, peer).map_err(Failure::unsent)?;
+        tls.handshake(&peer.host, stream).await.map_err(|error| errors::cannot_connect(&*error))
     }
 }
 

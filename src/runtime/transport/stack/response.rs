@@ -1,0 +1,148 @@
+//! A reply's body, on its way up through the layers.
+
+use std::{
+    fmt,
+    future::poll_fn,
+    pin::Pin,
+    task::{Context, Poll},
+};
+
+use bytes::Bytes;
+use hyper::body::{Body as HttpBody, Frame, SizeHint};
+
+use super::{BoxError, Handover};
+use crate::runtime::{
+    error::{Error, ErrorKind},
+    transport::failure::{Effect, Failure},
+};
+
+type Polled = Poll<Option<Result<Frame<Bytes>, BoxError>>>;
+
+/// A reply's body, as a layer sees it.
+pub struct ResponseBody(Pin<Box<dyn HttpBody<Data = Bytes, Error = BoxError> + Send>>);
+
+impl ResponseBody {
+    /// Wraps any body, for a layer that answers a request itself.
+    ///
+    /// ```
+    /// let reply = axum::http::Response::new(fraudkit::ResponseBody::new(String::from("{}")));
+    /// ```
+    pub fn new<B>(body: B) -> Self
+    where
+        B: HttpBody<Data = Bytes> + Send + 'static,
+        B::Error: Into<BoxError>,
+    {
+        Self(Box::pin(WithBoxedErrors(Box::pin(body))))
+    }
+}
+
+impl Default for ResponseBody {
+    fn default() -> Self {
+        Self::new(String::new())
+    }
+}
+
+impl HttpBody for ResponseBody {
+    type Data = Bytes;
+    type Error = BoxError;
+
+    fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Polled {
+        self.0.as_mut().poll_frame(context)
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.0.is_end_stream()
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        self.0.size_hint()
+    }
+}
+
+impl fmt::Debug for ResponseBody {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ResponseBody").finish_non_exhaustive()
+    }
+}
+
+struct WithBoxedErrors<B>(Pin<Box<B>>);
+
+impl<B: HttpBody<Data = Bytes, Error: Into<BoxError>>> HttpBody for WithBoxedErrors<B> {
+    type Data = Bytes;
+    type Error = BoxError;
+
+    fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Polled {
+        self.0.as_mut().poll_frame(context).map_err(Into::into)
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.0.is_end_stream()
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        self.0.size_hint()
+    }
+}
+
+/// A reply's body at the top of the stack. Its request can be sent on for as long as this lasts.
+pub(in crate::runtime::transport) struct Body {
+    /// `None` once it is abandoned. The mutex only makes it `Sync`.
+    frames: Option<std::sync::Mutex<ResponseBody>>,
+    has_ended: bool,
+    handover: Handover,
+    pub length: Option<u64>,
+}
+
+impl Body {
+    pub fn new(frames: ResponseBody, handover: Handover) -> Self {
+        let length = frames.size_hint().exact();
+        Self { frames: Some(frames.into()), has_ended: false, handover, length }
+    }
+
+    /// Whether the body ended with its connection, and nothing shows that the server meant it to.
+    pub fn may_be_cut(&self) -> bool {
+        self.handover.may_be_cut()
+    }
+
+    /// For a refusal. The rest of an upload must not follow it, or the server might process it.
+    pub fn stop_upload(&self) {
+        self.handover.take_back();
+    }
+
+    pub async fn next(&mut self) -> Result<Option<Bytes>, Failure> {
+        while !self.has_ended {
+            let frames = self.frames.as_mut().and_then(|frames| frames.get_mut().ok());
+            let frames = frames.ok_or_else(|| cut_short("the reply was cut off"))?;
+            match poll_fn(|context| Pin::new(&mut *frames).poll_frame(context)).await {
+                Some(Ok(frame)) => match frame.into_data() {
+                    Ok(chunk) => return Ok(Some(chunk)),
+                    Err(_trailers) => {}
+                },
+                Some(Err(source)) => {
+                    self.abandon();
+                    return Err(self.failure(source));
+                }
+                None => self.has_ended = true,
+            }
+        }
+        Ok(None)
+    }
+
+    fn failure(&self, source: BoxError) -> Failure {
+        let mut failure = self.handover.fail().unwrap_or_else(|| {
+            let failure = cut_short("the reply was cut off");
+            Failure { error: failure.error.with_source(source), ..failure }
+        });
+        // The server has answered, whatever went wrong with the rest of the request.
+        failure.effect = Effect::MaybeProcessed;
+        failure
+    }
+
+    pub fn abandon(&mut self) {
+        self.frames = None;
+    }
+}
+
+pub(in crate::runtime::transport) fn cut_short(cause: &str) -> Failure {
+    Failure::transient(Error::new(ErrorKind::Connection, cause), Effect::MaybeProcessed)
+}
