@@ -27,6 +27,7 @@ mod waldo;
 
 use std::{
     fmt,
+    net::{Ipv4Addr, SocketAddr},
     sync::{Arc, Mutex, MutexGuard},
 };
 
@@ -71,7 +72,7 @@ pub struct Sandbox {
     veriff: crate::Veriff,
     #[cfg(feature = "veriff-sessions")]
     veriff_sessions: crate::VeriffSessions,
-    _server: Server,
+    server: Server,
 }
 
 impl Sandbox {
@@ -88,8 +89,16 @@ impl Sandbox {
     /// # Ok::<(), fraudkit::Error>(())
     /// ```
     pub fn start_on(port: u16) -> Result<Self> {
+        Self::start_at((Ipv4Addr::LOCALHOST, port))
+    }
+
+    /// Starts an empty sandbox on this address, such as `([0, 0, 0, 0], 8080)` for other containers.
+    ///
+    /// Its keys are public, so whoever can reach it can read all that was sent to it. A client
+    /// elsewhere needs [`allow_plain_http`](crate::ClientBuilder::allow_plain_http).
+    pub fn start_at(address: impl Into<SocketAddr>) -> Result<Self> {
         let state = Arc::<Mutex<State>>::default();
-        let (server, url) = Server::start(port, state.clone())?;
+        let (server, url) = Server::start(address.into(), state.clone())?;
         #[cfg(feature = "deepxl")]
         lock(&state).deepxl.url.clone_from(&url);
         #[cfg(all(feature = "veriff", feature = "veriff-sessions"))]
@@ -110,7 +119,7 @@ impl Sandbox {
             veriff_sessions: veriff_sessions::builder(&url).build()?,
             url,
             state,
-            _server: server,
+            server,
         })
     }
 
@@ -135,6 +144,7 @@ impl Sandbox {
                 variables.push((name, value.to_owned()));
             }
         }
+        variables.extend(self.server.plain_host().map(|host| ("FRAUDKIT_PLAIN_HTTP_HOSTS", host)));
         variables
     }
 

@@ -2,7 +2,7 @@
 
 use std::{
     io,
-    net::{Ipv4Addr, TcpListener},
+    net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener},
     sync::{Arc, Mutex},
     thread::{self, JoinHandle},
 };
@@ -10,10 +10,11 @@ use std::{
 use axum::{
     body::{Body, Bytes},
     extract::Request,
+    http::uri::Authority,
     response::Response,
     serve::ListenerExt,
 };
-use tokio::sync::oneshot;
+use tokio::{runtime::Handle, sync::oneshot};
 
 use super::{
     ReceivedRequest,
@@ -24,7 +25,10 @@ use super::{
 };
 use crate::{
     Error, Result,
-    runtime::{spec::Operation, sync::lock},
+    runtime::{
+        spec::{Operation, ReplyKind},
+        sync::lock,
+    },
 };
 
 const KEPT_REQUESTS: usize = 10_000;
@@ -32,28 +36,55 @@ const MAX_BODY_BYTES: usize = 256 << 20;
 
 pub(super) struct Server {
     running: Option<(oneshot::Sender<()>, JoinHandle<()>)>,
+    /// Where this machine reaches it.
+    address: SocketAddr,
+    #[cfg_attr(not(feature = "veriff-sessions"), allow(dead_code, reason = "for webhooks"))]
+    pub runtime: Handle,
 }
 
 impl Server {
     /// Returns its URL too.
-    pub fn start(port: u16, state: Arc<Mutex<State>>) -> Result<(Self, String)> {
+    pub fn start(wanted: SocketAddr, state: Arc<Mutex<State>>) -> Result<(Self, String)> {
         let start = || {
-            let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))?;
+            let listener = TcpListener::bind(wanted)?;
             listener.set_nonblocking(true)?;
-            let url = format!("http://{}", listener.local_addr()?);
+            let address = reachable(listener.local_addr()?);
+            let url = format!("http://{address}");
+            lock(&state).url_to_replace = (!wanted.ip().is_loopback()).then(|| url.clone());
             let (stop, stopped) = oneshot::channel();
             let (report, started) = std::sync::mpsc::channel();
             let thread =
                 thread::Builder::new().name("fraudkit-sandbox".to_owned()).spawn(move || {
-                    if let Err(error) = run(listener, state, stopped, || _ = report.send(Ok(()))) {
+                    if let Err(error) =
+                        run(listener, state, stopped, || _ = report.send(Ok(Handle::current())))
+                    {
                         let _ = report.send(Err(error));
                     }
                 })?;
-            started.recv().map_err(io::Error::other)??;
-            Ok((Self { running: Some((stop, thread)) }, url))
+            let runtime = started.recv().map_err(io::Error::other)??;
+            Ok((Self { running: Some((stop, thread)), address, runtime }, url))
         };
-        start().map_err(|error| Error::io(format_args!("start the sandbox on port {port}"), error))
+        start().map_err(|error| {
+            Error::io(
+                format_args!("start the sandbox on port {} of {}", wanted.port(), wanted.ip()),
+                error,
+            )
+        })
     }
+
+    /// The host for which a client must allow plain HTTP, if any.
+    pub fn plain_host(&self) -> Option<String> {
+        (!self.address.ip().is_loopback()).then(|| self.address.ip().to_string())
+    }
+}
+
+fn reachable(mut address: SocketAddr) -> SocketAddr {
+    match address.ip() {
+        IpAddr::V4(Ipv4Addr::UNSPECIFIED) => address.set_ip(Ipv4Addr::LOCALHOST.into()),
+        IpAddr::V6(Ipv6Addr::UNSPECIFIED) => address.set_ip(Ipv6Addr::LOCALHOST.into()),
+        _ => {}
+    }
+    address
 }
 
 impl Drop for Server {
@@ -188,6 +219,7 @@ fn unrouted(same_path: &[Route]) -> Response {
 async fn process(state: &Mutex<State>, route: Route, request: &ReceivedRequest) -> Response {
     let operation = route.operation;
     let (inputs, rejections) = inputs::read(operation, request).await;
+    let own_url = lock(state).url_to_replace.clone();
     route.with(state, |service| {
         let rejection =
             || rejections.iter().find_map(|rejection| service.reject(operation, rejection));
@@ -204,8 +236,21 @@ async fn process(state: &Mutex<State>, route: Route, request: &ReceivedRequest) 
                 )
             });
         if response.status().is_success() {
+            if let Some(own_url) = own_url.filter(|_| operation.reply == ReplyKind::Value) {
+                link_to_asked_host(&mut response, &own_url, request);
+            }
             service.decorate(operation, request, &mut response);
         }
         response
     })
+}
+
+/// A client follows only links to its own base URL, and from another machine that is not ours.
+fn link_to_asked_host(response: &mut Response, own_url: &str, request: &ReceivedRequest) {
+    let host = request.header("host").and_then(|host| host.parse::<Authority>().ok());
+    let Some((host, body)) = host.zip(response.extensions().get::<Bytes>()) else { return };
+    let body =
+        Bytes::from(String::from_utf8_lossy(body).replace(own_url, &format!("http://{host}")));
+    *response.body_mut() = body.clone().into();
+    response.extensions_mut().insert(body);
 }

@@ -15,6 +15,8 @@ pub(super) struct State {
     pub veriff: super::veriff::Store,
     #[cfg(feature = "veriff-sessions")]
     pub veriff_sessions: super::veriff_sessions::Store,
+    /// The URL in the records' links, if other machines can ask for them.
+    pub url_to_replace: Option<String>,
     pub faults: Vec<Fault>,
     /// Set when a fault names an unknown operation. Every request is then refused.
     pub mistake: Option<Error>,

@@ -1,6 +1,6 @@
 //! The flags and arguments that are written by hand.
 
-use std::{num::NonZeroUsize, path::PathBuf, time::Duration};
+use std::{net::SocketAddr, num::NonZeroUsize, path::PathBuf, time::Duration};
 
 use clap::Args;
 
@@ -85,4 +85,17 @@ pub struct DoctorArgs {
     /// A real session, so that Veriff's records are decoded too
     #[arg(long, value_name = "ID")]
     pub veriff: Option<String>,
+}
+
+#[derive(Args)]
+pub struct SandboxArgs {
+    /// The port [default: a free one]
+    #[arg(long, value_name = "N")]
+    pub port: Option<u16>,
+    /// The address, such as 0.0.0.0:8080 for other containers [default: 127.0.0.1]
+    #[arg(long, value_name = "ADDRESS", value_parser = values::address)]
+    pub listen: Option<SocketAddr>,
+    /// Post Veriff's signed webhooks here
+    #[arg(long, value_name = "URL")]
+    pub webhook_url: Option<String>,
 }

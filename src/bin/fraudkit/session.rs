@@ -1,6 +1,9 @@
 //! The clients for one run: the environment's, or the sandbox's.
 
-use std::time::Duration;
+use std::{
+    net::{IpAddr, Ipv4Addr, SocketAddr},
+    time::Duration,
+};
 
 use fraudkit::{
     ClientBuilder, Result, Sandbox,
@@ -15,9 +18,11 @@ use crate::{
 /// How long a call sits out `Retry-After` before it fails.
 const PATIENCE: Duration = Duration::from_secs(15 * 60);
 
+pub const ANY_LOCAL_PORT: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 0);
+
 /// Starts a sandbox with the demo's records, and says that they are simulated.
-pub fn start_sandbox(port: u16, output: &Output) -> Result<Sandbox> {
-    let sandbox = Sandbox::start_on(port)?;
+pub fn start_sandbox(address: SocketAddr, output: &Output) -> Result<Sandbox> {
+    let sandbox = Sandbox::start_at(address)?;
     sandbox.seed_demo();
     output.note("Simulated: this is the sandbox. No vendor is called and nothing is analysed.");
     Ok(sandbox)
@@ -33,7 +38,7 @@ pub struct Session<'o> {
 
 impl<'o> Session<'o> {
     pub fn open(global: &Global, output: &'o Output) -> Result<Self, Stop> {
-        let sandbox = global.sandbox.then(|| start_sandbox(0, output)).transpose()?;
+        let sandbox = global.sandbox.then(|| start_sandbox(ANY_LOCAL_PORT, output)).transpose()?;
         Ok(Self {
             output,
             sandbox,

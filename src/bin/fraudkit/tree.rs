@@ -3,7 +3,7 @@
 use clap::{Args, Subcommand};
 
 use crate::{
-    args::{CaseArgs, DoctorArgs, Global},
+    args::{CaseArgs, DoctorArgs, Global, SandboxArgs},
     commands::spec::SpecCommand,
     operations,
 };
@@ -13,11 +13,7 @@ pub enum Command {
     /// One customer's timeline across the vendors
     Case(CaseArgs),
     /// Serve the stand-in for other programs, and print its variables
-    Sandbox {
-        /// Port on 127.0.0.1 [default: a free one]
-        #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
-        port: u16,
-    },
+    Sandbox(SandboxArgs),
     /// Check keys, signing and decoding, with read-only calls
     Doctor(DoctorArgs),
     /// See what a spec would generate, with no build

@@ -1,6 +1,6 @@
 //! Flag values, as people type them.
 
-use std::time::Duration;
+use std::{net::SocketAddr, time::Duration};
 
 use fraudkit::chrono::{DateTime, FixedOffset, NaiveDate, NaiveDateTime, Utc};
 
@@ -16,6 +16,15 @@ pub fn tag(text: &str) -> Result<Tag, &'static str> {
         .filter(|(name, _)| !name.is_empty())
         .ok_or("write it as NAME=VALUE")?;
     Ok(Tag { name: name.to_owned(), value: value.to_owned() })
+}
+
+/// An IP address, with a port or with 0 for none.
+pub fn address(text: &str) -> Result<SocketAddr, &'static str> {
+    let text = text.replacen("localhost", "127.0.0.1", 1);
+    let without_port = || text.trim_matches(['[', ']']).parse().map(|ip| SocketAddr::new(ip, 0));
+    text.parse()
+        .or_else(|_| without_port())
+        .map_err(|_| "write an address like 0.0.0.0 or 0.0.0.0:8080")
 }
 
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {

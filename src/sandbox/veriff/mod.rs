@@ -27,7 +27,9 @@ use crate::{
 };
 
 pub(super) fn builder(url: &str) -> ClientBuilder<Veriff> {
-    Veriff::builder(API_KEY, SHARED_SECRET).base_url(url)
+    Veriff::builder(API_KEY, SHARED_SECRET)
+        .base_url(url)
+        .allow_plain_http(url.trim_start_matches("http://"))
 }
 
 #[derive(Default)]

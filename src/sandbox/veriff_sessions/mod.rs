@@ -4,6 +4,7 @@
 //! test drives it through `controls`, and gets its `webhooks`.
 
 mod controls;
+mod posting;
 mod routes;
 mod session;
 mod webhooks;
@@ -38,7 +39,9 @@ use crate::{
 };
 
 pub(super) fn builder(url: &str) -> ClientBuilder<VeriffSessions> {
-    VeriffSessions::builder(API_KEY, SHARED_SECRET).base_url(url)
+    VeriffSessions::builder(API_KEY, SHARED_SECRET)
+        .base_url(url)
+        .allow_plain_http(url.trim_start_matches("http://"))
 }
 
 #[derive(Default)]
@@ -49,6 +52,8 @@ pub(super) struct Store {
     /// By id: the session, the media type and the bytes.
     files: HashMap<String, (String, &'static str, Bytes)>,
     next: VecDeque<SessionResult>,
+    /// The task that posts webhooks, if one was asked for.
+    poster: Option<tokio::task::AbortHandle>,
 }
 
 /// The sessions by id, which the fraud reports know too.

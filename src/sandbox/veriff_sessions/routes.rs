@@ -157,7 +157,7 @@ impl Store {
         item.mimetype = Some(media_type.to_owned());
         item.url = Some(format!("{}/v1/media/{}", self.url, item.id));
         self.files.insert(item.id.clone(), (session.id.clone(), media_type, file.bytes.clone()));
-        session.attempt.summary.status = SessionStatus::Started;
+        session.start();
         session.attempt.media.push(item.clone());
         Some(success(200, "image", item))
     }

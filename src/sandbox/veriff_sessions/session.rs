@@ -3,8 +3,9 @@
 use std::time::{Duration, Instant};
 
 use chrono::{DateTime, Utc};
-use serde_json::json;
+use serde_json::{Value, json};
 
+use super::webhooks::{self, WebhookKind};
 use crate::{
     sandbox::{NOTICE, now},
     veriff_sessions::{
@@ -63,6 +64,8 @@ pub(super) struct Session {
     pub screening: Option<Screening>,
     /// When it was submitted, and the result that it will get.
     running: Option<(Instant, SessionResult)>,
+    /// The webhooks that have not been posted.
+    pub outbox: Vec<Value>,
 }
 
 pub(super) struct StoredAttempt {
@@ -91,6 +94,7 @@ impl Session {
             decision: None,
             screening: None,
             running: None,
+            outbox: Vec::new(),
         }
     }
 
@@ -110,9 +114,22 @@ impl Session {
         matches!(self.status(), SessionStatus::Created | SessionStatus::Started)
     }
 
+    fn announce(&mut self, kind: WebhookKind) {
+        self.outbox.extend(webhooks::body(self, kind));
+    }
+
+    pub fn start(&mut self) {
+        if std::mem::replace(&mut self.attempt.summary.status, SessionStatus::Started)
+            == SessionStatus::Created
+        {
+            self.announce(WebhookKind::Event);
+        }
+    }
+
     pub fn submit(&mut self, result: SessionResult) {
         self.attempt.summary.status = SessionStatus::Submitted;
         self.running = Some((Instant::now(), result));
+        self.announce(WebhookKind::Event);
     }
 
     /// No person is involved there, so it has no `review`.
@@ -168,7 +185,10 @@ impl Session {
         self.screening = result.screening.map(|found| screening(&decision, found));
         self.attempt.summary.status = result.status;
         self.running = None;
-        self.decision.insert(decision).clone()
+        self.decision = Some(decision.clone());
+        self.announce(WebhookKind::Decision);
+        self.announce(WebhookKind::Watchlist);
+        decision
     }
 }
 

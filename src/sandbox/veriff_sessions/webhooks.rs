@@ -1,4 +1,4 @@
-//! Signed webhooks about a session. The sandbox posts nothing itself.
+//! Signed webhooks about a session.
 
 use std::fmt;
 
@@ -75,6 +75,12 @@ impl Sandbox {
                 "the session has no such result yet; wait for it, or call `decide_session`",
             )
         })?;
+        Ok(SignedWebhook::of(&body))
+    }
+}
+
+impl SignedWebhook {
+    pub(super) fn of(body: &Value) -> Self {
         let body = body.to_string().into_bytes();
         let headers = [
             (CONTENT_TYPE, "application/json"),
@@ -85,11 +91,11 @@ impl Sandbox {
             .into_iter()
             .filter_map(|(name, value)| Some((name, HeaderValue::try_from(value).ok()?)))
             .collect();
-        Ok(SignedWebhook { headers, body })
+        Self { headers, body }
     }
 }
 
-fn body(session: &Session, kind: WebhookKind) -> Option<Value> {
+pub(super) fn body(session: &Session, kind: WebhookKind) -> Option<Value> {
     let attempt_id = &session.attempt.summary.id;
     let reference = &session.vendor_data;
     Some(match kind {
