@@ -9,6 +9,7 @@ mod keys;
 mod lists;
 mod parse;
 mod plan;
+mod raw;
 mod single;
 mod value_kind;
 mod wait;
@@ -17,7 +18,11 @@ use clap::ArgMatches;
 use fraudkit::dynamic::{self, ApiCommands, Mode, Receipt, Request};
 
 use self::plan::{Plan, kebab};
-use crate::{output::Stop, session::Session, vendors};
+use crate::{
+    output::Stop,
+    session::Session,
+    vendors::{self, profile::HandWritten},
+};
 
 /// The commands that are no API.
 const OURS: [&str; 6] = ["case", "sandbox", "doctor", "spec", "completions", "help"];
@@ -29,6 +34,10 @@ fn name_of(api: &ApiCommands) -> String {
 
 pub fn find_api(name: &str) -> Option<&'static ApiCommands> {
     dynamic::apis().iter().copied().find(|api| name_of(api) == name)
+}
+
+fn by_hand(api: &ApiCommands) -> impl Iterator<Item = &'static HandWritten> + use<> {
+    vendors::profile(api).by_hand.iter().chain([&raw::COMMAND])
 }
 
 pub fn commands(words: fn(&str) -> String) -> impl Iterator<Item = clap::Command> {
@@ -43,7 +52,7 @@ pub fn commands(words: fn(&str) -> String) -> impl Iterator<Item = clap::Command
             api.left_out.iter().map(|(name, _)| kebab(name)).filter(|name| is_free(name));
         let left_out =
             left_out.map(|name| clap::Command::new(name).hide(true).arg(anything.clone()));
-        let by_hand = vendors::profile(api).by_hand.iter().filter(|command| is_free(command.name));
+        let by_hand = by_hand(api).filter(|command| is_free(command.name));
         let by_hand = by_hand.map(|command| (command.define)(clap::Command::new(command.name)));
         let (first, rest) = api.summary.split_at_checked(1).unwrap_or(("", api.summary));
         clap::Command::new(name_of(api))
@@ -63,9 +72,7 @@ pub async fn run(
     let (name, matches) =
         matches.subcommand().ok_or_else(|| Stop::Usage("name an operation".to_owned()))?;
     let Some(plan) = Plan::all(api).into_iter().find(|plan| plan.name == name) else {
-        if let Some(command) =
-            vendors::profile(api).by_hand.iter().find(|command| command.name == name)
-        {
+        if let Some(command) = by_hand(api).find(|command| command.name == name) {
             return (command.run)(api, matches, session).await;
         }
         let reason = api.left_out.iter().find(|(left_out, _)| kebab(left_out) == name);
