@@ -1,7 +1,8 @@
 //! fraudkit against baselines, as ratios from one run: `cargo bench --features cli [-- PART...]`.
 //!
-//! The parts are `speed`, `creating`, `memory`, `soak`, `hosts`, `command` and `build`. The server, and each measurement of
-//! memory, is this program started again. Memory and sockets are read from Linux's `/proc`.
+//! The parts are `tenants`, `speed`, `creating`, `memory`, `soak`, `hosts`, `command` and `build`. The
+//! server, and each measurement of memory, is this program started again. Memory and sockets are read from
+//! Linux's `/proc`.
 
 mod build_time;
 #[cfg(feature = "cli")]
@@ -12,6 +13,7 @@ mod network;
 mod plain;
 mod soak;
 mod speed;
+mod tenants;
 
 #[path = "../../tests/common/soak/mod.rs"]
 mod shared;
@@ -21,6 +23,8 @@ use std::{
     io::{BufRead, BufReader},
     process::{Command, Stdio},
 };
+
+use self::shared::Sender;
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
@@ -83,6 +87,10 @@ async fn main() -> Outcome {
         .ok_or("no address")??;
     let wanted =
         |part: &str| arguments.is_empty() || arguments.iter().any(|argument| argument == part);
+    // First, as it times the first HTTPS client of the process.
+    if wanted("tenants") {
+        tenants::run()?;
+    }
     if wanted("speed") {
         speed::run(&url).await?;
     }
@@ -93,10 +101,11 @@ async fn main() -> Outcome {
         memory::run(&url)?;
     }
     if wanted("soak") {
-        soak::run(&url, None).await?;
-        soak::run(&url, Some(soak::SHORT_LAG)).await?;
+        soak::run(&url, None, Sender::Pool).await?;
+        soak::run(&url, Some(soak::SHORT_LAG), Sender::Pool).await?;
+        soak::run(&url, Some(soak::SHORT_LAG), Sender::Reqwest).await?;
     }
-    if wanted("soak") || wanted("hosts") {
+    if wanted("hosts") {
         soak::across_hosts(&url).await?;
     }
     if wanted("command") {

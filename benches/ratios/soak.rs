@@ -12,7 +12,7 @@ use fraudkit::{DeepXl, Upload, Veriff, Waldo, deepxl::Model};
 
 use crate::{
     Outcome, Target, megabytes, report, session,
-    shared::{self, hosts::Host, server::take_counts},
+    shared::{self, Sender, hosts::Host, server::take_counts},
 };
 
 const CALLS: usize = 100_000;
@@ -87,22 +87,30 @@ fn open_files() -> Outcome<f64> {
     Ok(std::fs::read_dir("/proc/self/fd")?.count() as f64)
 }
 
-pub async fn run(server: &str, history_lag: Option<Duration>) -> Outcome {
+pub async fn run(server: &str, history_lag: Option<Duration>, sender: Sender) -> Outcome {
     take_counts(server).await?;
     let url = format!("{server}/0/{RECORDS}/10");
     let backoff = Duration::from_millis(5);
-    let mut deepxl = DeepXl::builder("key").base_url(&url).backoff(backoff);
+    let mut deepxl = sender.set_on(DeepXl::builder("key")).base_url(&url).backoff(backoff);
     if let Some(lag) = history_lag {
         deepxl = deepxl.once_history_lag(lag);
     }
     println!(
-        "soak with once_history_lag {}",
+        "soak over {sender:?}, with once_history_lag {}",
         history_lag.map_or("unset".to_owned(), |lag| format!("{lag:?}"))
     );
     let run = Arc::new(Run {
         deepxl: deepxl.build()?,
-        waldo: Waldo::builder("key", "secret").base_url(&url).backoff(backoff).build()?,
-        veriff: Veriff::builder("key", "secret").base_url(&url).backoff(backoff).build()?,
+        waldo: sender
+            .set_on(Waldo::builder("key", "secret"))
+            .base_url(&url)
+            .backoff(backoff)
+            .build()?,
+        veriff: sender
+            .set_on(Veriff::builder("key", "secret"))
+            .base_url(&url)
+            .backoff(backoff)
+            .build()?,
         next: AtomicUsize::new(0),
         uploads: (0..CALLS).map(|_| AtomicU8::new(0)).collect(),
         lost_records: AtomicUsize::new(0),
@@ -194,7 +202,7 @@ pub async fn run(server: &str, history_lag: Option<Duration>) -> Outcome {
 pub async fn across_hosts(server: &str) -> Outcome {
     let mut is_sound = true;
     for one_failure_in in [0, 10] {
-        let clients = Arc::new(shared::Clients::new(server, one_failure_in)?);
+        let clients = Arc::new(shared::Clients::new(server, one_failure_in, Sender::Pool)?);
         let mut total = shared::Verdict::default();
         for hosts in Host::ALL.chunks(1).chain([Host::ALL]) {
             let calls = CALLS.div_ceil(Host::ALL.len() + 1);

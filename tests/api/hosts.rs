@@ -14,12 +14,12 @@ use std::{
 use fraudkit::ErrorKind;
 use futures_util::{FutureExt, future::select};
 
-use self::soak::{Clients, Verdict, hosts::Host};
+use self::soak::{Clients, Sender, Verdict, hosts::Host};
 use crate::support::*;
 
 async fn verdicts(one_failure_in: u32, calls: usize) -> Vec<Verdict> {
     let server = soak::server::start().unwrap();
-    let clients = Arc::new(Clients::new(&server, one_failure_in).unwrap());
+    let clients = Arc::new(Clients::new(&server, one_failure_in, Sender::Pool).unwrap());
     let mut verdicts = Vec::new();
     for hosts in Host::ALL.chunks(1).chain([Host::ALL]) {
         let verdict = soak::run(&server, &clients, hosts, calls).await.unwrap();
@@ -40,6 +40,15 @@ async fn every_host_gets_every_result_from_a_sound_server() {
 async fn no_host_loses_a_result_or_pays_twice_when_the_server_fails() {
     let verdicts = verdicts(10, 160).await;
     assert!(verdicts.iter().any(|verdict| verdict.errors > 0), "{verdicts:?}");
+}
+
+#[tokio::test]
+async fn nothing_is_paid_twice_over_reqwest_when_the_server_fails() {
+    let server = soak::server::start().unwrap();
+    let clients = Arc::new(Clients::new(&server, 10, Sender::Reqwest).unwrap());
+    let verdict = soak::run(&server, &clients, &[Host::MultiThreadRuntime], 800).await.unwrap();
+    assert_eq!((verdict.paid_twice, verdict.misreported), (0, 0));
+    assert!(verdict.errors > 0, "{verdict:?}");
 }
 
 #[tokio::test]

@@ -4,6 +4,7 @@ mod batches;
 #[cfg(feature = "blocking")]
 mod blocking;
 mod case;
+mod company_network;
 mod connections;
 mod conveniences;
 mod decisions;
@@ -20,6 +21,7 @@ mod network;
 mod once;
 mod once_resends;
 mod paging;
+mod raw_requests;
 mod replies;
 mod retries;
 mod reuse;
@@ -31,9 +33,11 @@ mod servers;
 mod session_results;
 #[cfg(feature = "veriff-sessions")]
 mod sessions;
+mod stack;
 mod stale;
 mod support;
 mod tokens;
+mod traces;
 mod transfers;
 #[cfg(any(feature = "rustls", feature = "native-tls"))]
 mod tunnels;

@@ -22,9 +22,25 @@ pub struct Clients {
     waldo: Waldo,
 }
 
+/// What sends the clients' requests.
+#[derive(Clone, Copy, Debug)]
+pub enum Sender {
+    Pool,
+    Reqwest,
+}
+
+impl Sender {
+    pub fn set_on<C>(self, builder: ClientBuilder<C>) -> ClientBuilder<C> {
+        match self {
+            Self::Pool => builder,
+            Self::Reqwest => builder.send_with_reqwest(reqwest::Client::builder().no_proxy()),
+        }
+    }
+}
+
 impl Clients {
     /// With `one_failure_in` zero, the server never fails.
-    pub fn new(server: &str, one_failure_in: u32) -> fraudkit::Result<Self> {
+    pub fn new(server: &str, one_failure_in: u32, sender: Sender) -> fraudkit::Result<Self> {
         fn build<C>(builder: ClientBuilder<C>, url: &str) -> fraudkit::Result<C> {
             builder
                 .base_url(url)
@@ -35,8 +51,8 @@ impl Clients {
         }
         let url = format!("{server}/0/0/{one_failure_in}");
         Ok(Self {
-            deepxl: build(DeepXl::builder("key"), &url)?,
-            waldo: build(Waldo::builder("key", "secret"), &url)?,
+            deepxl: build(sender.set_on(DeepXl::builder("key")), &url)?,
+            waldo: build(sender.set_on(Waldo::builder("key", "secret")), &url)?,
         })
     }
 }
