@@ -17,7 +17,7 @@ async fn a_raw_request_has_the_clients_credentials_and_exact_bytes() {
     let mock = server
         .mock("POST", "/gate/v1/thing?a=1&b%20c=d%26e")
         .match_header("vrf-auth-client", "veriff-key-123")
-        .match_header("vrf-hmac-signature", &*signature(r#"/v1/thing{"n":1}"#))
+        .match_header("vrf-hmac-signature", &*signature("/v1/thing\n{\"n\":1}"))
         .match_header("content-type", "application/json")
         .match_body(r#"{"n":1}"#)
         .with_body(r#"{"ok":true}"#)

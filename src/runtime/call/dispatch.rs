@@ -88,6 +88,7 @@ impl Call {
             private: self.private,
             options: placed.options,
             limits: self.limits,
+            caller: self.caller.unwrap_or_else(tracing::Span::none),
         };
         Ok(Exchange::new(self.transport, request, deadline))
     }

@@ -54,8 +54,8 @@ pub(crate) struct Call {
     pub concurrency: Option<usize>,
     /// For a caller that wants to know how far the call has gone.
     pub progress: Option<SendProgress>,
-    /// Whether this is a part of a larger call, which has the span.
-    is_part: bool,
+    /// The span that was current when the call's own was made. `None` until then.
+    caller: Option<tracing::Span>,
 }
 
 impl Call {
@@ -73,7 +73,7 @@ impl Call {
             limits: Limits::default(),
             concurrency: None,
             progress: None,
-            is_part: false,
+            caller: None,
         };
         for (name, value) in &transport.1 {
             call.add_header(name, value);
@@ -83,10 +83,11 @@ impl Call {
 
     /// The span for all that is done in this call's name. Its clones and asides make none of their own.
     pub fn take_span(&mut self) -> tracing::Span {
-        match std::mem::replace(&mut self.is_part, true) {
-            true => tracing::Span::none(),
-            false => call_span(self.operation.api.vendor, self.operation.name),
+        if self.caller.is_some() {
+            return tracing::Span::none();
         }
+        self.caller = Some(tracing::Span::current());
+        call_span(self.operation.api.vendor, self.operation.name)
     }
 
     /// A call to another operation on this one's behalf, with its headers and limits.
@@ -94,7 +95,7 @@ impl Call {
         Self {
             headers: self.headers.clone(),
             limits: self.limits,
-            is_part: self.is_part,
+            caller: self.caller.clone(),
             ..Self::new(&self.transport, operation)
         }
     }

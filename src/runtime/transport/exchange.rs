@@ -102,7 +102,7 @@ impl Exchange {
     async fn attempt(&mut self) -> Result<Opened, Failure> {
         let operation = self.request.operation;
         self.attempts += 1;
-        let span = span::attempt_span(operation, &self.transport.0.home, self.attempts);
+        let span = span::attempt_span(operation, self.attempts, &self.request.caller);
         let started = (!span.is_disabled()).then(Instant::now);
         let mut attempt = Attempt {
             transport: &self.transport,
@@ -120,9 +120,15 @@ impl Exchange {
                 Ok(incoming) => Some(incoming.head.status.as_u16()),
                 Err(failure) => failure.error.status(),
             };
-            span.record("status", status)
-                .record("http.response.status_code", status)
-                .record("duration_ms", started.elapsed().as_millis() as u64);
+            let server = self.transport.0.home.address();
+            span::Ended {
+                operation,
+                server,
+                attempt: self.attempts,
+                status,
+                duration: started.elapsed(),
+            }
+            .record_in(&span);
         }
         self.span = span;
         outcome.map(|incoming| Opened { incoming, deadline: attempt.deadline })

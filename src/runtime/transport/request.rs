@@ -37,6 +37,8 @@ pub(crate) struct Request {
     /// For the reply's stamp.
     pub options: Vec<(&'static str, Value)>,
     pub limits: Limits,
+    /// The span that was current when the call began.
+    pub caller: tracing::Span,
 }
 
 impl Request {

@@ -1,8 +1,10 @@
 //! The spans of a call and of its attempts. They hold no id, query or key.
 
+use std::time::Duration;
+
 use tracing::{Instrument, Span, field::Empty};
 
-use super::origin::Origin;
+use super::origin::Address;
 use crate::runtime::{
     error::{Error, Result},
     spec::Operation,
@@ -22,25 +24,57 @@ pub(crate) async fn in_call_span<T>(
 }
 
 /// The dotted names are OpenTelemetry's, for an HTTP client.
-pub(super) fn attempt_span(operation: &Operation, home: &Origin, attempt: u32) -> Span {
-    tracing::info_span!(
+///
+/// Programs rely on an attempt being a child of the `caller`'s span, so it is tied to its call's span
+/// by a link. Only where the caller has no span is the call's its parent.
+pub(super) fn attempt_span(operation: &Operation, attempt: u32, caller: &Span) -> Span {
+    let span = tracing::info_span!(
+        parent: caller.id().or_else(|| Span::current().id()),
         "fraudkit.attempt",
         vendor = operation.api.vendor,
         operation = operation.name,
         attempt,
         status = Empty,
         duration_ms = Empty,
-        otel.kind = "client",
+        otel.kind = Empty,
         otel.status_code = Empty,
-        http.request.method = operation.method,
-        http.request.resend_count = (attempt > 1).then(|| attempt - 1),
+        http.request.method = Empty,
+        http.request.resend_count = Empty,
         http.response.status_code = Empty,
-        // A raw request has a path and no template, and a path can hold an id.
-        url.template = (!operation.is_raw()).then(|| route_of(operation)),
-        server.address = home.address().host,
-        server.port = home.address().port,
+        url.template = Empty,
+        server.address = Empty,
+        server.port = Empty,
         error.type = Empty,
-    )
+    );
+    if !caller.is_none() {
+        span.follows_from(Span::current());
+    }
+    span
+}
+
+/// What is known of an attempt once its reply has begun, or it has failed.
+pub(super) struct Ended<'e> {
+    pub operation: &'e Operation,
+    pub server: &'e Address,
+    pub attempt: u32,
+    pub status: Option<u16>,
+    pub duration: Duration,
+}
+
+impl Ended<'_> {
+    /// A log line has the fields in this order, and programs rely on the first two coming first.
+    pub fn record_in(&self, span: &Span) {
+        span.record("status", self.status);
+        span.record("duration_ms", self.duration.as_millis() as u64);
+        span.record("otel.kind", "client");
+        span.record("http.request.method", self.operation.method);
+        // A raw request has a path and no template, and a path can hold an id.
+        span.record("url.template", (!self.operation.is_raw()).then(|| route_of(self.operation)));
+        span.record("server.address", &self.server.host);
+        span.record("server.port", self.server.port);
+        span.record("http.request.resend_count", (self.attempt > 1).then(|| self.attempt - 1));
+        span.record("http.response.status_code", self.status);
+    }
 }
 
 fn route_of(operation: &Operation) -> &'static str {
