@@ -124,7 +124,10 @@ fn every_example_of_ours_becomes_a_test() {
     let tests = |examples: &str| {
         let supplement =
             format!("components:\n  schemas:\n    Id: {{type: string, examples: {examples}}}\n");
-        built("veriff", &[("veriff.supplement.yaml", supplement)]).code.matches("# [test]").count()
+        built("veriff", &[("veriff.supplement.yaml", supplement)])
+            .code
+            .matches("Shape :: TEXT , r#")
+            .count()
     };
     assert_eq!(tests("[a, b]"), tests("[]") + 2);
 }

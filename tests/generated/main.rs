@@ -115,7 +115,7 @@ fn clients_with_every_feature_build_work_and_match_their_snapshot() {
     let log = String::from_utf8_lossy(&refused.stderr);
     for reason in [
         "`bed` (GET /wards/{ward}/rooms/{room}) was left out of this client: since the spec was \
-         locked, the argument `bed` was replaced by `room`",
+         locked, the route `GET /wards/{ward}/beds/{bed}` was replaced",
         "`PersonHome::new` was left out of this client: since the spec was locked, the argument \
          `street` was replaced by `postcode`",
     ] {
