@@ -67,16 +67,21 @@ impl Sandbox {
             vec![super::deepxl::tag(("customerId".to_owned(), customer.to_string()))]
         };
         for number in 1..=250_i64 {
-            self.seed_detection(|detection| {
+            let is_shown = [11, 130, 241].contains(&number);
+            let edit = |detection: &mut crate::deepxl::Detection| {
                 detection.file_name = format!(
                     "{}-{number}.png",
                     if number % 2 == 0 { "statement" } else { "payslip" }
                 );
                 detection.timestamp = hour(number * 3);
                 detection.likelihood = (number * 373 % 1000) as f64 / 10.0;
-                detection.tags =
-                    tags(if [11, 130, 241].contains(&number) { 9999 } else { 1000 + number % 40 });
-            });
+                detection.tags = tags(if is_shown { 9999 } else { 1000 + number % 40 });
+            };
+            if is_shown {
+                self.seed_pictured_detection(edit)
+            } else {
+                self.seed_detection(edit)
+            };
         }
         self.seed_parse(|parse| {
             parse.timestamp = hour(28);

@@ -30,7 +30,23 @@ impl Sandbox {
     /// # Ok::<(), fraudkit::Error>(())
     /// ```
     pub fn seed_detection(&self, edit: impl FnOnce(&mut Detection)) -> Detection {
-        let draft = self.state().deepxl.sample_detection();
+        self.seed_detection_of(records::PIXEL, edit)
+    }
+
+    /// Like [`seed_detection`](Self::seed_detection), with a file that is worth looking at.
+    pub(in crate::sandbox) fn seed_pictured_detection(
+        &self,
+        edit: impl FnOnce(&mut Detection),
+    ) -> Detection {
+        self.seed_detection_of(records::SAMPLE, edit)
+    }
+
+    fn seed_detection_of(
+        &self,
+        png: &'static [u8],
+        edit: impl FnOnce(&mut Detection),
+    ) -> Detection {
+        let draft = self.state().deepxl.sample_detection(png);
         let record = records::edited_detection(draft, edit);
         self.state().deepxl.detections.keep(record)
     }

@@ -25,8 +25,11 @@ use crate::{
     },
 };
 
-/// One grey pixel, which stands for every heatmap and sample file.
-const PIXEL: &[u8] = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01\0\0\0\x01\x08\0\0\0\0\x3a\x7e\x9b\x55\0\0\0\nIDATx\x9cch\0\0\0\x82\0\x81\x77\xcd\x72\xb6\0\0\0\0IEND\xaeB`\x82";
+/// One grey pixel, which stands for the file of a seeded record.
+pub(super) const PIXEL: &[u8] = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01\0\0\0\x01\x08\0\0\0\0\x3a\x7e\x9b\x55\0\0\0\nIDATx\x9cch\0\0\0\x82\0\x81\x77\xcd\x72\xb6\0\0\0\0IEND\xaeB`\x82";
+/// These two are 850 by 1,100 pixels, and say on their face that they are simulated.
+pub(super) const SAMPLE: &[u8] = include_bytes!("sample.png");
+const HEATMAP: &[u8] = include_bytes!("heatmap.png");
 
 const IMAGES: &[&str] = &["jpeg", "png", "webp"];
 const DOCUMENTS: &[&str] = &["jpeg", "png", "webp", "pdf"];
@@ -50,9 +53,9 @@ impl Scan {
         })
     }
 
-    fn pixel(name: &str) -> Self {
+    fn png(name: &str, bytes: &'static [u8]) -> Self {
         Self {
-            file: File { name: name.to_owned(), bytes: Bytes::from_static(PIXEL) },
+            file: File { name: name.to_owned(), bytes: Bytes::from_static(bytes) },
             format: "png",
             content_type: "image/png",
         }
@@ -179,7 +182,7 @@ impl Store {
         let prefix = format!("fd_{}", record.detection_id);
         record.files = vec![
             self.store(&prefix, FileCategory::OriginalFile, scan),
-            self.store(&prefix, FileCategory::Heatmap, &Scan::pixel("heatmap_1.png")),
+            self.store(&prefix, FileCategory::Heatmap, &Scan::png("heatmap_1.png", HEATMAP)),
         ];
         record
     }
@@ -231,18 +234,18 @@ impl Store {
         record
     }
 
-    pub(super) fn sample_detection(&mut self) -> Detection {
-        self.draft_detection(Model::Document, &Scan::pixel("sample.png"), &Inputs::default())
+    pub(super) fn sample_detection(&mut self, png: &'static [u8]) -> Detection {
+        self.draft_detection(Model::Document, &Scan::png("sample.png", png), &Inputs::default())
     }
 
     pub(super) fn sample_parse(&mut self) -> Parse {
-        self.draft_parse(ParseModel::Light, &Scan::pixel("sample.png"), &Inputs::default())
+        self.draft_parse(ParseModel::Light, &Scan::png("sample.png", PIXEL), &Inputs::default())
     }
 
     pub(super) fn sample_verification(&mut self) -> Verification {
         self.draft_verification(
-            &Scan::pixel("id.png"),
-            &Scan::pixel("selfie.png"),
+            &Scan::png("id.png", PIXEL),
+            &Scan::png("selfie.png", PIXEL),
             &Inputs::default(),
         )
     }
