@@ -21,3 +21,8 @@ pub use crate::runtime::spec::{Kind, Presence, Rule, Shape};
 pub fn apis() -> &'static [&'static ApiCommands] {
     crate::apis::ALL
 }
+
+/// An error's line, without the vendor and the operation that begin it.
+pub fn cause_of(error: &crate::Error) -> String {
+    error.clone().unnamed().to_string()
+}

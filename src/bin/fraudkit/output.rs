@@ -1,7 +1,7 @@
 //! Standard output and standard error, and the exit status.
 
 use std::{
-    cell::Cell,
+    cell::{Cell, RefCell},
     fmt::Display,
     io::{self, IsTerminal, Write},
     process::ExitCode,
@@ -9,6 +9,9 @@ use std::{
 };
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+
+/// Beyond this many, notes are printed at once rather than fill the memory.
+const MOST_HELD: usize = 10_000;
 
 /// Why a command ends early.
 pub enum Stop {
@@ -53,6 +56,8 @@ pub struct Output {
     pub is_terminal: bool,
     pub notes: Notes,
     has_failed: Cell<bool>,
+    /// Notes that wait for the end of a table, once one has begun.
+    held: RefCell<Option<Vec<String>>>,
 }
 
 /// Could move the cursor, or reorder what is shown.
@@ -80,11 +85,16 @@ fn unwritten(error: io::Error) -> Stop {
 impl Output {
     pub fn new(format: Option<Format>) -> Self {
         let is_terminal = io::stdout().is_terminal();
+        if std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) {
+            console::set_colors_enabled(false);
+            console::set_colors_enabled_stderr(false);
+        }
         Self {
             format: format.unwrap_or(if is_terminal { Format::Table } else { Format::Json }),
             is_terminal,
             notes: Notes(MultiProgress::new()),
             has_failed: Cell::new(false),
+            held: RefCell::default(),
         }
     }
 
@@ -116,7 +126,19 @@ impl Output {
     }
 
     pub fn note(&self, text: impl Display) {
-        self.notes.add(text);
+        match &mut *self.held.borrow_mut() {
+            Some(held) if held.len() < MOST_HELD => held.push(text.to_string()),
+            _ => self.notes.add(text),
+        }
+    }
+
+    /// Keeps notes and errors out of the table that begins now.
+    pub fn hold_notes(&self) {
+        self.held.borrow_mut().get_or_insert_default();
+    }
+
+    pub fn release_notes(&self) {
+        self.held.take().into_iter().flatten().for_each(|text| self.notes.add(text));
     }
 
     pub fn mark_failed(&self) {
@@ -147,6 +169,7 @@ impl Output {
     }
 
     pub fn finish(&self, outcome: Result<(), Stop>) -> ExitCode {
+        self.release_notes();
         let (message, status) = match outcome {
             Ok(()) | Err(Stop::PipeClosed) => {
                 return ExitCode::from(u8::from(self.has_failed.get()));

@@ -208,6 +208,11 @@ impl Error {
         })
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn unnamed(self) -> Self {
+        self.edit(|details| details.vendor = None)
+    }
+
     pub(crate) fn with_reply(self, reply: Reply) -> Self {
         self.edit(|details| details.reply = Some(reply))
     }

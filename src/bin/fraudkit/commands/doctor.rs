@@ -16,7 +16,7 @@ use serde::Serialize;
 use crate::{
     args::DoctorArgs,
     output::{Format, Stop},
-    print::{Printer, table::Table},
+    print::{Printer, Tone, table::Table},
     session::Session,
 };
 
@@ -24,6 +24,18 @@ const VERIFF_KEYS: [&str; 2] = ["VERIFF_API_KEY", "VERIFF_SHARED_SECRET"];
 /// Ids of the right form that nobody has.
 const NO_CUSTOMER: &str = "000000000000000000000000";
 const NO_SESSION: &str = "00000000-0000-4000-8000-000000000000";
+
+#[derive(Clone, Copy)]
+struct Vendor {
+    name: &'static str,
+    /// For the table, which tells a vendor's clients apart.
+    client: &'static str,
+}
+
+const DEEPXL: Vendor = Vendor { name: "DeepXL", client: "DeepXL" };
+const WALDO: Vendor = Vendor { name: "Waldo", client: "Waldo" };
+const VERIFF_REPORTS: Vendor = Vendor { name: "Veriff", client: "Veriff reports" };
+const VERIFF_SESSIONS: Vendor = Vendor { name: "Veriff", client: "Veriff sessions" };
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -40,7 +52,7 @@ struct Doctor<'s> {
     session: &'s Session<'s>,
     table: Table<'s>,
     printer: RefCell<Printer<'s>>,
-    vendor: &'static str,
+    vendor: Vendor,
     /// Seen since the last check was reported.
     unknown_fields: Arc<Mutex<BTreeSet<String>>>,
     has_checked: bool,
@@ -48,12 +60,12 @@ struct Doctor<'s> {
 
 pub async fn examine(args: DoctorArgs, session: &Session<'_>) -> Result<(), Stop> {
     let table =
-        Table::new(session.output, &[("VENDOR", 6), ("CHECK", 21), ("RESULT", 7), ("DETAIL", 20)]);
+        Table::new(session.output, &[("VENDOR", 15), ("CHECK", 21), ("RESULT", 7), ("DETAIL", 20)]);
     let mut doctor = Doctor {
         session,
         table,
         printer: Printer::for_data(session.output, 1).into(),
-        vendor: "",
+        vendor: DEEPXL,
         unknown_fields: Arc::default(),
         has_checked: false,
     };
@@ -82,14 +94,15 @@ impl Doctor<'_> {
             .unwrap_or_default();
         if self.session.output.format != Format::Table {
             return self.printer.borrow_mut().value(&Check {
-                vendor: self.vendor,
+                vendor: self.vendor.name,
                 check,
                 status,
                 detail,
                 unknown_fields,
             });
         }
-        self.table.row(&[self.vendor, check, status, detail])?;
+        let tone = |column| if column == 2 { Tone::of_verdict(status) } else { Tone::Plain };
+        self.table.toned_row(&[self.vendor.client, check, status, detail], tone)?;
         unknown_fields
             .iter()
             .try_for_each(|path| self.table.row(&["", "", "", &format!("not in the spec: {path}")]))
@@ -100,16 +113,14 @@ impl Doctor<'_> {
         match result {
             Ok(detail) => self.print(check, "ok", detail).map(|()| true),
             Err(error) => {
-                self.print(
-                    check,
-                    "failed",
-                    &if self.session.output.format != Format::Table {
-                        error.to_string()
-                    } else {
-                        String::new()
-                    },
-                )?;
-                self.session.output.fail(check, &error);
+                let output = self.session.output;
+                output.mark_failed();
+                if output.format == Format::Table {
+                    self.print(check, "failed", &fraudkit::dynamic::cause_of(&error))?;
+                } else {
+                    self.print(check, "failed", &error.to_string())?;
+                    output.note(format_args!("error: {error}"));
+                }
                 Ok(!matches!(
                     error.kind(),
                     ErrorKind::Config
@@ -124,7 +135,7 @@ impl Doctor<'_> {
     /// A vendor with none of its keys set is skipped; one with some of them fails.
     fn client<C>(
         &mut self,
-        vendor: &'static str,
+        vendor: Vendor,
         keys: &[&str],
         builder: Result<ClientBuilder<C>>,
     ) -> Result<Option<C>, Stop> {
@@ -151,7 +162,7 @@ impl Doctor<'_> {
 
     async fn deepxl(&mut self) -> Result<(), Stop> {
         let Some(deepxl) = self.client(
-            "DeepXL",
+            DEEPXL,
             &["DEEPXL_API_KEY"],
             self.session.builder(Sandbox::deepxl_builder, DeepXl::builder_from_env),
         )?
@@ -191,7 +202,7 @@ impl Doctor<'_> {
     async fn waldo(&mut self, customer: Option<&str>) -> Result<(), Stop> {
         const NO_RECORD: &str = "token accepted; no record to decode (see --waldo)";
         let Some(waldo) = self.client(
-            "Waldo",
+            WALDO,
             &["WALDO_API_KEY", "WALDO_CLIENT_SECRET"],
             self.session.builder(Sandbox::waldo_builder, Waldo::builder_from_env),
         )?
@@ -229,7 +240,7 @@ impl Doctor<'_> {
         let builder = self
             .session
             .builder(Sandbox::veriff_sessions_builder, VeriffSessions::builder_from_env);
-        let Some(sessions) = self.client("Veriff", &VERIFF_KEYS, builder)? else {
+        let Some(sessions) = self.client(VERIFF_SESSIONS, &VERIFF_KEYS, builder)? else {
             return Ok(false);
         };
         let id = session_id.unwrap_or(NO_SESSION);
@@ -272,13 +283,16 @@ impl Doctor<'_> {
     async fn veriff(&mut self, session_id: Option<&str>) -> Result<(), Stop> {
         let session = self.session;
         let builder = || session.builder(Sandbox::veriff_builder, Veriff::builder_from_env);
-        let Some(veriff) = self.client("Veriff", &VERIFF_KEYS, builder())? else { return Ok(()) };
+        let Some(veriff) = self.client(VERIFF_REPORTS, &VERIFF_KEYS, builder())? else {
+            return Ok(());
+        };
         let has_sessions = session.sandbox.is_some()
             || env::var_os("VERIFF_BASE_URL").is_some_and(|url| !url.is_empty());
         let refused_key = if has_sessions { self.sessions(session_id).await? } else { false };
         if refused_key {
             return Ok(());
         }
+        self.vendor = VERIFF_REPORTS;
         if !self.report(
             "fraud_categories",
             veriff.fraud_categories().send().await.map(|_| "key and GET signature accepted"),

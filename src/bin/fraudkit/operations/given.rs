@@ -96,14 +96,6 @@ pub fn read(plan: &Plan, matches: &ArgMatches, session: &Session<'_>) -> Result<
     Ok(reader.given)
 }
 
-fn shown(slot: &Slot) -> String {
-    match slot.form {
-        Form::Flag => format!("--{}", slot.name),
-        Form::Grouped => format!("`{}`", slot.parameter.wire),
-        _ => slot.name.replace('-', "_").to_uppercase(),
-    }
-}
-
 impl Reader<'_> {
     /// The fields in `--body` and in the group's argument.
     fn body(&mut self, matches: &ArgMatches) -> Result<Map<String, Value>, Stop> {
@@ -162,7 +154,7 @@ impl Reader<'_> {
                 .filter(|path| path.as_os_str() == "-")
                 .try_for_each(|_| self.stdin.take().map(drop))?;
             if paths.is_empty() && slot.parameter.is_required {
-                return Err(Stop::Usage(format!("{} is missing", shown(slot))));
+                return Err(Stop::Usage(format!("{} is missing", self.plan.as_typed(slot))));
             }
             let is_each = slot.form == Form::Rest
                 && !matches!(slot.parameter.shape.resolved(), Kind::List(_));
@@ -178,14 +170,17 @@ impl Reader<'_> {
             ([], Role::PageSize) if parameter.is_required => 100.into(),
             ([], Role::Offset | Role::Credential) => return Ok(()),
             ([], _) if parameter.is_required => {
-                return Err(Stop::Usage(format!("{} is missing; see --help", shown(slot))));
+                return Err(Stop::Usage(format!(
+                    "{} is missing; see --help",
+                    self.plan.as_typed(slot)
+                )));
             }
             ([], _) => return Ok(()),
             (_, Role::Pair | Role::Tags | Role::Entries) => return self.entries(slot, texts),
             (["-"], Role::Text) => self.stdin.text("-")?.into(),
             ([text], Role::Text) if text.starts_with('@') => self.stdin.text(&text[1..])?.into(),
             ([text], _) if parse::is_structured(&parameter) => {
-                match self.stdin.json(&shown(slot), text)? {
+                match self.stdin.json(&self.plan.as_typed(slot), text)? {
                     // The whole body, where this is its only field.
                     Value::Object(mut body)
                         if parameter.is_body_field
@@ -200,12 +195,11 @@ impl Reader<'_> {
             _ => self.plain(slot, texts)?,
         };
         if let Some(slip) = keys::first_slip(parameter.shape, &value) {
-            return Err(Stop::Usage(format!("{}: {slip}", shown(slot))));
+            return Err(Stop::Usage(format!("{}: {slip}", self.plan.as_typed(slot))));
         }
-        parameter
-            .shape
-            .check(&value)
-            .map_err(|violation| Stop::Usage(violation.describe(shown(slot).trim_matches('`'))))?;
+        parameter.shape.check(&value).map_err(|violation| {
+            Stop::Usage(violation.describe(self.plan.as_typed(slot).trim_matches('`')))
+        })?;
         if let [text] = texts
             && slot.form == Form::Positional
             && self.given.label.is_empty()
@@ -225,13 +219,17 @@ impl Reader<'_> {
         let one = |shape, text: &str| {
             let text = self.session.in_this_sandbox(text);
             let value = parse::plain(shape, text, ends_range(&slot.name))
-                .map_err(|hint| Stop::Usage(format!("{}: {hint}", shown(slot))))?;
+                .map_err(|hint| Stop::Usage(format!("{}: {hint}", self.plan.as_typed(slot))))?;
             if let (Kind::Word(known), Some(word)) = (shape.resolved(), value.as_str())
                 && !known.contains(&word)
                 && shape.check(&value).is_ok()
             {
                 // A misspelt filter would match nothing, and read as a clean history.
-                let problem = format!("{}: `{word}` is none of {}", shown(slot), known.join(", "));
+                let problem = format!(
+                    "{}: `{word}` is none of {}",
+                    self.plan.as_typed(slot),
+                    known.join(", ")
+                );
                 if vendors::profile(self.plan.api).closed_inputs.contains(&parameter.name) {
                     return Err(Stop::Usage(problem));
                 }
@@ -254,19 +252,19 @@ impl Reader<'_> {
         let parameter = slot.parameter;
         let mut names = Vec::new();
         for text in texts {
-            let refuse = |hint| Stop::Usage(format!("{}: {hint}", shown(slot)));
+            let refuse = |hint| Stop::Usage(format!("{}: {hint}", self.plan.as_typed(slot)));
             let values::Tag { name, value } = values::tag(text).map_err(refuse)?;
             if names.contains(&name) {
                 return Err(Stop::Usage(format!(
                     "{} {name} is given twice, and it has one value",
-                    shown(slot)
+                    self.plan.as_typed(slot)
                 )));
             }
             let value = match parameter.shape.resolved() {
                 Kind::Map(shape) => {
                     let value = parse::plain(shape, &value, false).map_err(refuse)?;
                     if let Some(slip) = keys::first_slip(shape, &value) {
-                        return Err(Stop::Usage(format!("{}: {slip}", shown(slot))));
+                        return Err(Stop::Usage(format!("{}: {slip}", self.plan.as_typed(slot))));
                     }
                     value
                 }
@@ -292,12 +290,17 @@ impl Reader<'_> {
                     values::earliest(value.as_str()?).ok().map(|time| time.timestamp_millis())
                 })
             };
-            if let Some(end) = end_name.and_then(|name| self.given.value(&name))
-                && instant(start) > instant(end)
-            {
-                return Err(Stop::Usage(
-                    "--since is later than --until, so nothing could match".to_owned(),
-                ));
+            let Some(end_name) = end_name else { continue };
+            if self.given.value(&end_name).is_some_and(|end| instant(start) > instant(end)) {
+                let typed = |name: &str| {
+                    let slot = self.plan.slots.iter().find(|slot| slot.parameter.name == name);
+                    slot.map(|slot| self.plan.as_typed(slot)).unwrap_or_default()
+                };
+                return Err(Stop::Usage(format!(
+                    "{} is later than {}, so nothing could match",
+                    typed(parameter.name),
+                    typed(&end_name)
+                )));
             }
         }
         Ok(())

@@ -63,6 +63,7 @@ pub async fn walk(
             }
             bar.set_length(total.unwrap_or(0).min(wanted.unwrap_or(u64::MAX)));
             bar.inc(1);
+            total.into_iter().for_each(|total| printer.set_total(total));
         }
         Ok(())
     };

@@ -1,12 +1,16 @@
 //! Records as JSON lines, as CSV or as a table.
 //!
 //! This file picks the format. `sheet` writes CSV, of the flat `columns` of a record. For a person,
-//! a vendor's own `view` or else the `plain` one writes to a `table`.
+//! a vendor's own `view` or else the `plain` one writes a `table` or a `summary`. Those colour verdicts by
+//! their `tone`, and shorten `official_ids`.
 
 mod columns;
+pub mod official_ids;
 mod plain;
 mod sheet;
+mod summary;
 pub mod table;
+mod tone;
 mod view;
 
 use fraudkit::dynamic::Shape;
@@ -14,7 +18,12 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use self::sheet::Sheet;
-pub use self::{plain::Plain, view::View};
+pub use self::{
+    plain::Plain,
+    summary::Summary,
+    tone::Tone,
+    view::{View, count_of},
+};
 use crate::output::{Format, Output, Stop};
 
 pub struct Printer<'o> {
@@ -70,6 +79,12 @@ impl<'o> Printer<'o> {
         match &mut self.view {
             Some(view) => view.show(&serde_json::from_str(json).map_err(unprintable)?),
             None => self.output.json_text(json),
+        }
+    }
+
+    pub fn set_total(&mut self, total: u64) {
+        if let Some(view) = &mut self.view {
+            view.set_total(total);
         }
     }
 

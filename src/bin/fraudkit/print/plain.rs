@@ -1,47 +1,51 @@
 //! Any record for a person to read, from its spec alone.
 
-use console::style;
-use fraudkit::{
-    chrono::DateTime,
-    dynamic::{Kind, Shape},
-};
+use fraudkit::dynamic::{Kind, Shape};
 use serde_json::Value;
 
 use super::{
-    columns::{described, flatten, joined, text_of},
-    table::{GAP, Table, minute, screen_width},
-    view::View,
+    Tone,
+    columns::{described, flatten},
+    summary::{Field, Summary},
+    table::{GAP, Table, screen_width},
+    view::{View, count_of},
 };
-use crate::output::{Output, Stop, harmless};
+use crate::output::{Output, Stop};
 
 const WIDEST_COLUMN: usize = 36;
 
-/// A long list as a table of the fields that fit, and anything else as a line for each field.
+/// A long list as a table of the fields that fit, and anything else as a summary.
 pub struct Plain<'o> {
     output: &'o Output,
+    shape: Option<&'static Shape>,
     fields: Vec<(String, &'static Shape)>,
     is_list: bool,
     /// With the fields that it shows.
     table: Option<(Table<'o>, Vec<String>)>,
-    shown: usize,
+    shown: u64,
+    total: Option<u64>,
     pub legend: Option<&'static str>,
 }
 
 impl<'o> Plain<'o> {
     pub fn new(output: &'o Output, shape: Option<&'static Shape>, is_list: bool) -> Self {
-        Self { output, fields: described(shape), is_list, table: None, shown: 0, legend: None }
+        Self {
+            output,
+            shape,
+            fields: described(shape),
+            is_list,
+            table: None,
+            shown: 0,
+            total: None,
+            legend: None,
+        }
     }
 
     fn cell(&self, path: &str, value: &Value) -> String {
-        let kind =
-            self.fields.iter().find(|(known, _)| known == path).map(|(_, shape)| shape.resolved());
-        let time = match (kind, value.as_i64()) {
-            (Some(Kind::UnixTime { per_second }), Some(units)) => {
-                DateTime::from_timestamp(units / per_second, 0)
-            }
-            _ => None,
-        };
-        time.map_or_else(|| text_of(value), |time| format!("{} UTC", minute(time)))
+        let shape = self.fields.iter().find(|(known, _)| known == path).map(|(_, shape)| *shape);
+        let mut keys = path.rsplit('.');
+        let key = keys.next().unwrap_or_default();
+        Field { key, parent: keys.next().unwrap_or_default(), shape }.text(value)
     }
 
     fn row(&mut self, values: &[(String, &Value)]) -> Result<(), Stop> {
@@ -71,68 +75,49 @@ impl<'o> Plain<'o> {
             ));
         }
         self.table.iter().try_for_each(|(table, paths)| {
-            table.row(&paths.iter().map(|path| cell(self, path)).collect::<Vec<_>>())
+            let cells: Vec<_> = paths.iter().map(|path| cell(self, path)).collect();
+            let key = |column: usize| paths[column].rsplit('.').next().unwrap_or_default();
+            table.toned_row(&cells, |column| Tone::of_field(key(column), &cells[column]))
         })
-    }
-
-    fn lines(&self, mut values: Vec<(String, &Value)>) -> Vec<(String, String)> {
-        let place = |path: &str| {
-            self.fields.iter().position(|(known, _)| {
-                path.strip_prefix(known.as_str())
-                    .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-            })
-        };
-        values.sort_by_cached_key(|(path, _)| place(path));
-        let mut lines = Vec::new();
-        for (path, value) in values.into_iter().filter(|(_, value)| !value.is_null()) {
-            let Some(items) = value.as_array() else {
-                lines.push((path.clone(), self.cell(&path, value)));
-                continue;
-            };
-            for (index, item) in items.iter().enumerate() {
-                let mut inner = Vec::new();
-                flatten(&joined(&path, &index.to_string()), item, &|_| true, &mut inner);
-                lines.extend(self.lines(inner));
-            }
-        }
-        lines
     }
 }
 
 impl View for Plain<'_> {
     fn show(&mut self, record: &Value) -> Result<(), Stop> {
-        let mut values = Vec::new();
-        flatten("", record, &|_| true, &mut values);
         if self.is_list {
+            let mut values = Vec::new();
+            flatten("", record, &|_| true, &mut values);
             self.shown += 1;
             return self.row(&values);
         }
-        let lines = self.lines(values);
-        if self.shown > 0 && !lines.is_empty() {
+        let summary = Summary::of(record, self.shape);
+        if self.shown > 0 && !summary.is_empty() {
             self.output.line("")?;
         }
-        self.shown += usize::from(!lines.is_empty());
-        let width = lines.iter().map(|(path, _)| path.len()).max().unwrap_or(0).min(40);
-        // Not wrapped, so that a URL can be copied.
-        lines.iter().try_for_each(|(path, text)| {
-            self.output.line(&format!(
-                "{:width$}  {}",
-                style(harmless(path)).bold(),
-                harmless(text)
-            ))
-        })
+        self.shown += u64::from(!summary.is_empty());
+        summary.print(self.output)
+    }
+
+    fn set_total(&mut self, total: u64) {
+        self.total = Some(total);
     }
 
     fn finish(&mut self) -> Result<(), Stop> {
-        match (
-            self.shown,
-            self.legend.or(self.is_list.then_some("--json and --csv give every field.")),
-        ) {
-            (0, _) if !self.output.has_failed() => {
+        if self.shown == 0 {
+            let is_done = !self.output.has_failed();
+            return if is_done {
                 self.output.line("Done; there is no result to show.")
-            }
-            (1.., Some(legend)) => self.output.line(&format!("\n{legend}")),
-            _ => Ok(()),
+            } else {
+                Ok(())
+            };
         }
+        let count = self.is_list.then(|| {
+            format!(
+                "{}. --json and --csv give every field.",
+                count_of(self.shown, self.total, "record")
+            )
+        });
+        let notes: Vec<_> = count.as_deref().into_iter().chain(self.legend).collect();
+        if notes.is_empty() { Ok(()) } else { self.output.line(&format!("\n{}", notes.join("\n"))) }
     }
 }

@@ -5,6 +5,7 @@ use std::cell::Cell;
 use console::{Term, measure_text_width, style};
 use fraudkit::chrono::{DateTime, Utc};
 
+use super::Tone;
 use crate::output::{Output, Stop, harmless};
 
 pub const GAP: usize = 2;
@@ -40,20 +41,22 @@ impl<'o> Table<'o> {
         }
     }
 
-    fn lines(&self, cells: &[impl AsRef<str>]) -> Vec<String> {
+    fn lines(&self, cells: &[impl AsRef<str>], tone: impl Fn(usize) -> Tone) -> Vec<String> {
         let wrapped: Vec<_> = cells
             .iter()
             .zip(&self.widths)
             .map(|(cell, width)| wrap(cell.as_ref(), *width))
             .collect();
         let line = |index: usize| {
-            let pieces = wrapped.iter().zip(&self.widths).map(|(cell, width)| {
-                let piece = cell.get(index).map_or("", String::as_str);
-                format!(
-                    "{piece}{}",
-                    " ".repeat((width + GAP).saturating_sub(measure_text_width(piece)))
-                )
-            });
+            let pieces =
+                wrapped.iter().zip(&self.widths).enumerate().map(|(column, (cell, width))| {
+                    let piece = cell.get(index).map_or("", String::as_str);
+                    format!(
+                        "{}{}",
+                        tone(column).paint(piece),
+                        " ".repeat((width + GAP).saturating_sub(measure_text_width(piece)))
+                    )
+                });
             pieces.collect::<String>().trim_end().to_owned()
         };
         (0..wrapped.iter().map(Vec::len).max().unwrap_or(0)).map(line).collect()
@@ -64,10 +67,22 @@ impl<'o> Table<'o> {
     }
 
     pub fn row(&self, cells: &[impl AsRef<str>]) -> Result<(), Stop> {
+        self.toned_row(cells, |_| Tone::Plain)
+    }
+
+    /// `tone` gives the colour of each column.
+    pub fn toned_row(
+        &self,
+        cells: &[impl AsRef<str>],
+        tone: impl Fn(usize) -> Tone,
+    ) -> Result<(), Stop> {
         if !self.has_rows.replace(true) {
-            self.output.line(&style(self.lines(&self.headings).join("\n")).bold().to_string())?;
+            self.output.hold_notes();
+            self.output.line(
+                &style(self.lines(&self.headings, |_| Tone::Plain).join("\n")).bold().to_string(),
+            )?;
         }
-        self.output.line(&self.lines(cells).join("\n"))
+        self.output.line(&self.lines(cells, tone).join("\n"))
     }
 
     /// Text under the last row, from its second column to the screen's edge.

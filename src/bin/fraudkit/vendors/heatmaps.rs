@@ -9,6 +9,7 @@ use fraudkit::{
 };
 use serde_json::Value;
 
+use super::finding;
 use crate::{
     output::{Output, Stop},
     session::Session,
@@ -61,9 +62,7 @@ impl Heatmaps {
         };
         let mut saved = Vec::new();
         let mut names = Vec::new();
-        for heatmap in
-            detection.files.iter().filter(|file| file.category == Some(FileCategory::Heatmap))
-        {
+        for heatmap in finding::files(&detection, FileCategory::Heatmap) {
             let mut name = file_name(detection.detection_id, &heatmap.file_name);
             // Some file systems ignore case.
             while names.contains(&name.to_lowercase()) {
@@ -71,7 +70,7 @@ impl Heatmaps {
             }
             names.push(name.to_lowercase());
             let path = self.folder.join(name);
-            let link = heatmap.url.as_ref().unwrap_or(&heatmap.file_name);
+            let link = finding::link(heatmap);
             let result = async { self.deepxl.download_file(link).await?.save(&path).await }.await;
             saved.push((path, result));
         }
@@ -80,6 +79,10 @@ impl Heatmaps {
 }
 
 impl Saved {
+    pub fn count(&self) -> u64 {
+        self.0.iter().filter(|(_, result)| result.is_ok()).count() as u64
+    }
+
     /// Reports those that failed, and gives the field that lists the rest.
     pub fn report(&self, input: &str, output: &Output) -> (&'static str, Value) {
         for (path, error) in

@@ -5,6 +5,7 @@
 //! works all the same.
 
 mod deepxl;
+pub mod finding;
 pub mod heatmaps;
 pub mod profile;
 mod veriff;

@@ -35,6 +35,8 @@ pub struct Extras {
     /// Finds the items that the vendor turned down inside a successful reply.
     pub refusals: Option<fn(&str) -> Vec<Refusal>>,
     pub has_heatmaps: bool,
+    /// Whether it takes `--html`.
+    pub has_page: bool,
     pub wait: Option<&'static Wait>,
 }
 
@@ -98,6 +100,7 @@ impl Extras {
             table: TableStyle::Plain,
             refusals: None,
             has_heatmaps: false,
+            has_page: false,
             wait: None,
         }
     }

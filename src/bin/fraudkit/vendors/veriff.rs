@@ -8,7 +8,7 @@ use super::profile::{Extras, Profile, Refusal, TableStyle, UUIDS};
 use crate::{
     id_list::IdKind,
     output::{Output, Stop},
-    print::{View, table::Table, unprintable},
+    print::{Tone, View, table::Table, unprintable},
 };
 
 pub static PROFILE: Profile = Profile {
@@ -59,12 +59,10 @@ impl View for Reports<'_> {
         };
         let status = report.status.as_ref().map_or("found", |status| status.as_str());
         let day = report.reported_at.map(|time| time.date_naive().to_string()).unwrap_or_default();
-        self.0.row(&[
-            lookup.session_id.as_str(),
-            status,
-            &day,
-            report.final_decision.as_ref().map_or("none yet", |decision| decision.as_str()),
-        ])?;
+        let decision =
+            report.final_decision.as_ref().map_or("none yet", |decision| decision.as_str());
+        let tones = [Tone::Plain, Tone::Plain, Tone::Plain, Tone::of_verdict(decision)];
+        self.0.toned_row(&[&lookup.session_id, status, &day, decision], |column| tones[column])?;
         report.fraud_type_reported.iter().try_for_each(|category| self.0.remark(category.as_str()))
     }
 

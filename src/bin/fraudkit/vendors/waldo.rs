@@ -72,13 +72,13 @@ static EVALUATION: Wait = Wait {
 };
 
 const RESULT: Legend = &[
-    ("decision", "Go by decision: only APPROVED admits the customer."),
+    ("decision", "Go by the decision: only APPROVED admits the customer."),
     (
         "isPreliminary",
-        "WARNING: isPreliminary means that the watchlists may not have been checked yet.",
+        "WARNING: a preliminary result means that the watchlists may not have been checked yet.",
     ),
-    ("outcome", "outcome is this check's own. PASSED alone admits nobody."),
-    ("fraudScore", "fraudScore is this check's own, from 0 to 1, and 1 is the safest."),
+    ("outcome", "The outcome is this check's own. PASSED alone admits nobody."),
+    ("fraudScore", "The fraud score is this check's own, from 0 to 1, and 1 is the safest."),
 ];
 
 const RECEIPT: TableStyle = TableStyle::WithLegend(
