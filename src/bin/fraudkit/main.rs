@@ -1,7 +1,8 @@
 //! The `fraudkit` command: every operation of the specs, and a few commands written by hand.
 //!
 //! Imports point down this list: `tree`, which is the command line; `commands` and `operations`;
-//! `vendors`; `run`, `id_list` and `print`; `session` and `args`; `output` and `values`.
+//! `page`; `vendors`; `run`, `id_list` and `print`; `session` and `args`; `output`, `simulation`
+//! and `values`.
 
 mod args;
 // The build script shares this module and uses the rest of it. The generator's tests find what neither uses.
@@ -13,9 +14,11 @@ mod id_list;
 mod interrupts;
 mod operations;
 mod output;
+mod page;
 mod print;
 mod run;
 mod session;
+mod simulation;
 mod tree;
 mod values;
 mod vendors;
@@ -58,7 +61,7 @@ async fn run(global: &Global, matches: &ArgMatches, output: &Output) -> Result<(
         return operations::run(api, matches, &session()?).await;
     }
     match Command::from_arg_matches(matches)? {
-        Command::Case(args) => commands::case::show(args, &session()?).await,
+        Command::Case { args, html } => commands::case::show(args, html, &session()?).await,
         Command::Doctor(args) => commands::doctor::examine(args, &session()?).await,
         Command::Sandbox(args) => commands::sandbox::serve(args, global.json, output).await,
         Command::Spec(command) => commands::spec::run(&command, output),

@@ -13,6 +13,7 @@ use fraudkit::{
 use crate::{
     args::Global,
     output::{Output, Stop},
+    simulation::Simulation,
 };
 
 /// How long a call sits out `Retry-After` before it fails.
@@ -33,7 +34,8 @@ pub struct Session<'o> {
     pub sandbox: Option<Sandbox>,
     pub timeout: Option<Duration>,
     pub concurrency: usize,
-    max_download_bytes: Option<u64>,
+    pub max_download_bytes: Option<u64>,
+    simulation: Simulation,
 }
 
 impl<'o> Session<'o> {
@@ -45,7 +47,12 @@ impl<'o> Session<'o> {
             timeout: global.timeout,
             concurrency: global.concurrency.get(),
             max_download_bytes: global.max_download_bytes,
+            simulation: Simulation::default(),
         })
+    }
+
+    pub fn is_simulated(&self) -> bool {
+        self.sandbox.is_some() || self.simulation.was_seen()
     }
 
     pub fn builder<C>(
@@ -73,7 +80,7 @@ impl<'o> Session<'o> {
         if let Some(bytes) = self.max_download_bytes {
             builder = builder.max_download_bytes(bytes);
         }
-        builder
+        builder.layer(self.simulation.clone())
     }
 
     /// A client that pauses, and says so, when the vendor asks.

@@ -1,5 +1,7 @@
 //! The whole command line: the operations of the specs, and the commands that are no API.
 
+use std::path::PathBuf;
+
 use clap::{Args, Subcommand};
 
 use crate::{
@@ -11,7 +13,13 @@ use crate::{
 #[derive(Subcommand)]
 pub enum Command {
     /// One customer's timeline across the vendors
-    Case(CaseArgs),
+    Case {
+        #[command(flatten)]
+        args: CaseArgs,
+        /// Also write a page with the evidence, which opens offline
+        #[arg(long, value_name = "FILE")]
+        html: Option<PathBuf>,
+    },
     /// Serve the stand-in for other programs, and print its variables
     Sandbox(SandboxArgs),
     /// Check keys, signing and decoding, with read-only calls

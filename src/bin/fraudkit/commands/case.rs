@@ -1,21 +1,30 @@
 //! `fraudkit case`.
 
+use std::path::PathBuf;
+
 use fraudkit::{
     DeepXl, Sandbox, Veriff, VeriffSessions, Waldo,
-    case::{Case, Outcome, Source, Vendors},
+    case::{Case, Measure, Outcome, Source, Vendors},
 };
 
 use crate::{
     args::CaseArgs,
     output::{Format, Output, Stop},
+    page::{self, Page},
     print::{
-        Printer,
+        Printer, Tone,
         table::{Table, minute},
     },
     session::Session,
+    vendors::finding,
 };
 
-pub async fn show(args: CaseArgs, session: &Session<'_>) -> Result<(), Stop> {
+pub async fn show(
+    args: CaseArgs,
+    html: Option<PathBuf>,
+    session: &Session<'_>,
+) -> Result<(), Stop> {
+    let mut page = html.as_deref().map(Page::begin).transpose()?;
     let output = session.output;
     let mut vendors = if session.sandbox.is_some() { Vendors::new() } else { Vendors::from_env() };
     // A client that cannot be made stays as its error, which fails its sources if they are asked.
@@ -36,7 +45,10 @@ pub async fn show(args: CaseArgs, session: &Session<'_>) -> Result<(), Stop> {
     inquiry = inquiry.veriff_decisions(&args.decision).veriff_screenings(&args.screening);
     inquiry = args.tag.iter().fold(inquiry, |inquiry, tag| inquiry.tag(&tag.name, &tag.value));
     inquiry = args.waldo.iter().fold(inquiry, |inquiry, id| inquiry.waldo_customer(id.trim()));
-    let case = inquiry.send().await;
+    let case = match &mut page {
+        Some(page) => page.unless_interrupted(inquiry.send()).await?,
+        None => inquiry.send().await,
+    };
 
     let mut printer = Printer::for_data(output, usize::MAX);
     let printed = match output.format {
@@ -66,17 +78,29 @@ pub async fn show(args: CaseArgs, session: &Session<'_>) -> Result<(), Stop> {
             }
         }
     }
-    printer.finish(printed)
+    let printed = printer.finish(printed);
+    if let Some(page) = page {
+        let path = page.path().display().to_string();
+        page::case::write(page, &case, &args, session).await?;
+        output.note(format_args!("The page is {path}"));
+    }
+    printed
 }
 
 fn tables(case: &Case, output: &Output) -> Result<(), Stop> {
     let timeline = Table::new(output, &[("TIME (UTC)", 16), ("SOURCE", 20), ("FINDING", 20)]);
     for event in &case.events {
-        timeline.row(&[
-            &event.time.map_or("unknown".to_owned(), minute),
-            &event.source.to_string(),
-            &event.measure.to_string(),
-        ])?;
+        let verdict = finding::verdict(event);
+        let measure = match (&event.measure, verdict) {
+            (Measure::Score { .. }, Some((severity, _))) => {
+                format!("{}, {severity}", event.measure)
+            }
+            _ => event.measure.to_string(),
+        };
+        let cells =
+            [event.time.map_or("unknown".to_owned(), minute), event.source.to_string(), measure];
+        let tones = [Tone::Plain, Tone::Plain, verdict.map_or(Tone::Plain, |(_, tone)| tone)];
+        timeline.toned_row(&cells, |column| tones[column])?;
         event.reasons.iter().try_for_each(|reason| timeline.remark(reason))?;
     }
     if !case.events.is_empty() {
@@ -84,6 +108,11 @@ fn tables(case: &Case, output: &Output) -> Result<(), Stop> {
     }
     let sources = Table::new(output, &[("SOURCE", 20), ("OUTCOME", 20)]);
     for (source, outcome) in &case.sources {
+        let tone = match outcome {
+            Outcome::Failed { .. } => Tone::Bad,
+            Outcome::Pending { .. } => Tone::Caution,
+            _ => Tone::Plain,
+        };
         let outcome = match outcome {
             Outcome::Found { events } => format!("{events} found"),
             Outcome::NothingOnRecord => "nothing on record".to_owned(),
@@ -96,7 +125,8 @@ fn tables(case: &Case, output: &Output) -> Result<(), Stop> {
             }
             other => format!("{other:?}"),
         };
-        sources.row(&[&source.to_string(), &outcome])?;
+        sources
+            .toned_row(&[&source.to_string(), &outcome], |column| [Tone::Plain, tone][column])?;
     }
     Ok(())
 }

@@ -30,8 +30,8 @@ fn is_clutter(name: &str) -> bool {
         || NAMES.contains(&name)
 }
 
-/// Each file, with folders walked in order of name. `skipped` is a folder that this run writes to.
-pub fn expand(paths: &[PathBuf], skipped: Option<&Path>, output: &Output) -> Vec<PathBuf> {
+/// Each file, with folders walked in order of name. `skipped` is what this run writes to.
+pub fn expand(paths: &[PathBuf], skipped: &[&Path], output: &Output) -> Vec<PathBuf> {
     let mut files = Vec::new();
     for path in paths {
         if path.as_os_str() == "-" || !path.is_dir() {
@@ -39,11 +39,8 @@ pub fn expand(paths: &[PathBuf], skipped: Option<&Path>, output: &Output) -> Vec
             continue;
         }
         let own = path.canonicalize().ok();
-        let mut visited = skipped
-            .and_then(|folder| folder.canonicalize().ok())
-            .filter(|folder| Some(folder) != own.as_ref())
-            .into_iter()
-            .collect();
+        let skipped = skipped.iter().filter_map(|written| written.canonicalize().ok());
+        let mut visited = skipped.filter(|written| Some(written) != own.as_ref()).collect();
         let before = files.len();
         walk(path, &mut visited, &mut files, output);
         if files.len() == before {
@@ -70,7 +67,11 @@ fn walk(folder: &Path, visited: &mut HashSet<PathBuf>, files: &mut Vec<PathBuf>,
     });
     entries.sort();
     for path in entries {
-        if path.is_dir() { walk(&path, visited, files, output) } else { files.push(path) }
+        if path.is_dir() {
+            walk(&path, visited, files, output);
+        } else if !path.canonicalize().is_ok_and(|real| visited.contains(&real)) {
+            files.push(path);
+        }
     }
 }
 

@@ -1,7 +1,8 @@
 //! `fraudkit <api> <operation>`, for every operation of every spec.
 //!
 //! A `plan` says how an operation's inputs appear on the command line. `given` reads them, with
-//! `parse` and `files`. Then `single`, `wait` or `lists` makes the calls and prints the results.
+//! `parse` and `files`. Then `single`, `wait` or `lists` makes the calls and prints the results,
+//! of which `tally` keeps count. `raw` is for a route that no spec has.
 
 mod files;
 mod given;
@@ -11,6 +12,7 @@ mod parse;
 mod plan;
 mod raw;
 mod single;
+mod tally;
 mod value_kind;
 mod wait;
 

@@ -16,6 +16,7 @@ use super::{
 };
 use crate::{
     args::IdArgs,
+    page,
     vendors::{self, heatmaps, profile::Extras},
 };
 
@@ -111,6 +112,7 @@ impl Plan {
             Mode::Download => &["out"],
         };
         let ours = ALWAYS_OURS.iter().chain(own).chain(takes_body.then_some(&"body"));
+        let ours = ours.chain(extras.has_page.then_some(&"html"));
         let mut taken = ours.map(|name| (*name).to_owned()).collect();
         let slot = |parameter: Parameter| {
             let default =
@@ -243,7 +245,9 @@ impl Plan {
                 )
             }
         };
-        command.args(self.extras.has_heatmaps.then(heatmaps::flag))
+        command
+            .args(self.extras.has_heatmaps.then(heatmaps::flag))
+            .args(self.extras.has_page.then(page::flag))
     }
 
     fn argument(&self, slot: &Slot, words: fn(&str) -> String) -> Arg {
@@ -291,6 +295,21 @@ impl Plan {
                 argument.num_args(0..=1).default_missing_value("true")
             }
             _ => argument.value_parser(Offering(parse::known_values(shape))),
+        }
+    }
+
+    /// What to call an input in a message. clap does not say which of a flag's names was typed.
+    pub fn as_typed(&self, slot: &Slot) -> String {
+        let is_typed = |flag: &String| {
+            std::env::args_os().any(|word| word.to_string_lossy().split('=').next() == Some(flag))
+        };
+        match slot.form {
+            Form::Flag => {
+                let alias = self.time_alias(slot).map(|alias| format!("--{alias}"));
+                alias.filter(is_typed).unwrap_or(format!("--{}", slot.name))
+            }
+            Form::Grouped => format!("`{}`", slot.parameter.wire),
+            _ => slot.name.replace('-', "_").to_uppercase(),
         }
     }
 

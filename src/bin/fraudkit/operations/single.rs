@@ -2,7 +2,10 @@
 
 use std::{
     path::{Path, PathBuf},
-    sync::atomic::{AtomicU64, Ordering},
+    sync::{
+        Arc, Mutex, MutexGuard, PoisonError,
+        atomic::{AtomicU64, Ordering},
+    },
 };
 
 use clap::ArgMatches;
@@ -13,10 +16,16 @@ use fraudkit::{
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
-use super::{files, given::Given, plan::Plan};
+use super::{
+    files,
+    given::Given,
+    plan::Plan,
+    tally::{Findings, Tally},
+};
 use crate::{
     interrupts::Interrupts,
     output::{Format, Output, Stop, harmless},
+    page::{self, Page},
     print::Printer,
     run::{self, Job, Outcome},
     session::Session,
@@ -51,7 +60,7 @@ impl Outcome for Sent {
 type Files = Vec<(Parameter, Vec<PathBuf>)>;
 
 /// One set of files for each call.
-fn calls(given: &Given, skipped: Option<&Path>, output: &Output) -> Vec<Files> {
+fn calls(given: &Given, skipped: &[&Path], output: &Output) -> Vec<Files> {
     let mut shared = Files::new();
     let mut each = None;
     for (parameter, paths, is_each) in &given.files {
@@ -105,15 +114,29 @@ fn piped(calls: &[Files]) -> Result<Option<Upload>, Stop> {
         .transpose()
 }
 
+/// What a run makes beside its output.
+#[derive(Default)]
+pub(super) struct Products {
+    heatmaps: Option<Heatmaps>,
+    page: Option<PathBuf>,
+    tally: Arc<Mutex<Tally>>,
+}
+
+fn locked(tally: &Mutex<Tally>) -> MutexGuard<'_, Tally> {
+    tally.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// A job for each call, and the bar that shows their files going out.
 pub(super) fn jobs(
     plan: &Plan,
     request: Request,
     given: &Given,
-    heatmaps: Option<Heatmaps>,
+    products: &Products,
     output: &Output,
 ) -> Result<(impl Iterator<Item = Job<Sent>>, ProgressBar), Stop> {
-    let calls = calls(given, heatmaps.as_ref().map(|heatmaps| heatmaps.folder.as_path()), output);
+    let Products { heatmaps, page, tally } = products;
+    let written = heatmaps.iter().map(|heatmaps| heatmaps.folder.as_path()).chain(page.as_deref());
+    let calls = calls(given, &written.collect::<Vec<_>>(), output);
     let piped = piped(&calls)?;
     let sizes = calls.iter().flat_map(paths_of).filter_map(|path| path.metadata().ok());
     let bar = match sizes.map(|file| file.len()).sum() {
@@ -122,7 +145,7 @@ pub(super) fn jobs(
     };
     let is_paid = !plan.command.is_repeatable();
     let counter = bar.clone();
-    let jobs = calls.into_iter().map(move |files| {
+    let jobs = calls.into_iter().enumerate().map(move |(number, files)| {
         let mut request = request.clone();
         attach(&mut request, &files, piped.as_ref(), &counter);
         let paths: Vec<_> = paths_of(&files).cloned().collect();
@@ -130,12 +153,16 @@ pub(super) fn jobs(
         let input = if names.is_empty() { given.label.clone() } else { names.join(", ") };
         let begun = is_paid.then(|| request.watch());
         let heatmaps = heatmaps.clone();
+        let tally = tally.clone();
+        locked(&tally).expect(number, &input);
         let work = async move {
             let result = request.send().await;
+            locked(&tally).add(number, paths.first().map(PathBuf::as_path), &result);
             let heatmaps = match (&heatmaps, &result) {
                 (Some(heatmaps), Ok(detailed)) => Some(heatmaps.save(&detailed.value.json).await),
                 _ => None,
             };
+            locked(&tally).heatmaps += heatmaps.as_ref().map_or(0, Saved::count);
             Sent { paths, result, heatmaps, is_paid }
         };
         Job { inputs: vec![input], work: Box::pin(work), begun }
@@ -155,14 +182,37 @@ pub async fn send(
     session: &Session<'_>,
 ) -> Result<(), Stop> {
     let output = session.output;
-    let (jobs, bar) = jobs(plan, request, given, Heatmaps::asked(matches, session)?, output)?;
+    let html = plan.extras.has_page.then(|| matches.get_one::<PathBuf>("html")).flatten();
+    let heatmaps = Heatmaps::asked(matches, session)?;
+    let products = Products { heatmaps, page: html.cloned(), ..Products::default() };
+    locked(&products.tally).findings = html.map(|_| Findings::default());
+    let (jobs, bar) = jobs(plan, request, given, &products, output)?;
+    // Only now, as Ctrl-C must still end a read of standard input.
+    let page = html.map(|path| Page::begin(path)).transpose()?;
     let mut printer = printer(plan, output);
     let print = |inputs: &[String], sent: &Sent| {
         show(plan, &inputs.join(", "), sent, given.is_once(), &mut printer, output)
     };
     let outcome = run::in_order(session, jobs, print).await;
-    drop(bar);
-    printer.finish(outcome)
+    bar.finish_and_clear();
+    let outcome = printer.finish(outcome);
+    output.release_notes();
+
+    let findings = locked(&products.tally).findings.take();
+    let mut written = None;
+    if let Some((page, Findings { evidence, unanalysed })) = page.zip(findings) {
+        let unanalysed: Vec<_> = unanalysed.into_values().collect();
+        match page::run::write(page, evidence, &unanalysed, session).await {
+            Ok(()) => written = products.page.as_deref(),
+            Err(Stop::Failed(problem)) => output.fail("--html", problem),
+            Err(other) => return Err(other),
+        }
+    }
+    if !given.files.is_empty() && !plan.command.is_repeatable() {
+        let folder = products.heatmaps.as_ref().map(|heatmaps| heatmaps.folder.as_path());
+        output.note(locked(&products.tally).line(folder, written));
+    }
+    outcome
 }
 
 impl Sent {
@@ -234,7 +284,7 @@ pub async fn download(
                 .to_owned(),
         ));
     }
-    let calls = calls(given, None, output);
+    let calls = calls(given, &[], output);
     let bar = output.progress(None, "downloading, {elapsed}");
     let piped = piped(&calls)?;
     calls.iter().for_each(|files| attach(&mut request, files, piped.as_ref(), &bar));

@@ -40,7 +40,8 @@ pub async fn send_and_wait(
     let output = session.output;
     // From before the call, so that an interrupt during it also ends the wait.
     let mut interrupts = Interrupts::listen()?;
-    let (mut jobs, bar) = single::jobs(plan, request, given, None, output)?;
+    let products = single::Products::default();
+    let (mut jobs, bar) = single::jobs(plan, request, given, &products, output)?;
     let mut results = waiting::printer(output, legend);
     let mut receipts = single::printer(plan, output);
     let mut outcome = Ok(());
