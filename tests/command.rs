@@ -4,12 +4,18 @@
 mod decisions;
 #[path = "command/operations.rs"]
 mod operations;
+#[path = "command/pages.rs"]
+mod pages;
 #[path = "command/paid_runs.rs"]
 mod paid_runs;
+#[path = "command/production.rs"]
+mod production;
 #[path = "command/proxies.rs"]
 mod proxies;
 #[path = "command/specs.rs"]
 mod specs;
+#[path = "command/terminal.rs"]
+mod terminal;
 #[path = "command/waits.rs"]
 mod waits;
 

@@ -32,7 +32,35 @@ fn measured(url: &str, arguments: &[&str], lines: usize) -> Outcome<[f64; 2]> {
     Ok([began.elapsed().as_secs_f64(), peak])
 }
 
+/// The peak memory of a run over this many images that writes a page.
+fn memory_with_page(files: usize) -> Outcome<f64> {
+    let sandbox = fraudkit::Sandbox::start_on(0)?;
+    let folder = tempfile::tempdir()?;
+    for number in 0..files {
+        let image = [&b"\x89PNG\r\n\x1a\n"[..], &[0; 200_000]].concat();
+        fs::write(folder.path().join(format!("{number}.png")), image)?;
+    }
+    let mut child = Command::new(env!("CARGO_BIN_EXE_fraudkit"))
+        .args(["deepxl", "detect", ".", "--html", "page.html"])
+        .envs(sandbox.variables())
+        .current_dir(&folder)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()?;
+    let mut peak = 0.0;
+    while child.try_wait()?.is_none() {
+        peak = megabytes(child.id(), "VmHWM").unwrap_or(peak);
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+    assert!(child.wait()?.success());
+    Ok(peak)
+}
+
 pub fn run(server: &str) -> Outcome {
+    let (few, many) = (memory_with_page(100)?, memory_with_page(1000)?);
+    let detail = format!("{many:.1} against {few:.1} MB");
+    report("a page of 1,000 files over 100, memory", many / few, "x", Target::AtMost(1.1), detail);
+
     let folder = tempfile::tempdir()?;
     for number in 0..1000 {
         fs::write(

@@ -2,7 +2,7 @@
 
 use crate::*;
 
-const CUSTOMER: &str = r#"{"firstName":"A","lastName":"B","officialId":{"docType":"SSN","value":"000-12-3456","country":"US"},"dob":"1990-04-05","email":"a@example.org","phone":"+12025550147","address":"5","city":"C","state":"OR","zipCode":"00001","country":"US"}"#;
+pub const CUSTOMER: &str = r#"{"firstName":"A","lastName":"B","officialId":{"docType":"SSN","value":"000-12-3456","country":"US"},"dob":"1990-04-05","email":"a@example.org","phone":"+12025550147","address":"5","city":"C","state":"OR","zipCode":"00001","country":"US"}"#;
 
 #[test]
 fn the_legend_names_only_what_was_printed() {
@@ -13,7 +13,7 @@ fn the_legend_names_only_what_was_printed() {
         onboarded.contains("only APPROVED admits") && onboarded.contains("REJECTED"),
         "{onboarded}"
     );
-    assert!(!onboarded.contains("isPreliminary"), "{onboarded}");
+    assert!(!onboarded.contains("preliminary"), "{onboarded}");
 
     let checked = text(&sandbox, "waldo check-fraud 9999 --wait --table");
     assert!(checked.contains("1 is the safest"), "{checked}");

@@ -7,7 +7,7 @@ use tempfile::TempDir;
 use crate::*;
 
 /// A folder `in` with the files `00.pdf` onward.
-fn files(count: usize) -> TempDir {
+pub fn files(count: usize) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     fs::create_dir(folder.path().join("in")).unwrap();
     (0..count).for_each(|number| {
@@ -17,11 +17,11 @@ fn files(count: usize) -> TempDir {
     folder
 }
 
-fn uploads(sandbox: &Sandbox) -> usize {
+pub fn uploads(sandbox: &Sandbox) -> usize {
     sandbox.requests().iter().filter(|request| request.operation == Some("detect")).count()
 }
 
-fn start(sandbox: &Sandbox, folder: &TempDir, arguments: &str, until_uploads: usize) -> Child {
+pub fn start(sandbox: &Sandbox, folder: &TempDir, arguments: &str, until_uploads: usize) -> Child {
     let child = command(Some(sandbox), arguments).current_dir(folder).spawn().unwrap();
     let is_there = (0..4000).any(|_| {
         std::thread::sleep(Duration::from_millis(5));
@@ -32,7 +32,7 @@ fn start(sandbox: &Sandbox, folder: &TempDir, arguments: &str, until_uploads: us
 }
 
 #[cfg(unix)]
-fn interrupt(child: &Child) {
+pub fn interrupt(child: &Child) {
     assert!(
         Command::new("sh")
             .args(["-c", &format!("kill -INT {}", child.id())])
