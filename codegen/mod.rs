@@ -68,7 +68,7 @@ impl Output {
     }
 }
 
-/// Each step goes on past a problem, so that one run reports them all.
+/// A step goes on past a problem, so that one run reports them all.
 pub fn compile(sources: &Sources<'_>, options: &Options<'_>) -> Output {
     let mut output = run_steps(sources, options);
     if !output.errors.is_empty() {

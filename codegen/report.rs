@@ -70,7 +70,7 @@ impl fmt::Display for Problem {
 pub enum Tolerance {
     /// Nobody here can fix it. Only a mistaken extension of ours is an error.
     Vendors,
-    /// It is ours, but was written for a file that has been replaced.
+    /// The text is ours, but was written for a file that has been replaced.
     Outdated,
 }
 

@@ -32,7 +32,7 @@ macro_rules! include_generated {
     };
 }
 
-// Each API uses a part of it. With `cli`, which turns them all on, dead code is found.
+// An API uses only a part of the runtime. With `cli`, which turns them all on, dead code is found.
 #[cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, unused_macros))]
 mod runtime;
 mod vendors;

@@ -105,7 +105,7 @@ impl Server {
 }
 
 impl LeftOut {
-    /// Its path and its route, for a message.
+    /// The item's path and route, for a message.
     pub fn title(&self) -> String {
         match &self.route {
             Some(route) => format!("`{}` ({route})", self.path()),

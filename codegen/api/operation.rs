@@ -12,9 +12,9 @@ pub struct Operation {
     /// The name that the spec alone would give it.
     pub spec_name: String,
     pub given_name: Option<String>,
-    /// Its name in the lock, if it is there.
+    /// The operation's name in the lock, if it is there.
     pub locked_name: Option<String>,
-    /// Its method and its path, as the spec writes them.
+    /// The method and the path, as the spec writes them.
     pub route: String,
     /// Set on a second method for the same route, which sends another form of its body.
     pub form: Option<BodyForm>,
@@ -23,7 +23,7 @@ pub struct Operation {
     pub pointer: String,
     pub method: String,
     pub path: String,
-    /// Its own server, if that is not the API's.
+    /// The operation's own server, if that is not the API's.
     pub server: Option<String>,
     pub summary: Option<String>,
     pub description: Option<String>,
@@ -53,7 +53,7 @@ pub struct Operation {
     pub chain: Option<Chain>,
     pub batch: Option<Batch>,
     pub once: Option<Once>,
-    /// Each input that the reply must repeat, and the keys that lead to it there.
+    /// The inputs that the reply must repeat, each with the keys that lead to it there.
     pub echoes: Vec<(usize, Vec<String>)>,
     /// The places where a reply may hold its result, in place of its top.
     pub wrappers: Vec<Vec<String>>,

@@ -53,7 +53,7 @@ fn module(input: ParseStream<'_>, text: &mut String) -> syn::Result<()> {
     }
     *text += empty.trim_end_matches("}\n");
     text.push('\n');
-    // Each item is printed inside a module of its own, which gives it the right indentation.
+    // An item is printed inside a module of its own, which gives it the right indentation.
     let holder: ItemMod = parse_quote!(
         mod holder {}
     );

@@ -52,7 +52,7 @@ impl Prelude {
 
     /// How many of `tokens` come before the last word of a path that can be shortened.
     fn needless_tokens(&self, tokens: &[TokenTree]) -> usize {
-        // Each word of a path takes three tokens, with the two colons before it.
+        // A word of a path takes three tokens, with the two colons before it.
         let has_word = |index: usize, word: &str| match tokens.get(3 * index..3 * index + 3) {
             Some([TokenTree::Punct(colon), _, TokenTree::Ident(found)]) => {
                 colon.as_char() == ':' && found == word

@@ -17,7 +17,7 @@ const LEVELS: usize = 2;
 /// The kind that is least likely to change comes first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Weight {
-    /// Its JSON type, its status and its constants. With others it is another alternative.
+    /// The alternative's JSON type, status and constants. With others it is another alternative.
     Essential,
     Required,
     Other,

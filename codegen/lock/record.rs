@@ -12,7 +12,7 @@ pub fn record(api: &Api) -> Lock {
     let mut items: Vec<_> = api.operations.iter().map(|each| operation(each, &client)).collect();
     for (name, model) in api.models.iter().filter(|(name, _)| usage.used.contains(name.as_str())) {
         let (kind, members) = match &model.body {
-            // Its fields are its operation's inputs.
+            // A body's fields are recorded as its operation's inputs.
             Body::Group(_) => continue,
             Body::Struct(listed) => (Kind::Struct, fields(listed, usage.sent.contains(&**name))),
             Body::Enum(variants) => {

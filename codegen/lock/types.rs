@@ -47,7 +47,7 @@ pub struct Renaming {
 pub struct Renamed {
     pub models: BTreeMap<String, Model>,
     pub renaming: Renaming,
-    /// Each struct whose `new` had an argument replaced, and what changed.
+    /// The structs whose `new` had an argument replaced, and what changed.
     pub replaced: Vec<(String, String)>,
 }
 
@@ -111,7 +111,7 @@ impl<'a> TypeMatcher<'a> {
             _ => self.add(name, model, Some(entry)),
         };
         self.met.insert((&entry.name, name), index);
-        // Of several, the one that has the model's own name is the usual one.
+        // Where several entries match, the one with the model's own name is the usual one.
         if entry.name == *name || !self.usual.contains_key(name.as_str()) {
             self.usual.insert(name, index);
         }

@@ -50,7 +50,7 @@ fn is_file(schema: &Schema) -> bool {
 }
 
 impl<'d> Lowerer<'d, '_> {
-    /// Of several media types JSON is sent, or a multipart form if there is a file to put in it.
+    /// Where there are several media types, JSON is sent, or a multipart form if there is a file to put in it.
     pub(super) fn body(&mut self, operation: &mut Operation, node: &Node<'d>) {
         let body = node.get("requestBody").resolved();
         let within = node.get("x-fraudkit-within");

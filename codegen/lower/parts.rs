@@ -10,7 +10,7 @@ pub(super) struct Parts<'d> {
     pub nodes: Vec<Node<'d>>,
     /// Targets of `$ref`s, not yet looked into.
     pub references: Vec<Node<'d>>,
-    /// Each `oneOf` or `anyOf` with several non-null branches, and those.
+    /// The `oneOf` and `anyOf` keywords with several non-null branches, and those branches.
     choices: Vec<(Node<'d>, Vec<Node<'d>>)>,
     pub nullable: bool,
 }

@@ -76,7 +76,7 @@ impl<'d> Lowerer<'d, '_> {
                 Ty::Integer | Ty::Unsigned | Ty::Number | Ty::Boolean | Ty::Text => {
                     schema.is_loose = true
                 }
-                // It is read from text in any case.
+                // This type is read from text in any case.
                 Ty::Decimal => {}
                 Ty::Struct(_) if schema.nullable => schema.is_loose = true,
                 _ => self.misplaced(loose, "a number, a boolean, a string or a nullable object"),

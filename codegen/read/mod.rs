@@ -37,7 +37,7 @@ use super::{
 pub struct Joined {
     /// The spec with its supplements and overlays.
     pub document: Document,
-    /// Each overlay, for `check`.
+    /// The overlays, for `check`.
     pub overlays: Vec<Document>,
     /// The components of the spec alone, for a new lock.
     pub components: BTreeMap<String, Component>,

@@ -26,7 +26,7 @@ enum Content {
 
 struct Outline {
     content: Content,
-    /// Each other file that it refers to, and the pointer there.
+    /// The other files that this one refers to, each with the pointer there.
     references: Vec<(PathBuf, String)>,
 }
 
@@ -55,7 +55,7 @@ fn outline(path: &Path) -> Outline {
     Outline { content, references }
 }
 
-/// Of these files, and of every file in `folder` that they lead to.
+/// Covers these files, and every file in `folder` that they lead to.
 fn outlines<'p>(
     folder: &Path,
     files: impl Iterator<Item = &'p Path>,

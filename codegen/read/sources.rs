@@ -193,7 +193,7 @@ impl<'l> Sources<'l> {
         [&self.spec].into_iter().chain(self.additions())
     }
 
-    /// Each supplement or overlay of the consumer's that replaces one of ours, with the API as it would be
+    /// The consumer's supplements and overlays that replace one of ours, each with the API as it would be
     /// if that file only added to ours.
     pub fn without_each_replacement(&self) -> Vec<(&SpecFile, Self)> {
         let ours = shipped(self.library);

@@ -206,7 +206,7 @@ impl Heir<'_> {
     }
 }
 
-/// Each of our parameters that the spec's operation has too, with the pointer of the spec's.
+/// Our parameters that the spec's operation has too, each with the pointer of the spec's.
 fn twin_parameters<'o>(
     spec: &Document,
     operation: &str,

@@ -40,7 +40,7 @@ pub fn components(document: &Document) -> impl Iterator<Item = (String, Node<'_>
     all.filter_map(|(_, node)| Some((component_of(&node)?, node)))
 }
 
-/// Each operation and webhook, under the name that a place begins with.
+/// The operations and webhooks, each under the name that a place begins with.
 pub fn entrances(document: &Document) -> BTreeMap<String, Node<'_>> {
     let mut found = BTreeMap::new();
     for (section, kind) in [("paths", ""), ("webhooks", "webhook ")] {
@@ -91,7 +91,7 @@ pub fn opened<'d>(node: &Node<'d>) -> Node<'d> {
     node
 }
 
-/// Each step that leads on from a node, and where to.
+/// The steps that lead on from a node, each with its target.
 pub fn steps<'d>(node: &Node<'d>) -> Vec<(String, Node<'d>)> {
     let mut found = Vec::new();
     if !node.json().is_object() {

@@ -43,9 +43,9 @@ pub enum Cause {
 pub enum Effect {
     Harmless,
     StopsCompiling,
-    /// It compiles, and a call that worked is refused or its reply cannot be read.
+    /// A caller compiles, and a call that worked is refused or its reply cannot be read.
     StopsCall,
-    /// It compiles, and sends or reads something else.
+    /// A caller compiles, and sends or reads something else.
     ChangesMeaning,
 }
 

@@ -55,7 +55,7 @@ fn in_rust(before: &Item<'_>, after: &Item<'_>) -> Option<Change> {
         true => Effect::Harmless,
         false => Effect::StopsCompiling,
     };
-    // Of the rest of a line, only the arguments' names are not compared on the wire.
+    // In the rest of a line, only the arguments' names are not compared on the wire.
     let names_arguments = matches!(after.origin, Origin::Operation(_) | Origin::Constructor(_));
     let old = before.to_string();
     let new = after.to_string();

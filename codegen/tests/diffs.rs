@@ -6,7 +6,7 @@ use crate::{
     *,
 };
 
-/// Each change on a line, with `!` before one that breaks a caller.
+/// The changes, one on a line, with `!` before one that breaks a caller.
 fn told(new: &Output) -> String {
     let old = clinic(CLINIC, None);
     let lines = changes(&Surface::of(&old.api), &Surface::of(&new.api)).into_iter().map(|change| {

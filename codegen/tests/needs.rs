@@ -25,14 +25,14 @@ use crate::codegen::{
 /// The names in one Rust file.
 #[derive(Default)]
 pub struct SourceFile {
-    /// Its folders, and its stem.
+    /// The file's folders, and its stem.
     path: Vec<String>,
     words: BTreeSet<String>,
     /// The fields that it reads or sets, and the names given to its own macros.
     members: BTreeSet<String>,
-    /// Each `.name(`, and each name given to one of the file's macros.
+    /// The methods that are called, and the names given to one of the file's macros.
     calls: BTreeSet<String>,
-    /// Each `Owner::item`.
+    /// Paths such as `Owner::item`.
     paths: BTreeSet<String>,
     /// What stands before each `::`.
     modules: BTreeSet<String>,

@@ -103,24 +103,24 @@ impl fmt::Display for Source {
 #[serde(tag = "outcome", rename_all = "camelCase")]
 #[non_exhaustive]
 pub enum Outcome {
-    /// It answered in full, with records.
+    /// The source answered in full, with records.
     Found {
         /// How many events it gave.
         events: usize,
     },
-    /// It answered in full, with none. Veriff answers so too for a report that you may not see,
+    /// The source answered in full, with none. Veriff answers so too for a report that you may not see,
     /// and Waldo for an unknown customer.
     NothingOnRecord,
     /// The inquiry had no tag or id for it.
     NotAsked,
-    /// It did not answer in full, so it may hold more than the timeline shows.
+    /// The source did not answer in full, so it may hold more than the timeline shows.
     Failed {
         /// How many events it gave all the same.
         events: usize,
         /// What went wrong; never empty.
         failures: Vec<Failure>,
     },
-    /// It has no result yet for some ids, which is neither a pass nor a clean record.
+    /// The source has no result yet for some ids, which is neither a pass nor a clean record.
     Pending {
         /// How many events it gave for the others.
         events: usize,

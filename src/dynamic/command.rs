@@ -15,7 +15,7 @@ pub struct ApiCommands {
     pub name: &'static str,
     pub summary: &'static str,
     pub commands: &'static [Command],
-    /// Each operation that was left out, and why.
+    /// The operations that were left out, and why.
     pub left_out: &'static [(&'static str, &'static str)],
 }
 

@@ -14,7 +14,7 @@ use crate::{
     waldo::{OnboardOptions, StartedEvaluation},
 };
 
-/// It begins when it is polled.
+/// A wait, which begins when it is polled.
 pub type Waiting = BoxFuture<'static, Result<Json>>;
 
 /// With no `timeout`, each wait has its own default.

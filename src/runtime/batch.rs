@@ -116,7 +116,7 @@ where
     let normal =
         move |id: &str| if ignores_case { id.trim().to_ascii_lowercase() } else { id.to_owned() };
 
-    // Each distinct id is asked about once; `places` says which one each input is.
+    // A repeated id is asked about once; `places` says which one each input is.
     let mut distinct = Vec::new();
     let mut seen = HashMap::new();
     let mut places: Vec<Result<usize>> = Vec::new();

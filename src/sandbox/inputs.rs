@@ -19,7 +19,7 @@ use crate::runtime::{
 pub(super) struct Inputs {
     values: Map<String, Value>,
     files: HashMap<String, File>,
-    /// Each text, whether or not it passed.
+    /// The inputs as text, whether or not they passed.
     pub as_sent: HashMap<&'static str, String>,
 }
 

@@ -47,7 +47,7 @@ use crate::{Error, Result, runtime::sync::lock};
 
 /// All three vendors, served over HTTP on one loopback port until this is dropped.
 ///
-/// It runs on a thread of its own, so it works from any runtime or none.
+/// A sandbox runs on a thread of its own, so it works from any runtime or none.
 ///
 /// ```
 /// use fraudkit::{Sandbox, Upload, deepxl::{Model, Severity}};
@@ -94,7 +94,7 @@ impl Sandbox {
 
     /// Starts an empty sandbox on this address, such as `([0, 0, 0, 0], 8080)` for other containers.
     ///
-    /// Its keys are public, so whoever can reach it can read all that was sent to it. A client
+    /// The sandbox's keys are public, so whoever can reach it can read all that was sent to it. A client
     /// elsewhere needs [`allow_plain_http`](crate::ClientBuilder::allow_plain_http).
     pub fn start_at(address: impl Into<SocketAddr>) -> Result<Self> {
         let state = Arc::<Mutex<State>>::default();

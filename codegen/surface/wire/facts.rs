@@ -261,7 +261,7 @@ impl Display for Held<'_> {
     }
 }
 
-/// Each set of credentials that will do.
+/// The sets of credentials that will do.
 pub fn credentials<'o>(
     operation: &'o Operation,
     names_schemes: bool,

@@ -67,7 +67,7 @@ impl<'o> Session<'o> {
         Ok(self.limited(builder))
     }
 
-    /// Each run's sandbox has a port of its own, so a link from an earlier run counts by its path.
+    /// A run's sandbox has a port of its own, so a link from an earlier run counts by its path.
     pub fn in_this_sandbox<'t>(&self, text: &'t str) -> &'t str {
         let link = text.strip_prefix("http://127.0.0.1:").filter(|_| self.sandbox.is_some());
         link.and_then(|rest| rest.get(rest.find("/v1/files/")?..)).unwrap_or(text)

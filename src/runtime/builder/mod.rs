@@ -120,7 +120,7 @@ impl<C> ClientBuilder<C> {
 
     /// The time for a whole call, with its retries and waits. The default is 30 seconds.
     ///
-    /// It covers uploads and downloads too, unless [`transfer_timeout`](Self::transfer_timeout)
+    /// This covers uploads and downloads too, unless [`transfer_timeout`](Self::transfer_timeout)
     /// is set.
     pub fn timeout(mut self, timeout: Duration) -> Self {
         self.settings.timeout = Some(timeout);

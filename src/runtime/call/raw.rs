@@ -28,7 +28,7 @@ static INPUTS: [Input; 2] = [
 
 /// A call to a route that no spec has, from a client's `raw_request`.
 ///
-/// It has the client's credentials, signature, retries, limits and errors. The reply is JSON, or
+/// The call has the client's credentials, signature, retries, limits and errors. The reply is JSON, or
 /// `Null` if it is empty. **Nothing in it is checked**, so read the vendor's own status from it.
 ///
 /// ```no_run

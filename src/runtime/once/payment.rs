@@ -44,9 +44,9 @@ enum Search {
 /// What became of a call's last upload, unless it gave a result.
 enum LastUpload {
     None,
-    /// It ended in this error, and may have been processed.
+    /// The upload ended in this error, and may have been processed.
     InDoubt(Error),
-    /// It ended in this error, and no record had shown when one was due.
+    /// The upload ended in this error, and no record had shown when one was due.
     Failed(Error),
 }
 

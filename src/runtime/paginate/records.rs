@@ -59,7 +59,7 @@ enum Pager<T: Send + 'static> {
 
 enum State {
     Unstarted,
-    /// It was given this checkpoint, which is from another walk.
+    /// The stream was given this checkpoint, which is from another walk.
     Mismatched(Box<Checkpoint>),
     Running,
 }

@@ -85,7 +85,7 @@ pub(crate) struct Operation {
     pub method: &'static str,
     /// The path template, with `{name}` for each path input.
     pub path: &'static str,
-    /// Its own server, if that is not the API's.
+    /// The operation's own server, if that is not the API's.
     pub server: Option<&'static str>,
     pub repeatable: bool,
     /// Any one of these sets will do.
@@ -99,7 +99,7 @@ pub(crate) struct Operation {
     pub within: Option<&'static str>,
     /// The media types of its successes, if they are JSON.
     pub accept: Option<&'static str>,
-    /// Each documented success.
+    /// The documented successes.
     pub successes: &'static [Success],
     pub reply: ReplyKind,
     /// Whether an input or a reply holds a decimal.
@@ -232,7 +232,7 @@ pub(crate) struct Input {
     pub shape: &'static Shape,
     /// JSON text of what the vendor assumes without it.
     pub default: Option<&'static str>,
-    /// Its name in progenitor's client, where that cannot be its own.
+    /// The input's name in progenitor's client, where that cannot be its own.
     pub alias: Option<&'static str>,
 }
 

@@ -180,7 +180,7 @@ impl Answer {
             let error =
                 Error::new(ErrorKind::UnexpectedReply, cause).with_json_path(&echo.place.join("."));
             let mut reply = self.reply.clone();
-            // It is somebody else's record, unless this call paid for it.
+            // The body is somebody else's record, unless this call paid for it.
             if operation.repeatable {
                 reply.body.clear();
             }

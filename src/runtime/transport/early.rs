@@ -33,7 +33,7 @@ impl EarlyConnection {
         let opening = Task::spawn(async move {
             // A failure is left for the request to meet, and to report.
             let connection = transport.connect(&transport.0.home, limits).await.ok();
-            // It is closed when it is too old to use, as it may be holding up one of the server's workers.
+            // The connection is closed when it is too old to use, as it may be holding up one of the server's workers.
             let is_in_time = timeout(window, is_wanted).await.is_ok();
             Ok(connection.filter(|_| is_in_time))
         });

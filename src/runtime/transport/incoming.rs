@@ -164,7 +164,7 @@ impl Incoming {
         };
         let body = match failure.as_ref().map(|failure| failure.error.kind()) {
             Some(ErrorKind::BadSignature) => Bytes::new(),
-            // It may be a paid result, which the caller can decompress.
+            // The body may be a paid result, which the caller can decompress.
             Some(ErrorKind::Decode) => Box::pin(self.source.drain_copy(deadline)).await,
             _ => body.into(),
         };

@@ -25,7 +25,7 @@ pub(crate) use self::{
 
 /// A file to send, from disk, from memory or from a reader.
 ///
-/// It goes under its base name, with the content type of its bytes rather than of its extension.
+/// A file goes under its base name, with the content type of its bytes rather than of its extension.
 /// A file that is missing, empty or over the vendor's limit is refused before anything is sent.
 ///
 /// ```
@@ -76,7 +76,7 @@ impl Upload {
 
     /// A file that `reader` gives, such as an object in storage, sent under `file_name`.
     ///
-    /// Its length must be known first and a retry needs it again, so it is read to its end, or to
+    /// The file's length must be known first and a retry needs it again, so it is read to its end, or to
     /// the vendor's limit, before anything is sent. Beyond 1 MiB it waits in a temporary file that
     /// has no name and that only you can read.
     ///

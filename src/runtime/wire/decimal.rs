@@ -10,7 +10,7 @@ use crate::runtime::{error::Error, spec::formats::is_number};
 
 /// A number with every digit that it was written with, where a spec says `x-fraudkit-exact: decimal`.
 ///
-/// It does no arithmetic: parse [`as_str`](Self::as_str) with the decimal crate that you use. Two are
+/// This type does no arithmetic: parse [`as_str`](Self::as_str) with the decimal crate that you use. Two are
 /// equal if they are written alike. It is sent to the vendor as a JSON number. With serde it is
 /// written as text, which no reader rounds, and is read from JSON as text or as a number.
 ///

@@ -223,7 +223,7 @@ impl Notes {
         field: &mut Option<T>,
         extra: &mut serde_json::Map<String, Value>,
     ) -> Result<(), M::Error> {
-        // Of two scores, neither can be trusted.
+        // If a score appears twice, neither can be trusted.
         if field.is_some() {
             return Err(de::Error::duplicate_field(key));
         }
@@ -346,7 +346,7 @@ impl fmt::Debug for MaskedValues<'_> {
 
 /// Implements serde, `Debug` and `Placeholder` from rows such as `field: "key", Slot<Codec>, masked;`.
 ///
-/// Its functions are `#[inline]`, so that they are compiled only for the models that a program uses.
+/// The functions are `#[inline]`, so that they are compiled only for the models that a program uses.
 macro_rules! model {
     ($name:ident { $($field:ident: $key:literal, $slot:ty $(, $masked:ident)?;)* }) => { const _: () = {
         use ::std::{fmt, option::Option::{None, Some}, result::Result::Ok};

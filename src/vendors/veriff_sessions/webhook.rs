@@ -131,7 +131,7 @@ impl Webhook {
     /// the same in every release. An unknown kind has none.
     ///
     /// **It is equal for some deliveries that differ**, so prefer [`fingerprint`](Self::fingerprint).
-    /// It merges events with one action and different codes, such as 7002 and 7005; the decisions or
+    /// This key merges events with one action and different codes, such as 7002 and 7005; the decisions or
     /// Full Auto results of one attempt that have one status, as when an approval is withdrawn and
     /// given again; and screenings with one status and time whose hits differ.
     pub fn delivery_key(&self) -> Option<String> {

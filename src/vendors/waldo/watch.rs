@@ -65,7 +65,7 @@ pub(super) struct Watcher {
     call: Option<Moment>,
     scores: History,
     outcomes: History,
-    /// Of the new entry in `outcomes`.
+    /// The outcome of the new entry in `outcomes`.
     new_outcome: Option<KycOutcome>,
     polls: u32,
     polls_since_ending: u32,

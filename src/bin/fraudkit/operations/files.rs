@@ -30,7 +30,7 @@ fn is_clutter(name: &str) -> bool {
         || NAMES.contains(&name)
 }
 
-/// Each file, with folders walked in order of name. `skipped` is what this run writes to.
+/// The files, with folders walked in order of name. `skipped` is what this run writes to.
 pub fn expand(paths: &[PathBuf], skipped: &[&Path], output: &Output) -> Vec<PathBuf> {
     let mut files = Vec::new();
     for path in paths {

@@ -52,7 +52,7 @@ fn claim(taken: &mut HashSet<String>, name: String, instead: impl Fn(&str) -> St
 
 pub struct Slot {
     pub parameter: Parameter,
-    /// Its flag, and its id for clap.
+    /// The input's flag, and its id for clap.
     pub name: String,
     pub form: Form,
     pub default: Option<&'static str>,

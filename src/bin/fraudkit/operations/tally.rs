@@ -13,7 +13,7 @@ use crate::{
     print::count_of,
 };
 
-/// Each call adds to it as it ends, whether or not its result can be printed.
+/// A call is counted as it ends, whether or not its result can be printed.
 #[derive(Default)]
 pub struct Tally {
     paid: u64,

@@ -21,7 +21,7 @@ pub const REJECTED: &str = "DeepXL rejected this file and gave it no severity. T
 pub struct Evidence {
     pub(super) name: String,
     pub(super) pictures: Vec<Wanted>,
-    /// Its place on the page, for links.
+    /// The detection's place on the page, for links.
     position: usize,
     id: i64,
     likelihood: f64,

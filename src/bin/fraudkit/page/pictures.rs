@@ -44,7 +44,7 @@ pub struct Picture {
 }
 
 impl Picture {
-    /// Its bytes decide, as a name or a header could pass off an SVG, which can hold a script.
+    /// The bytes decide, as a name or a header could pass off an SVG, which can hold a script.
     fn of(bytes: Vec<u8>) -> Loaded {
         match infer::get(&bytes).map(|found| found.mime_type()) {
             Some(media_type @ ("image/png" | "image/jpeg" | "image/webp")) => {

@@ -29,7 +29,7 @@ pub struct Heatmaps {
     pub folder: PathBuf,
 }
 
-/// Each heatmap's path, and whether it was saved there.
+/// The heatmaps' paths, each with whether it was saved there.
 pub struct Saved(Vec<(PathBuf, Result<u64, Error>)>);
 
 /// A name with no folder in it and nothing that a system treats specially. It has the detection's

@@ -135,7 +135,7 @@ impl<T> Paging<T> {
             }
             Err(error) => error,
         };
-        // Each record alone, so that a bad one costs no other.
+        // Records are read one at a time, so that a bad one costs no other.
         let text = answer.text().unwrap_or_default();
         let Some(page) = RawPage::of(&text, self.keys) else { return Err(error) };
         let alone = |(index, json): (usize, &&RawValue)| match (self.record)(json.get()) {

@@ -41,7 +41,7 @@ struct Arriving {
 /// What shows that a body is whole.
 #[derive(PartialEq)]
 enum Ending {
-    /// Its length, or its last chunk.
+    /// The body's length, or its last chunk.
     Marked,
     /// Only the close of the connection.
     Close,
