@@ -62,7 +62,9 @@ impl View for Reports<'_> {
         let decision =
             report.final_decision.as_ref().map_or("none yet", |decision| decision.as_str());
         let tones = [Tone::Plain, Tone::Plain, Tone::Plain, Tone::of_verdict(decision)];
-        self.0.toned_row(&[&lookup.session_id, status, &day, decision], |column| tones[column])?;
+        self.0.toned_row(&[lookup.session_id.as_str(), status, &day, decision], |column| {
+            tones[column]
+        })?;
         report.fraud_type_reported.iter().try_for_each(|category| self.0.remark(category.as_str()))
     }
 
