@@ -18,13 +18,15 @@ use crate::runtime::{
 impl Call {
     /// Has progenitor's client build the request. Its `exec` hook then runs `finish`, which makes the
     /// attempts and gives the result with its status.
+    ///
+    /// The call and its exchange are boxed, as each future that they pass through would copy them.
     pub(super) async fn dispatch<T, F>(
-        mut self,
-        finish: impl FnOnce(Exchange) -> F + Send + 'static,
+        mut self: Box<Self>,
+        finish: impl FnOnce(Box<Exchange>) -> F + Send + 'static,
     ) -> Result<T>
     where
         T: Send + 'static,
-        F: Future<Output = Result<(T, u16)>> + Send,
+        F: Future<Output = Result<(u16, T)>> + Send + 'static,
     {
         let operation = self.operation;
         let during = move |error: Error| error.with_operation(operation);
@@ -33,15 +35,19 @@ impl Call {
         let base_url = self.transport.0.server.base_for(operation).map_err(during)?.to_string();
         let arguments = Arguments(std::mem::take(&mut placed.arguments));
 
+        let placed = Box::new(placed);
         let (report, mut outcome) = oneshot::channel();
         let runtime = Runtime::new(move |built| -> BoxFuture<'static, _> {
+            let finishing = self
+                .into_exchange(built, *placed, deadline)
+                .map(|exchange| Box::pin(finish(Box::new(exchange))));
             Box::pin(async move {
-                let finished = match self.into_exchange(built, placed, deadline) {
-                    Ok(exchange) => finish(exchange).await,
+                let finished = match finishing {
+                    Ok(finishing) => finishing.await,
                     Err(error) => Err(during(error)),
                 };
-                let status = finished.as_ref().ok().map(|(_, status)| *status);
-                _ = report.send(finished.map(|(result, _)| result));
+                let status = finished.as_ref().ok().map(|(status, _)| *status);
+                _ = report.send(finished.map(|(_, result)| result));
                 StatusCode::from_u16(status?).ok()
             })
         });

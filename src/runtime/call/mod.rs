@@ -16,7 +16,7 @@ pub(crate) mod token;
 
 use std::fmt;
 
-use futures_util::future::BoxFuture;
+use futures_util::{FutureExt, TryFutureExt, future::BoxFuture};
 use reqwest::header::{HeaderName, HeaderValue};
 use serde_json::Value;
 
@@ -194,26 +194,27 @@ impl Call {
         connection: Option<EarlyConnection>,
     ) -> BoxFuture<'static, Result<Answer>> {
         let span = self.take_span();
-        let answering = self.dispatch(|exchange| async {
-            let answer = exchange.over(connection).answer().await?;
-            let status = answer.status();
-            Ok((answer, status))
+        let answering = Box::new(self).dispatch(|mut exchange| {
+            exchange.prefer(connection);
+            exchange.answer().map_ok(|answer| (answer.status(), answer))
         });
         Box::pin(in_call_span(span, answering))
     }
 
-    pub async fn send<T>(mut self, read: fn(&Answer) -> Result<T>) -> Result<Detailed<T>> {
+    pub fn send<T>(
+        mut self,
+        read: fn(&Answer) -> Result<T>,
+    ) -> impl Future<Output = Result<Detailed<T>>> {
         let span = self.take_span();
-        let answering = self.answer();
-        in_call_span(span, async { Detailed::read(answering.await?, read) }).await
+        in_call_span(span, self.answer().map(move |answer| Detailed::read(answer?, read)))
     }
 
     pub async fn download(mut self) -> Result<Detailed<Download>> {
         let span = self.take_span();
-        let opening = self.dispatch(|exchange| async {
-            let download = Download::open(exchange).await?;
+        let opening = Box::new(self).dispatch(|exchange| async {
+            let download = Download::open(*exchange).await?;
             let (status, headers) = download.head();
-            Ok((Detailed::new(download, status, headers), status))
+            Ok((status, Detailed::new(download, status, headers)))
         });
         in_call_span(span, Box::pin(opening)).await
     }

@@ -196,8 +196,7 @@ impl Attempt<'_> {
     ) -> Result<(Parts, Body), Failure> {
         let shared = &*self.transport.0;
         let request = self.request;
-        let uri = format!("{}{}", origin.as_str(), origin::path_and_query(head.url()));
-        let uri = uri.try_into().map_err(|_| {
+        let uri = origin.uri_of(head.url()).try_into().map_err(|_| {
             Failure::unsent(Error::invalid_input("the inputs do not make a valid request"))
         })?;
         let delivery =
@@ -216,7 +215,7 @@ impl Attempt<'_> {
             attempt: self.number,
             is_cross_origin: self.trace.was_redirected_cross_origin,
         });
-        match shared.service.clone().send(outgoing).await {
+        match shared.service.send(outgoing).await {
             Ok(response) => {
                 let (head, frames) = response.into_parts();
                 Ok((head, Body::new(frames, handover)))

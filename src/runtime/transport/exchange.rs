@@ -1,6 +1,6 @@
 //! One call: its attempts, and whether to make another.
 
-use std::time::Duration;
+use std::{pin::pin, time::Duration};
 
 use tokio::time::{Instant, sleep_until};
 use tracing::{Instrument, Span};
@@ -71,12 +71,12 @@ impl Exchange {
     }
 
     /// Has the first attempt use this connection, if it is still fresh by then.
-    pub fn over(self, early_connection: Option<EarlyConnection>) -> Self {
-        Self { early_connection, ..self }
+    pub fn prefer(&mut self, early_connection: Option<EarlyConnection>) {
+        self.early_connection = early_connection;
     }
 
     /// A successful reply, read to its end.
-    pub async fn answer(mut self) -> Result<Answer> {
+    pub async fn answer(mut self: Box<Self>) -> Result<Answer> {
         let limit = self.transport.0.settings.max_reply_bytes;
         loop {
             let Opened { mut incoming, deadline } = self.open().await?;
@@ -113,7 +113,7 @@ impl Exchange {
             needs_new_connection: self.needs_new_connection,
             trace: Trace::default(),
         };
-        let outcome = attempt.run().instrument(span.clone()).await;
+        let outcome = pin!(attempt.run()).instrument(span.clone()).await;
         self.last_attempt = attempt.trace;
         if let Some(started) = started {
             let status = match &outcome {

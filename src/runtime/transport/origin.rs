@@ -70,6 +70,14 @@ impl Origin {
         self.text.rsplit('/').next().unwrap_or_default()
     }
 
+    /// The URL's path and query on this origin, without any login or fragment that it has.
+    pub fn uri_of(&self, url: &Url) -> String {
+        match url.query() {
+            Some(query) => [self.as_str(), url.path(), "?", query].concat(),
+            None => [self.as_str(), url.path()].concat(),
+        }
+    }
+
     pub fn is_that_of(&self, uri: &hyper::Uri) -> bool {
         let authority = uri.authority().map(hyper::http::uri::Authority::as_str);
         authority == Some(self.authority())
@@ -82,13 +90,6 @@ impl Origin {
 
     pub fn is_loopback(&self) -> bool {
         self.is_loopback
-    }
-}
-
-pub(super) fn path_and_query(url: &Url) -> String {
-    match url.query() {
-        Some(query) => format!("{}?{query}", url.path()),
-        None => url.path().to_owned(),
     }
 }
 

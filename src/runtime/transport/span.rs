@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use futures_util::FutureExt;
 use tracing::{Instrument, Span, field::Empty};
 
 use super::origin::Address;
@@ -15,12 +16,14 @@ pub(crate) fn call_span(vendor: &'static str, operation: &'static str) -> Span {
 }
 
 /// Runs a call in its span, and records how it failed.
-pub(crate) async fn in_call_span<T>(
+///
+/// Not `async`, which would keep a second copy of `call`.
+pub(crate) fn in_call_span<T>(
     span: Span,
     call: impl Future<Output = Result<T>>,
-) -> Result<T> {
-    let outcome = call.instrument(span.clone()).await;
-    outcome.inspect_err(|error| record_error(&span, error))
+) -> impl Future<Output = Result<T>> {
+    call.instrument(span.clone())
+        .map(move |outcome| outcome.inspect_err(|error| record_error(&span, error)))
 }
 
 /// The dotted names are OpenTelemetry's, for an HTTP client.

@@ -65,12 +65,13 @@ impl HttpService {
 
     /// A service that is always ready.
     pub(crate) fn from_fn(send: impl Fn(HttpRequest) -> Sending + Clone + Send + 'static) -> Self {
-        Self::new(FromFn(send))
+        Self(Mutex::new(Box::new(FromFn(send))))
     }
 
-    pub(crate) async fn send(mut self, request: HttpRequest) -> Result<HttpResponse, BoxError> {
-        poll_fn(|context| Service::poll_ready(&mut self, context)).await?;
-        Service::call(&mut self, request).await
+    pub(crate) async fn send(&self, request: HttpRequest) -> Result<HttpResponse, BoxError> {
+        let mut own = lock(&self.0).boxed_clone();
+        poll_fn(|context| own.poll_ready(context)).await?;
+        own.call(request).await
     }
 }
 
@@ -103,16 +104,16 @@ impl fmt::Debug for HttpService {
 #[derive(Clone)]
 struct FromFn<F>(F);
 
-impl<F: Fn(HttpRequest) -> Sending> Service<HttpRequest> for FromFn<F> {
-    type Response = HttpResponse;
-    type Error = BoxError;
-    type Future = Sending;
-
+impl<F: Fn(HttpRequest) -> Sending + Clone + Send + 'static> AnyService for FromFn<F> {
     fn poll_ready(&mut self, _: &mut Context<'_>) -> Poll<Result<(), BoxError>> {
         Poll::Ready(Ok(()))
     }
 
     fn call(&mut self, request: HttpRequest) -> Sending {
         (self.0)(request)
+    }
+
+    fn boxed_clone(&self) -> Box<dyn AnyService> {
+        Box::new(self.clone())
     }
 }
