@@ -10,6 +10,9 @@ use crate::runtime::{sync::lock, transport::origin::Origin};
 /// Without a limit, each burst of calls would leave all of its sockets open.
 const MOST_IDLE: usize = 64;
 const LONGEST_IDLE: Duration = Duration::from_secs(30);
+/// A request that is safe to repeat takes a connection that was used this recently without asking the
+/// operating system about it. Only where a round trip is so short does that system call's cost show.
+const JUST_USED: Duration = Duration::from_millis(1);
 const SWEEP_INTERVAL: Duration = Duration::from_secs(1);
 
 /// Which idle connections a request may take.
@@ -84,7 +87,9 @@ impl Pool {
         };
         while let Some(index) = idle.iter().rposition(suits) {
             let mut connection = idle.remove(index);
-            if connection.is_ready() {
+            let is_just_used = reuse == Reuse::Any && connection.idle_since.elapsed() < JUST_USED;
+            let is_usable = if is_just_used { connection.is_free() } else { connection.is_ready() };
+            if is_usable {
                 return Some((connection, Trial { pool: Some(self), began: Instant::now() }));
             }
         }
