@@ -1,7 +1,8 @@
-//! A snapshot of the public API that is written by hand, so that a change to it shows in review.
+//! A snapshot of the hand-written API's signatures, field types, trait impls and serde forms.
 //!
-//! It is read from the syntax of `src/`, which takes in every feature and the methods inside macros.
-//! Items are listed by their public module, so moving one to another file changes nothing.
+//! cargo-semver-checks sees an item go, but none of these change. They are read from the syntax of `src/`,
+//! which takes in every feature and the methods inside macros. Items are listed by their public module, so
+//! moving one to another file changes nothing.
 
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -22,10 +23,9 @@ use crate::{
 };
 
 /// The attributes that are part of a promise.
-const KEPT_ATTRIBUTES: [&str; 5] = ["cfg", "cfg_attr", "derive", "non_exhaustive", "serde"];
-/// These have `pub` items for the command or for generated code alone.
-const HIDDEN: [&str; 4] =
-    ["src/bin", "src/dynamic", "src/runtime/spec", "src/runtime/progenitor_client"];
+const KEPT_ATTRIBUTES: [&str; 2] = ["cfg", "serde"];
+/// These have `pub` items for the command alone.
+const HIDDEN: [&str; 3] = ["src/bin", "src/dynamic", "src/runtime/progenitor_client"];
 
 fn tidy(tokens: impl ToTokens) -> String {
     let mut text = tokens.to_token_stream().to_string();
@@ -42,7 +42,7 @@ fn tidy(tokens: impl ToTokens) -> String {
 fn promised(attributes: &[Attribute]) -> String {
     let is_kept = |each: &&Attribute| KEPT_ATTRIBUTES.iter().any(|name| each.path().is_ident(name));
     let kept = attributes.iter().filter(is_kept).map(|each| format!("#[{}] ", tidy(&each.meta)));
-    kept.filter(|text| !text.contains("allow(")).collect()
+    kept.collect()
 }
 
 fn is_public(visibility: &Visibility) -> bool {
@@ -85,19 +85,60 @@ impl File {
         Self { module, is_root: matches!(rest, ["mod.rs" | "lib.rs"]), items }
     }
 
-    /// Whether the type or trait of this name is public, if the file declares one.
-    fn declares_publicly(&self, name: &str) -> Option<bool> {
-        self.items.iter().find_map(|item| {
-            let (declared, visibility) = match item {
-                Item::Struct(item) => (&item.ident, &item.vis),
-                Item::Enum(item) => (&item.ident, &item.vis),
-                Item::Trait(item) => (&item.ident, &item.vis),
-                Item::Type(item) => (&item.ident, &item.vis),
-                _ => return None,
-            };
-            (declared == name).then(|| is_public(visibility))
+    /// The names that it gives its module, if it is that module's own file.
+    fn exports(&self) -> Vec<String> {
+        let of_item = |item: &Item| match item {
+            Item::Use(item) if is_public(&item.vis) => exported(&item.tree, ""),
+            // A generated module's names are not known here.
+            Item::Mod(item) if is_public(&item.vis) => (item.content.iter())
+                .flat_map(|(_, items)| items)
+                .filter_map(|item| if let Item::Use(item) = item { Some(item) } else { None })
+                .flat_map(|item| exported(&item.tree, ""))
+                .collect(),
+            _ => declared(item)
+                .filter(|(_, is_public)| *is_public)
+                .map(|(name, _)| name)
+                .into_iter()
+                .collect(),
+        };
+        self.items.iter().filter(|_| self.is_root).flat_map(of_item).collect()
+    }
+
+    /// Whether the file takes this name from another crate.
+    fn imports_from_outside(&self, name: &str) -> bool {
+        self.items.iter().any(|item| match item {
+            Item::Use(syn::ItemUse { tree: tree @ UseTree::Path(path), .. }) => {
+                !is_ours(&path.ident) && exported(tree, "").iter().any(|each| each == name)
+            }
+            _ => false,
         })
     }
+
+    fn declaration(&self, name: &str) -> Option<bool> {
+        self.items
+            .iter()
+            .filter_map(declared)
+            .find(|(own, _)| own == name)
+            .map(|(_, is_public)| is_public)
+    }
+}
+
+fn is_ours(first_segment: &Ident) -> bool {
+    ["crate", "super", "self"].iter().any(|word| first_segment == word)
+}
+
+/// The name of a type or a trait, and whether it is `pub`.
+fn declared(item: &Item) -> Option<(String, bool)> {
+    let (name, visibility) = match item {
+        Item::Struct(item) => (&item.ident, &item.vis),
+        Item::Enum(item) => (&item.ident, &item.vis),
+        Item::Trait(item) => (&item.ident, &item.vis),
+        Item::Type(item) => (&item.ident, &item.vis),
+        Item::Const(item) => (&item.ident, &item.vis),
+        Item::Fn(item) => (&item.sig.ident, &item.vis),
+        _ => return None,
+    };
+    Some((name.to_string(), is_public(visibility)))
 }
 
 /// The lines for one file.
@@ -110,14 +151,36 @@ struct Listing<'f> {
 }
 
 impl Listing<'_> {
-    /// A type or a trait that is declared nowhere is generated, or another crate's.
+    /// A name that is declared nowhere is generated, or another crate's.
     fn can_be_named(&self, name: &str) -> bool {
+        if self.file.imports_from_outside(name) {
+            return true;
+        }
         let is_visible = |file: &&File| [&self.file.module, "fraudkit"].contains(&&*file.module);
-        let elsewhere = || {
-            let files = self.all.iter().filter(is_visible);
-            files.filter_map(|file| file.declares_publicly(name)).max()
-        };
-        self.file.declares_publicly(name).or_else(elsewhere).unwrap_or(true)
+        let visible = || self.all.iter().filter(is_visible);
+        let elsewhere = || visible().filter_map(|file| file.declaration(name)).max();
+        match self.file.declaration(name).or_else(elsewhere) {
+            Some(is_public) => {
+                is_public && visible().any(|file| file.exports().iter().any(|each| each == name))
+            }
+            None => true,
+        }
+    }
+
+    /// A private alias can stand for a public type.
+    fn is_alias(&self, name: &str) -> bool {
+        let mut items = self.all.iter().flat_map(|file| &file.items);
+        items.any(|item| matches!(item, Item::Type(alias) if alias.ident == name))
+    }
+
+    /// `futures_util::Stream` is another crate's, whatever we have of that name.
+    fn can_name_all(&self, path: &syn::Path) -> bool {
+        let is_qualified = path.segments.len() > 1 && !is_ours(&path.segments[0].ident);
+        let text = tidy(path);
+        let unqualified =
+            if is_qualified { text.split_once('<').unwrap_or_default().1 } else { &text };
+        let mut names = unqualified.split(|c: char| !c.is_alphanumeric());
+        names.all(|name| self.is_alias(name) || self.can_be_named(name))
     }
 
     fn add(&mut self, owner: impl ToString, attributes: &[Attribute], code: impl ToTokens) {
@@ -129,9 +192,15 @@ impl Listing<'_> {
         self.lines.push(format!("{owner}: has {}{}", promised(attributes), tidy(code)));
     }
 
+    fn add_serde_form(&mut self, owner: &Ident, attributes: &[Attribute]) {
+        if attributes.iter().any(|each| each.path().is_ident("serde")) {
+            self.add(owner, attributes, owner);
+        }
+    }
+
     fn add_struct(&mut self, item: &syn::ItemStruct) {
-        let syn::ItemStruct { attrs, ident, generics, fields, .. } = item;
-        self.add(ident, attrs, quote!(pub struct #ident #generics));
+        let syn::ItemStruct { attrs, ident, fields, .. } = item;
+        self.add_serde_form(ident, attrs);
         for field in fields.iter().filter(|field| is_public(&field.vis)) {
             let syn::Field { attrs, ident: name, ty, .. } = field;
             self.add_member(ident, attrs, quote!(pub #name: #ty));
@@ -139,14 +208,16 @@ impl Listing<'_> {
     }
 
     fn add_enum(&mut self, item: &syn::ItemEnum) {
-        let syn::ItemEnum { attrs, ident, generics, variants, .. } = item;
-        self.add(ident, attrs, quote!(pub enum #ident #generics));
+        let syn::ItemEnum { attrs, ident, variants, .. } = item;
+        self.add_serde_form(ident, attrs);
         for syn::Variant { attrs, ident: name, fields, .. } in variants {
             let mut fields = fields.clone();
             fields
                 .iter_mut()
                 .for_each(|field| field.attrs.retain(|each| !each.path().is_ident("doc")));
-            self.add_member(ident, attrs, quote!(#name #fields));
+            if !fields.is_empty() || !promised(attrs).is_empty() {
+                self.add_member(ident, attrs, quote!(#name #fields));
+            }
         }
     }
 
@@ -161,8 +232,7 @@ impl Listing<'_> {
             }
             return;
         };
-        let text = tidy(implemented);
-        if text.split(|c: char| !c.is_alphanumeric()).all(|name| self.can_be_named(name)) {
+        if self.can_name_all(implemented) {
             self.add(owner, attrs, quote!(impl #generics #implemented for #self_ty));
         }
     }
@@ -170,7 +240,9 @@ impl Listing<'_> {
 
 impl Visit<'_> for Listing<'_> {
     fn visit_item(&mut self, item: &Item) {
-        let is_root = self.file.is_root;
+        if declared(item).is_some_and(|(name, _)| !self.can_be_named(&name)) {
+            return;
+        }
         match item {
             Item::Struct(item) if is_public(&item.vis) => self.add_struct(item),
             Item::Enum(item) if is_public(&item.vis) => self.add_enum(item),
@@ -183,14 +255,6 @@ impl Visit<'_> for Listing<'_> {
             }
             Item::Type(syn::ItemType { vis, attrs, ident, generics, ty, .. }) if is_public(vis) => {
                 self.add(ident, attrs, quote!(pub type #ident #generics = #ty));
-            }
-            Item::Mod(syn::ItemMod { vis, attrs, ident, .. }) if is_root && is_public(vis) => {
-                self.add(ident, attrs, quote!(pub mod #ident));
-            }
-            Item::Use(item) if is_root && is_public(&item.vis) => {
-                for name in exported(&item.tree, "") {
-                    self.add(name, &item.attrs, quote!(exported));
-                }
             }
             Item::Macro(definition @ syn::ItemMacro { ident: Some(name), .. }) => {
                 self.within_macro = Some(format!("{name}!"));
