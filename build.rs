@@ -7,13 +7,11 @@ mod codegen;
 mod format;
 #[path = "codegen/generate/mod.rs"]
 mod generate;
-#[path = "codegen/generate/progenitor.rs"]
-mod progenitor;
 
 use std::{env, fs, path::PathBuf, process::ExitCode};
 
 use codegen::{Library, Options, Output, Replacements, SPECS, Sources, lock::Feature};
-use generate::{Extras, routes::Routes};
+use generate::Extras;
 
 fn main() -> ExitCode {
     let Err(report) = codegen::with_deep_stack(generate_all) else { return ExitCode::SUCCESS };
@@ -59,10 +57,8 @@ fn write_client(output: &Output, features: &[Feature]) -> Result<(), String> {
             warnings.len(),
         );
     }
-    let routes = Routes::of(api);
-    let requests = progenitor::client(&routes)?;
     let extras = Extras { features, json_schemas: is_on("schemars") };
-    let code = format::rust(generate::client(api, warnings, &routes, requests, &extras))?;
+    let code = format::rust(generate::client(api, warnings, &extras))?;
     write(&format!("{name}.rs"), &code)?;
     write(&format!("{name}.openapi.json"), &spec.to_string())
 }

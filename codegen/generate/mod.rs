@@ -1,9 +1,8 @@
 //! From an [`Api`] to Rust.
 //!
 //! `client`, `calls` and `models` write what a caller sees, with their `docs`. `tables`, `shapes` and
-//! `commands` write what the runtime, the sandbox and the command read. `routes` prepares the operations
-//! for progenitor. `progenitor.rs`, `document.rs` and `format.rs` belong to `build.rs`, so that the
-//! generator's tests do without their crates.
+//! `commands` write what the runtime, the sandbox and the command read.
+//! `format.rs` belongs to `build.rs`, so that the generator's tests do without its crate.
 
 mod arguments;
 mod calls;
@@ -18,7 +17,6 @@ mod outgoing;
 mod paging;
 mod prelude;
 mod replies;
-pub mod routes;
 mod shapes;
 mod tables;
 mod types;
@@ -30,7 +28,7 @@ use quote::{ToTokens, quote};
 pub use self::client::index;
 #[cfg(test)]
 pub use self::docs::operations_table;
-use self::{prelude::Prelude, routes::Routes};
+use self::prelude::Prelude;
 use crate::codegen::{
     Problem,
     api::{Api, Usage},
@@ -67,14 +65,8 @@ pub struct Extras<'e> {
     pub json_schemas: bool,
 }
 
-/// The module of one API. `progenitor` is progenitor's client for its `routes`.
-pub fn client(
-    api: &Api,
-    warnings: &[Problem],
-    routes: &Routes<'_>,
-    progenitor: TokenStream,
-    extras: &Extras<'_>,
-) -> TokenStream {
+/// The module of one API.
+pub fn client(api: &Api, warnings: &[Problem], extras: &Extras<'_>) -> TokenStream {
     let usage = Usage::of(api);
     let outgoing = outgoing::Outgoing::of(api);
     let models = models::emit(api, &usage, &outgoing, extras.json_schemas);
@@ -84,7 +76,7 @@ pub fn client(
     let calls = calls::emit(api, &outgoing);
     let inputs = inputs::emit(api);
     let shapes = shapes::emit(api, &usage);
-    let tables = tables::emit(api, routes, extras.features.contains(&Feature::Sandbox));
+    let tables = tables::emit(api, extras.features.contains(&Feature::Sandbox));
     let commands = extras.features.contains(&Feature::Cli).then(|| commands::emit(api));
     let examples = examples::emit(api);
     let ours = Prelude::of(api).shorten(quote! {
@@ -100,7 +92,7 @@ pub fn client(
             pub use super::models::{#(#public),*};
         }
         pub(crate) mod spec {
-            use super::{calls, inputs, models, progenitor, runtime::spec::*, shapes};
+            use super::{calls, inputs, models, runtime::spec::*, shapes};
             #tables
             #commands
         }
@@ -117,11 +109,6 @@ pub fn client(
         mod shapes {
             use super::{runtime::spec::*, shapes};
             #shapes
-        }
-        /// Builds each request. After the first line, this is progenitor's output, unedited.
-        mod progenitor {
-            use crate::runtime::progenitor_client::{self, reqwest};
-            #progenitor
         }
     }
 }

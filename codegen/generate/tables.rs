@@ -5,11 +5,7 @@ use std::collections::BTreeSet;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
 
-use super::{
-    ident, inputs, json_text, number, optional,
-    routes::{Location, Route, Routes},
-    shapes::shape,
-};
+use super::{ident, inputs, json_text, number, optional, shapes::shape};
 use crate::codegen::{
     api::{
         Api, BodyKind, Client, Credential, Exchange, File, Input, Operation, Output, Place, Schema,
@@ -24,7 +20,7 @@ pub fn table_name(operation: &str) -> Ident {
 }
 
 /// Only the sandbox reads the examples.
-pub fn emit(api: &Api, routes: &Routes<'_>, with_examples: bool) -> TokenStream {
+pub fn emit(api: &Api, with_examples: bool) -> TokenStream {
     let Client { title, prefix, base_url_variable, requires, exchange, .. } = &api.client;
     let server = &api.server.url;
     let variables = api.server.variables.iter().map(|ServerVariable { name, default, allowed }| {
@@ -38,7 +34,7 @@ pub fn emit(api: &Api, routes: &Routes<'_>, with_examples: bool) -> TokenStream 
     let with_decimals = api.holders_of(|model| model.schemas().into_iter().any(is_decimal));
     let securities = securities(api);
     let tables = Tables { with_examples, with_decimals, securities: &securities };
-    let tables = routes.all.iter().map(|route| tables.operation(route));
+    let tables = api.operations.iter().map(|operation| tables.operation(operation));
     let securities = securities.iter().enumerate().map(|(index, choices)| {
         let name = security_name(index);
         let choices = choices.iter().map(|credentials| {
@@ -59,7 +55,6 @@ pub fn emit(api: &Api, routes: &Routes<'_>, with_examples: bool) -> TokenStream 
             exchange: #exchange,
             operations: &[#(&#names),*],
         };
-        const CLIENT: NewClient<progenitor::Client> = progenitor::Client::new_with_client;
         #(#securities)*
         #(#tables)*
     }
@@ -150,7 +145,7 @@ fn file_limits(schema: &Schema) -> TokenStream {
     quote!((FileLimits { max_bytes: #max_bytes, media_types: &[#(#media_types),*] }))
 }
 
-fn input(input: &Input, alias: Option<&str>) -> TokenStream {
+fn input(input: &Input) -> TokenStream {
     let Input { wire, explode, schema, .. } = input;
     let place = place_name(input.place);
     let limits = (input.place == Place::File).then(|| file_limits(schema));
@@ -163,7 +158,6 @@ fn input(input: &Input, alias: Option<&str>) -> TokenStream {
         input.allows_reserved.then(|| quote!(allow_reserved())),
         input.media_type.as_ref().map(|media_type| quote!(media_type(#media_type))),
         schema.default.as_ref().map(ToString::to_string).map(|json| quote!(default(#json))),
-        alias.map(|alias| quote!(alias(#alias))),
     ];
     let details = details.iter().flatten();
     quote!(Input::new(#wire, Place::#place #limits, #shape) #(.#details)*)
@@ -171,20 +165,6 @@ fn input(input: &Input, alias: Option<&str>) -> TokenStream {
 
 fn is_decimal(schema: &Schema) -> bool {
     schema.nested().iter().any(|schema| matches!(schema.ty, Ty::Decimal))
-}
-
-/// The function that calls progenitor's method for a route.
-fn request(route: &Route<'_>) -> TokenStream {
-    let method = ident(&route.id);
-    let arguments = route.parameters.iter().map(|parameter| {
-        let input = parameter.input.map(|index| inputs::named(route.operation, index));
-        match (input, parameter.location) {
-            (None, _) => quote!(""),
-            (Some(input), Location::Path) => quote!(given.path(#input)),
-            (Some(input), _) => quote!(given.get(#input)),
-        }
-    });
-    quote!(|call| call.run(CLIENT, |client, given| Box::pin(client.#method(#(#arguments),*))))
 }
 
 fn body(body: &BodyKind) -> Option<TokenStream> {
@@ -230,11 +210,9 @@ impl Tables<'_> {
     }
 
     /// Only the fields that differ from those of `Operation::of`.
-    fn operation(&self, route: &Route<'_>) -> TokenStream {
-        let operation = route.operation;
+    fn operation(&self, operation: &Operation) -> TokenStream {
         let Operation { name, method, path, .. } = operation;
         let security = self.securities.iter().position(|each| **each == operation.security);
-        let inputs = operation.inputs.iter().enumerate();
         let echoes = operation.echoes.iter().map(|(index, place)| {
             let input = inputs::named(operation, *index);
             quote!(Echo { input: #input, place: &[#(#place),*] })
@@ -257,7 +235,7 @@ impl Tables<'_> {
             operation.repeatable.then(|| quote!(repeatable: true)),
             security.map(security_name).map(|name| quote!(security: #name)),
             signed.map(|signed| quote!(signed: Signed::#signed)),
-            list("inputs", inputs.map(|(index, each)| input(each, route.alias(index)))),
+            list("inputs", operation.inputs.iter().map(input)),
             body(&operation.body).map(|body| quote!(body: BodyKind::#body)),
             (!operation.omits_empty_body).then(|| quote!(omits_empty_body: false)),
             operation.within.as_ref().map(|key| quote!(within: Some(#key))),
@@ -270,10 +248,9 @@ impl Tables<'_> {
         ];
         let fields = fields.iter().flatten();
         let table = table_name(name);
-        let request = request(route);
         quote! {
             pub static #table: Operation = Operation {
-                name: #name, method: #method, path: #path, #(#fields,)* request: Some(#request),
+                name: #name, method: #method, path: #path, #(#fields,)*
                 ..Operation::of(&API)
             };
         }

@@ -47,12 +47,10 @@ fn listing(output: &Output) -> String {
     Surface::of(&output.api).to_string()
 }
 
-/// The tokens of the client, without progenitor's part.
+/// The tokens of the client.
 fn code(output: &Output) -> String {
-    let routes = generate::routes::Routes::of(&output.api);
     let extras = generate::Extras { features: BUILD.features, json_schemas: true };
-    generate::client(&output.api, &output.warnings, &routes, Default::default(), &extras)
-        .to_string()
+    generate::client(&output.api, &output.warnings, &extras).to_string()
 }
 
 fn rust_files(folder: &Path) -> Vec<PathBuf> {

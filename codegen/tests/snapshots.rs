@@ -46,7 +46,7 @@ fn the_table_of_operations_is_current() {
     assert_current("docs/operations.md", &format!("{heading}\n\n{introduction}\n\n{table}"));
 }
 
-/// This is the file that the build script wrote, with progenitor's part.
+/// This is the file that the build script wrote.
 #[test]
 fn the_code_for_veriffs_reports_is_current() {
     let code = fs::read_to_string(Path::new(env!("OUT_DIR")).join("veriff.rs")).unwrap();

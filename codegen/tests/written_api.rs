@@ -25,7 +25,7 @@ use crate::{
 /// The attributes that are part of a promise.
 const KEPT_ATTRIBUTES: [&str; 2] = ["cfg", "serde"];
 /// These have `pub` items for the command alone.
-const HIDDEN: [&str; 3] = ["src/bin", "src/dynamic", "src/runtime/progenitor_client"];
+const HIDDEN: [&str; 2] = ["src/bin", "src/dynamic"];
 
 fn tidy(tokens: impl ToTokens) -> String {
     let mut text = tokens.to_token_stream().to_string();

@@ -6,7 +6,6 @@
 //! - `call` holds one call's inputs, and encodes them.
 //! - `transport` sends a request and retries it, with credentials from `auth` and files from `upload`.
 //! - `wire` has the JSON form of models, and `spec` the tables that describe each API.
-//! - `progenitor_client` is what progenitor's code is compiled against.
 //! - `error`, and the helpers `blocking`, `recent`, `spool` and `sync`.
 
 pub(crate) mod auth;
@@ -19,7 +18,6 @@ pub(crate) mod error;
 pub(crate) mod once;
 pub(crate) mod paginate;
 pub(crate) mod poll;
-pub(crate) mod progenitor_client;
 pub(crate) mod recent;
 pub(crate) mod spec;
 pub(crate) mod spool;

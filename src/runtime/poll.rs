@@ -106,7 +106,7 @@ macro_rules! wait_methods {
             /// describes the body ends the wait with an error.
             pub fn header(mut self, name: impl AsRef<str>, value: impl AsRef<str>) -> Self {
                 let header = (name.as_ref().to_owned(), value.as_ref().to_owned());
-                self$(.$client)+.transport.1.push(header);
+                self$(.$client)+.transport.extra_headers.push(header);
                 self
             }
 

@@ -1,22 +1,22 @@
 //! One call's inputs, between a generated builder and the transport.
 //!
-//! `encode` checks the inputs and writes them, with `style` for parameters and `body` for the rest.
-//! `dispatch` passes them through progenitor's client. `methods` are what every generated builder has, and `outcome` is what
+//! `check` holds the inputs against the spec, and `request` writes them, with `style` for parameters and
+//! `body` for the rest. `methods` are what every generated builder has, and `outcome` is what
 //! `send_detailed` returns. `token` is the one call that a client makes for itself, and `raw` is for a
 //! route that no spec has.
 
 mod body;
-mod dispatch;
-mod encode;
+mod check;
 mod methods;
 mod outcome;
 mod raw;
+mod request;
 mod style;
 pub(crate) mod token;
 
 use std::fmt;
 
-use futures_util::{FutureExt, TryFutureExt, future::BoxFuture};
+use futures_util::{FutureExt, future::BoxFuture};
 use reqwest::header::{HeaderName, HeaderValue};
 use serde_json::Value;
 
@@ -75,7 +75,7 @@ impl Call {
             progress: None,
             caller: None,
         };
-        for (name, value) in &transport.1 {
+        for (name, value) in &transport.extra_headers {
             call.add_header(name, value);
         }
         call
@@ -194,10 +194,13 @@ impl Call {
         connection: Option<EarlyConnection>,
     ) -> BoxFuture<'static, Result<Answer>> {
         let span = self.take_span();
-        let answering = Box::new(self).dispatch(|mut exchange| {
+        let operation = self.operation;
+        let answering = async move {
+            let mut exchange =
+                self.into_exchange().await.map_err(|error| error.with_operation(operation))?;
             exchange.prefer(connection);
-            exchange.answer().map_ok(|answer| (answer.status(), answer))
-        });
+            exchange.answer().await
+        };
         Box::pin(in_call_span(span, answering))
     }
 
@@ -211,11 +214,14 @@ impl Call {
 
     pub async fn download(mut self) -> Result<Detailed<Download>> {
         let span = self.take_span();
-        let opening = Box::new(self).dispatch(|exchange| async {
-            let download = Download::open(*exchange).await?;
+        let operation = self.operation;
+        let opening = async move {
+            let exchange =
+                self.into_exchange().await.map_err(|error| error.with_operation(operation))?;
+            let download = Download::open(exchange).await?;
             let (status, headers) = download.head();
-            Ok((status, Detailed::new(download, status, headers)))
-        });
+            Ok(Detailed::new(download, status, headers))
+        };
         in_call_span(span, Box::pin(opening)).await
     }
 }

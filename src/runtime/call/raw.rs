@@ -63,7 +63,10 @@ impl RawRequest {
             is_repeatable: None,
         };
         // `send` puts the right operation in its place. All of them have the same inputs.
-        Self(Call::new(transport, operation(transport.0.api, "GET", true, Signed::Route)), route)
+        Self(
+            Call::new(transport, operation(transport.shared.api, "GET", true, Signed::Route)),
+            route,
+        )
     }
 
     /// Adds a query parameter.
@@ -138,7 +141,7 @@ impl RawRequest {
         };
         let is_repeatable = route.is_repeatable.unwrap_or(METHODS[..3].contains(&method));
         call.operation = operation(api, method, is_repeatable, signed);
-        let url = route.url(&call.transport.0.server.base_url).ok_or_else(|| {
+        let url = route.url(&call.transport.shared.server.base_url).ok_or_else(|| {
             refuse(
                 "the path must begin with one `/` and stay under the base URL, with no `..` or `#`",
             )

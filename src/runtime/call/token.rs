@@ -13,9 +13,10 @@ use crate::runtime::{
 
 /// `None` unless the spec has such an operation and the client has both keys.
 pub(crate) fn exchange_call(transport: &Transport) -> Option<Call> {
-    let exchange = transport.0.api.exchange.as_ref()?;
-    let held = &transport.0.credentials;
-    let mut call = Call::new(&Transport(transport.0.clone(), Vec::new()), exchange.operation);
+    let exchange = transport.shared.api.exchange.as_ref()?;
+    let held = &transport.shared.credentials;
+    let plain = Transport { extra_headers: Vec::new(), ..transport.clone() };
+    let mut call = Call::new(&plain, exchange.operation);
     for (index, input) in exchange.operation.inputs.iter().enumerate() {
         if let Some(constant) = input.shape.only_value() {
             call.set(index, constant);
@@ -29,7 +30,8 @@ pub(crate) fn exchange_call(transport: &Transport) -> Option<Call> {
 /// Exchanges the key pair for a token. Boxed, as it runs inside the call that needs the token.
 pub(crate) fn exchange(transport: Transport) -> BoxFuture<'static, Result<Secret>> {
     Box::pin(async move {
-        let (Some(exchange), Some(call)) = (&transport.0.api.exchange, exchange_call(&transport))
+        let (Some(exchange), Some(call)) =
+            (&transport.shared.api.exchange, exchange_call(&transport))
         else {
             return Err(Error::config("the client has no way to get a token"));
         };

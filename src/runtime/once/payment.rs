@@ -81,7 +81,7 @@ impl<'w> Payment<'w> {
         call.check()?;
         let deadline = call.deadline();
         let transport = call.transport.clone();
-        let name = transport.0.settings.once_tag.as_deref().unwrap_or(rule.tag_name);
+        let name = transport.shared.settings.once_tag.as_deref().unwrap_or(rule.tag_name);
         let key = once.resolve(&mut call, deadline).await?;
         if call.get(rule.tags).and_then(|tags| tags.get(name)).is_some_and(|given| *given != key) {
             return Err(Error::invalid_input(format!(
@@ -152,7 +152,7 @@ impl<'w> Payment<'w> {
     }
 
     fn settings(&self) -> &Settings {
-        &self.call.transport.0.settings
+        &self.call.transport.shared.settings
     }
 
     fn recall(&self, reply: Reply) -> Answer {

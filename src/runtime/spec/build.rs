@@ -93,7 +93,6 @@ impl Input {
             media_type: None,
             required: false,
             default: None,
-            alias: None,
         }
     }
 
@@ -119,10 +118,6 @@ impl Input {
 
     pub const fn default(self, json: &'static str) -> Self {
         Self { default: Some(json), ..self }
-    }
-
-    pub const fn alias(self, alias: &'static str) -> Self {
-        Self { alias: Some(alias), ..self }
     }
 }
 
@@ -162,7 +157,6 @@ impl Operation {
             has_decimals: false,
             echoes: &[],
             wrappers: &[],
-            request: None,
         }
     }
 }

@@ -19,9 +19,7 @@ use std::time::Duration;
 
 pub use self::shape::{Field, Kind, Pattern, Presence, Rule, Shape};
 pub(crate) use self::{check::Violation, choice::Choice, request::Unions};
-#[allow(unused_imports, reason = "for generated code")]
-pub(crate) use crate::runtime::progenitor_client::NewClient;
-use crate::runtime::{error::Error, progenitor_client::RequestFn};
+use crate::runtime::error::Error;
 
 pub(crate) struct Api {
     pub vendor: &'static str,
@@ -83,7 +81,7 @@ pub(crate) struct Operation {
     /// The client's method.
     pub name: &'static str,
     pub method: &'static str,
-    /// The path template, with `{name}` for each path input.
+    /// The path template, with `{name}` for each path input. A raw request has none.
     pub path: &'static str,
     /// The operation's own server, if that is not the API's.
     pub server: Option<&'static str>,
@@ -108,8 +106,6 @@ pub(crate) struct Operation {
     pub echoes: &'static [Echo],
     /// The places where a reply may hold its result, in place of its top.
     pub wrappers: &'static [&'static [&'static str]],
-    /// Calls progenitor's method for it. A route that is in no spec has none.
-    pub request: Option<RequestFn>,
 }
 
 impl Error {
@@ -121,7 +117,7 @@ impl Error {
 impl Operation {
     /// Whether it stands for a route that is in no spec.
     pub fn is_raw(&self) -> bool {
-        self.request.is_none()
+        self.path.is_empty()
     }
 
     pub fn is_transfer(&self) -> bool {
@@ -232,8 +228,6 @@ pub(crate) struct Input {
     pub shape: &'static Shape,
     /// JSON text of what the vendor assumes without it.
     pub default: Option<&'static str>,
-    /// The input's name in progenitor's client, where that cannot be its own.
-    pub alias: Option<&'static str>,
 }
 
 impl Input {

@@ -8,7 +8,6 @@ use serde_json::Value;
 
 use super::{attempt::Trace, client::Transport, failure::Failure, refusal, request::Request};
 use crate::runtime::{
-    auth::Secret,
     error::{Error, ErrorKind, Reply, Result},
     spec::{Kind, Operation, Presence, Shape},
     wire::{
@@ -24,22 +23,13 @@ use crate::runtime::{
 pub(crate) struct Answer {
     transport: Transport,
     operation: &'static Operation,
-    asked: Asked,
+    /// A reply that is recalled has no request.
+    request: Option<Box<Request>>,
+    attempt: Trace,
     /// With any broken text mended.
     pub reply: Reply,
     /// The body before that, for errors.
     as_sent: Bytes,
-}
-
-/// What an [`Answer`] keeps of its request. A reply that is recalled has none of it.
-#[derive(Default)]
-struct Asked {
-    head: Option<reqwest::Request>,
-    private: Vec<String>,
-    token: Option<Secret>,
-    sent_at: Option<SystemTime>,
-    options: Vec<(&'static str, Value)>,
-    echoed: Vec<Option<String>>,
 }
 
 /// The answer of an operation whose only success is a redirect. It is not followed.
@@ -61,7 +51,7 @@ impl fmt::Debug for Redirect {
 impl Answer {
     pub(super) fn new(
         transport: Transport,
-        request: Request,
+        request: Box<Request>,
         attempt: Trace,
         mut reply: Reply,
     ) -> Self {
@@ -69,15 +59,14 @@ impl Answer {
         if let Cow::Owned(mended) = mend_surrogates(&as_sent) {
             reply.body = mended.into();
         }
-        let asked = Asked {
-            head: Some(request.head),
-            private: request.private,
-            token: attempt.lease.map(|lease| lease.token),
-            sent_at: attempt.sent_at,
-            options: request.options,
-            echoed: request.echoed,
-        };
-        Self { transport, operation: request.operation, asked, reply, as_sent }
+        Self {
+            transport,
+            operation: request.operation,
+            request: Some(request),
+            attempt,
+            reply,
+            as_sent,
+        }
     }
 
     /// A reply that `operation` got earlier, or would have.
@@ -85,29 +74,30 @@ impl Answer {
         Self {
             transport: transport.clone(),
             operation,
-            asked: Asked::default(),
+            request: None,
+            attempt: Trace::default(),
             as_sent: reply.body.clone(),
             reply,
         }
     }
 
-    #[allow(dead_code, reason = "for a user's spec")]
     pub fn status(&self) -> u16 {
         self.reply.status
     }
 
     pub fn stamp(&self) -> Stamp {
-        let sent_at = self.asked.sent_at.unwrap_or_else(SystemTime::now);
+        let sent_at = self.attempt.sent_at.unwrap_or_else(SystemTime::now);
         Stamp {
             operation: self.operation.name,
-            options: self.asked.options.clone(),
+            options: self.request.iter().flat_map(|request| request.options.clone()).collect(),
             ..Stamp::new(sent_at, &self.reply.headers)
         }
     }
 
     pub fn fail(&self, error: Error) -> Error {
-        let private =
-            self.transport.0.credentials.to_mask(self.asked.token.as_ref(), &self.asked.private);
+        let token = self.attempt.lease.as_ref().map(|lease| &lease.token);
+        let inputs = self.request.as_ref().map_or(&[][..], |request| &request.private);
+        let private = self.transport.shared.credentials.to_mask(token, inputs);
         let error = refusal::quoting_vendor(
             error,
             Reply { body: self.as_sent.clone(), ..self.reply.clone() },
@@ -125,7 +115,7 @@ impl Answer {
 
     /// What was asked for, without credentials. A recalled reply has none.
     pub fn url(&self) -> Option<&reqwest::Url> {
-        self.asked.head.as_ref().map(reqwest::Request::url)
+        self.request.as_ref().map(|request| &request.url)
     }
 
     #[allow(dead_code, reason = "for a user's spec")]
@@ -166,7 +156,8 @@ impl Answer {
     /// Checks that the reply is about what was asked for. A signature only shows who wrote it.
     pub fn check_echoes(&self) -> Result<()> {
         let operation = self.operation;
-        for (echo, sent) in operation.echoes.iter().zip(&self.asked.echoed) {
+        let echoed = self.request.iter().flat_map(|request| &request.echoed);
+        for (echo, sent) in operation.echoes.iter().zip(echoed) {
             let body = String::from_utf8_lossy(&self.reply.body);
             let found = raw_at(&body, echo.place).ok().flatten();
             let (Some(sent), Some(found)) = (sent, found) else { continue };
@@ -220,7 +211,7 @@ impl Answer {
 
     /// The checks that need the spec's shape rather than the Rust type.
     pub fn inspect(&self) -> Result<()> {
-        let report = self.transport.0.settings.on_unknown_field.as_ref();
+        let report = self.transport.shared.settings.on_unknown_field.as_ref();
         let Some(shape) = self.shape().filter(|shape| report.is_some() || requires_nothing(shape))
         else {
             return Ok(());

@@ -71,14 +71,15 @@ pub(super) struct Trace {
 impl Attempt<'_> {
     /// A successful reply whose body is still to come.
     pub async fn run(&mut self) -> Result<Incoming, Failure> {
-        let lane = self.transport.0.lanes.current().map_err(Failure::unsent)?;
+        let lane = self.transport.shared.lanes.current().map_err(Failure::unsent)?;
         match timeout_at(self.deadline.at, self.wait_for_turn(&lane)).await {
             Ok(Err(error)) => return Err(Failure::unsent(error)),
             Ok(Ok(())) if !self.deadline.has_passed() => {}
             _ => return Err(Failure::unsent(self.deadline.error("before the request was sent"))),
         }
-        self.deadline =
-            self.deadline.for_attempt(self.request.attempt_timeout(&self.transport.0.settings));
+        self.deadline = self
+            .deadline
+            .for_attempt(self.request.attempt_timeout(&self.transport.shared.settings));
 
         let Some(sent) = self.send_in_time(&lane).await else {
             let effect = self.request.progress.effect();
@@ -99,7 +100,7 @@ impl Attempt<'_> {
 
     /// Gets the token, if one is needed, and waits until the client may send.
     async fn wait_for_turn(&mut self, lane: &Lane) -> Result<()> {
-        let shared = &*self.transport.0;
+        let shared = &*self.transport.shared;
         // A patient client sits out a hold between attempts, where its clock stops.
         let hold_deadline =
             if shared.settings.patience.is_some() { Instant::now() } else { self.deadline.at };
@@ -133,7 +134,7 @@ impl Attempt<'_> {
         let mut redirected: Option<Url> = None;
         let mut redirects = 0;
         loop {
-            let url = redirected.as_ref().unwrap_or(self.request.head.url());
+            let url = redirected.as_ref().unwrap_or(&self.request.url);
             let (head, mut body) = match self.trace.was_redirected_cross_origin {
                 true => Box::pin(self.send_away(lane, url)).await?,
                 false => self.send_home(lane, url).await?,
@@ -141,7 +142,7 @@ impl Attempt<'_> {
             let next = self.redirect_target(url, &head).filter(|_| redirects < MAX_REDIRECTS);
             let Some(next) = next else { return Ok((head, body)) };
 
-            let home = &self.transport.0.server.base_url;
+            let home = &self.transport.shared.server.base_url;
             if self.trace.was_redirected_cross_origin || next.origin() != home.origin() {
                 let is_download = self.request.operation.reply == ReplyKind::File;
                 if !is_download || !origin::may_leave_for(home, &next) {
@@ -167,11 +168,12 @@ impl Attempt<'_> {
     }
 
     async fn send_home(&mut self, lane: &Lane, url: &Url) -> Result<(Parts, Body), Failure> {
-        let shared = &*self.transport.0;
+        let shared = &*self.transport.shared;
         let request = self.request;
-        let mut head = reqwest::Request::new(request.head.method().clone(), url.clone());
+        let method = request.operation.method.parse().unwrap_or_default();
+        let mut head = reqwest::Request::new(method, url.clone());
         *head.headers_mut() = shared.headers.clone();
-        for (name, value) in request.head.headers() {
+        for (name, value) in &request.headers {
             head.headers_mut().insert(name, value.clone());
         }
         authorize::add_credentials(&mut head, shared, request, self.trace.lease.as_ref())
@@ -194,7 +196,7 @@ impl Attempt<'_> {
         mut head: reqwest::Request,
         payload: &Payload,
     ) -> Result<(Parts, Body), Failure> {
-        let shared = &*self.transport.0;
+        let shared = &*self.transport.shared;
         let request = self.request;
         let uri = origin.uri_of(head.url()).try_into().map_err(|_| {
             Failure::unsent(Error::invalid_input("the inputs do not make a valid request"))
@@ -229,7 +231,7 @@ impl Attempt<'_> {
     fn delivery(&mut self, lane: &Lane, origin: &Origin) -> Delivery {
         let transport = self.transport.clone();
         let limits = self.request.limits;
-        let max_age = transport.0.settings.max_connection_age;
+        let max_age = transport.shared.settings.max_connection_age;
         Delivery {
             origin: origin.clone(),
             pool: lane.pool.clone(),
@@ -247,11 +249,11 @@ impl Attempt<'_> {
 
     fn to_mask(&self) -> Vec<String> {
         let token = self.trace.lease.as_ref().map(|lease| &lease.token);
-        self.transport.0.credentials.to_mask(token, &self.request.private)
+        self.transport.shared.credentials.to_mask(token, &self.request.private)
     }
 
     fn reuse(&self) -> Reuse {
-        let window = self.transport.0.settings.connection_reuse_window;
+        let window = self.transport.shared.settings.connection_reuse_window;
         let is_repeatable = self.request.operation.repeatable;
         if self.request.body.has_file() || (!is_repeatable && window.is_zero()) {
             Reuse::Never
@@ -265,7 +267,7 @@ impl Attempt<'_> {
     }
 
     fn accepted(&self, head: Parts, body: Body) -> Result<Incoming, Failure> {
-        let shared = &*self.transport.0;
+        let shared = &*self.transport.shared;
         let request = self.request;
         request.progress.advance(Sent::AcceptedEarly);
         shared.pace.succeeded();
@@ -283,7 +285,7 @@ impl Attempt<'_> {
 
     async fn refused(&self, head: Parts, body: Body) -> Failure {
         body.stop_upload();
-        let shared = &*self.transport.0;
+        let shared = &*self.transport.shared;
         let status = head.status.as_u16();
         let effect = match refusal::rules_out_processing(status) {
             true => Effect::NotProcessed,
@@ -308,7 +310,7 @@ impl Attempt<'_> {
 
     /// The slip in the client's settings that could explain a refusal.
     fn advice_for(&self, status: u16) -> Option<String> {
-        let shared = &*self.transport.0;
+        let shared = &*self.transport.shared;
         let doubled_path = || shared.server.doubled_path_advice(self.request.operation);
         let quotes = || shared.credentials.quotes_advice();
         match status {

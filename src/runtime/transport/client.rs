@@ -32,9 +32,13 @@ use crate::runtime::{
 /// Gets a bearer token for the client's key pair, by a call of the client's own.
 pub(crate) type TokenExchanger = fn(Transport) -> BoxFuture<'static, Result<Secret>>;
 
-/// What all clones share, and the headers that this one adds to each call, for a wait.
 #[derive(Clone)]
-pub(crate) struct Transport(pub Arc<Shared>, pub Vec<(String, String)>);
+pub(crate) struct Transport {
+    /// Settings, credentials and connections, shared by all clones of a client.
+    pub shared: Arc<Shared>,
+    /// Added to every request. A wait uses this to put its `header(..)` on each poll.
+    pub extra_headers: Vec<(String, String)>,
+}
 
 pub(crate) struct Shared {
     pub api: &'static Api,
@@ -87,23 +91,23 @@ impl Transport {
             settings,
             credentials,
         };
-        Ok(Self(Arc::new(shared), Vec::new()))
+        Ok(Self { shared: Arc::new(shared), extra_headers: Vec::new() })
     }
 
     /// The client's one value of type `T`, in which a higher layer keeps what all clones share.
     pub fn shared_state<T: Default + Send + Sync + 'static>(&self) -> Arc<T> {
-        lock(&self.0.state).get_or_insert_default::<Arc<T>>().clone()
+        lock(&self.shared.state).get_or_insert_default::<Arc<T>>().clone()
     }
 
     /// For a call that begins now.
     pub fn deadline(&self, operation: &Operation, limits: Limits) -> Deadline {
-        let timeout = limits.timeout.unwrap_or_else(|| self.0.settings.timeout(operation));
+        let timeout = limits.timeout.unwrap_or_else(|| self.shared.settings.timeout(operation));
         limits.deadline.unwrap_or_else(|| Deadline::after(timeout))
     }
 
     /// How often a call may be tried in all.
     pub fn max_attempts(&self, limits: Limits) -> u32 {
-        limits.max_attempts.unwrap_or(self.0.settings.max_attempts)
+        limits.max_attempts.unwrap_or(self.shared.settings.max_attempts)
     }
 
     pub(super) async fn connect(
@@ -111,9 +115,9 @@ impl Transport {
         origin: &Origin,
         limits: Limits,
     ) -> Result<Connection, Failure> {
-        let settings = &self.0.settings;
+        let settings = &self.shared.settings;
         let timeout = limits.connect_timeout.unwrap_or(settings.connect_timeout);
-        Connection::open(&self.0.connector, settings, origin, timeout).await
+        Connection::open(&self.shared.connector, settings, origin, timeout).await
     }
 }
 
@@ -130,6 +134,6 @@ fn warn_of_idle_settings(api: &Api, settings: &Settings) {
 
 impl fmt::Debug for Transport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} at {}", self.0.api.vendor, self.0.server.base_url)
+        write!(f, "{} at {}", self.shared.api.vendor, self.shared.server.base_url)
     }
 }

@@ -79,7 +79,7 @@ impl Download {
     /// Asks for the file, and refuses at once one whose head shows that it is of no use.
     async fn request(exchange: &mut Exchange) -> Result<Incoming> {
         let mut incoming = exchange.open().await?.incoming;
-        let settings = &exchange.transport.0.settings;
+        let settings = &exchange.transport.shared.settings;
         let limit = settings.max_download_bytes;
         let (reply, failure) = if incoming.length().is_some_and(|length| length > limit) {
             (incoming.take_reply(Bytes::new()), Some(too_large(limit)))
@@ -267,7 +267,7 @@ impl Download {
     }
 
     async fn next_within_limits(&mut self) -> Result<Option<Bytes>, Failure> {
-        let settings = &self.exchange.transport.0.settings;
+        let settings = &self.exchange.transport.shared.settings;
         let deadline =
             self.exchange.deadline.for_attempt(self.exchange.request.attempt_timeout(settings));
         let timed_out = || deadline.failure("reading the reply", Effect::MaybeProcessed);

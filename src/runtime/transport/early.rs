@@ -21,9 +21,9 @@ impl EarlyConnection {
     /// `None` if the client allows no call that creates something to take an idle connection, or if a
     /// second connection could do harm.
     pub fn open(transport: &Transport, limits: Limits) -> Option<Self> {
-        let window = transport.0.settings.connection_reuse_window;
+        let window = transport.shared.settings.connection_reuse_window;
         if window.is_zero()
-            || !transport.0.settings.uses_pool()
+            || !transport.shared.settings.uses_pool()
             || may_serve_one_at_a_time(transport)
         {
             return None;
@@ -32,7 +32,7 @@ impl EarlyConnection {
         let (wanted, is_wanted) = oneshot::channel();
         let opening = Task::spawn(async move {
             // A failure is left for the request to meet, and to report.
-            let connection = transport.connect(&transport.0.home, limits).await.ok();
+            let connection = transport.connect(&transport.shared.home, limits).await.ok();
             // The connection is closed when it is too old to use, as it may be holding up one of the server's workers.
             let is_in_time = timeout(window, is_wanted).await.is_ok();
             Ok(connection.filter(|_| is_in_time))
@@ -50,7 +50,7 @@ impl EarlyConnection {
 /// Plain HTTP is for tests, whose stub may take one connection at a time and would hang
 /// on one that stays silent. A server that has kept a connection open is no such stub.
 fn may_serve_one_at_a_time(transport: &Transport) -> bool {
-    let shared = &*transport.0;
+    let shared = &*transport.shared;
     if shared.home.is_https() {
         return false;
     }

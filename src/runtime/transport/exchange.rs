@@ -28,7 +28,7 @@ const MOST_WAITS: u32 = 10;
 
 pub(crate) struct Exchange {
     pub(super) transport: Transport,
-    pub(super) request: Request,
+    pub(super) request: Box<Request>,
     pub(super) deadline: Deadline,
     early_connection: Option<EarlyConnection>,
     needs_new_connection: bool,
@@ -53,7 +53,7 @@ pub(super) struct Opened {
 }
 
 impl Exchange {
-    pub fn new(transport: Transport, request: Request, deadline: Deadline) -> Self {
+    pub fn new(transport: Transport, request: Box<Request>, deadline: Deadline) -> Self {
         Self {
             transport,
             request,
@@ -76,8 +76,8 @@ impl Exchange {
     }
 
     /// A successful reply, read to its end.
-    pub async fn answer(mut self: Box<Self>) -> Result<Answer> {
-        let limit = self.transport.0.settings.max_reply_bytes;
+    pub async fn answer(mut self) -> Result<Answer> {
+        let limit = self.transport.shared.settings.max_reply_bytes;
         loop {
             let Opened { mut incoming, deadline } = self.open().await?;
             match incoming.read_whole(limit, deadline).await {
@@ -120,7 +120,7 @@ impl Exchange {
                 Ok(incoming) => Some(incoming.head.status.as_u16()),
                 Err(failure) => failure.error.status(),
             };
-            let server = self.transport.0.home.address();
+            let server = self.transport.shared.home.address();
             span::Ended {
                 operation,
                 server,
@@ -165,7 +165,7 @@ impl Exchange {
 
     /// Makes all of the client's calls obey a `Retry-After`, unless it came from another origin.
     fn hold_client(&self, error: &Error) {
-        let shared = &*self.transport.0;
+        let shared = &*self.transport.shared;
         let is_from_vendor =
             error.status().is_some() && !self.last_attempt.was_redirected_cross_origin;
         let Some(wait) = error.retry_after().filter(|wait| is_from_vendor && !wait.is_zero())
@@ -189,13 +189,13 @@ impl Exchange {
         let is_worth_it =
             self.refused_tokens.is_empty() || self.refused_tokens == [lease.generation];
         self.refused_tokens.push(lease.generation);
-        let can_be_replaced = self.transport.0.credentials.cache.reject(lease);
+        let can_be_replaced = self.transport.shared.credentials.cache.reject(lease);
         can_be_replaced && is_worth_it
     }
 
     /// For a patient client: the end of the vendor's wait, after which the timeout starts again.
     fn after_hold(&mut self, failure: &Failure) -> Option<Instant> {
-        let shared = &*self.transport.0;
+        let shared = &*self.transport.shared;
         let longest = shared.settings.patience.as_ref()?.longest;
         let jitter = pace::backoff(shared.settings.backoff, 1) / 4;
         let wait = shared.pace.held_until()? - Instant::now() + jitter;
@@ -214,7 +214,7 @@ impl Exchange {
     }
 
     fn after_backoff(&mut self, failure: &Failure) -> Option<Instant> {
-        let shared = &*self.transport.0;
+        let shared = &*self.transport.shared;
         let max_attempts = self.transport.max_attempts(self.request.limits);
         let asked_wait = failure.error.retry_after();
         self.failures += 1;

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use reqwest::{Url, header::HeaderMap};
 use serde_json::Value;
 
 use super::{deadline::Deadline, progress::SendProgress, settings::Settings};
@@ -23,8 +24,9 @@ pub(crate) struct Limits {
 /// A checked request, without credentials.
 pub(crate) struct Request {
     pub operation: &'static Operation,
-    /// The method, the URL and the operation's own headers.
-    pub head: reqwest::Request,
+    pub url: Url,
+    /// The operation's and the call's, without the client's.
+    pub headers: HeaderMap,
     pub body: Payload,
     pub credentials: &'static [Credential],
     /// The text to sign, where the spec signs one of the inputs.
@@ -34,7 +36,7 @@ pub(crate) struct Request {
     pub progress: SendProgress,
     /// Inputs that errors must not repeat.
     pub private: Vec<String>,
-    /// For the reply's stamp.
+    /// The optional inputs that are not personal, for the reply's stamp.
     pub options: Vec<(&'static str, Value)>,
     pub limits: Limits,
     /// The span that was current when the call began.

@@ -30,7 +30,7 @@ pub(super) async fn lease(
         _ => None,
     });
     let Some(lifetime) = lifetime else { return Ok(None) };
-    let cache = &transport.0.credentials.cache;
+    let cache = &transport.shared.credentials.cache;
     let lease = cache.lease(&lane.token_queue, lifetime, || fetch(transport)).await?;
     if cache.claim_renewal() {
         tokio::spawn(renew(transport.clone(), lifetime));
@@ -39,9 +39,11 @@ pub(super) async fn lease(
 }
 
 async fn fetch(transport: &Transport) -> Result<Secret> {
-    let token = match &transport.0.credentials.token {
+    let token = match &transport.shared.credentials.token {
         Some(TokenSource::Provided(provide)) => provide().await?,
-        Some(TokenSource::Exchanged) => (transport.0.exchange_token)(transport.clone()).await?,
+        Some(TokenSource::Exchanged) => {
+            (transport.shared.exchange_token)(transport.clone()).await?
+        }
         _ => return Err(Error::config("the client has no way to get a token")),
     };
     usable("the token", token)
@@ -49,7 +51,7 @@ async fn fetch(transport: &Transport) -> Result<Secret> {
 
 async fn renew(transport: Transport, lifetime: Duration) {
     let Ok(fetched) = tokio::time::timeout(RENEWAL_TIME, fetch(&transport)).await else { return };
-    if let Err(error) = transport.0.credentials.cache.store(fetched, lifetime) {
+    if let Err(error) = transport.shared.credentials.cache.store(fetched, lifetime) {
         tracing::debug!(%error, "the token was not renewed early");
     }
 }

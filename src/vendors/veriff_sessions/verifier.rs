@@ -39,7 +39,7 @@ pub struct WebhookVerifier(Vec<Secret>);
 impl VeriffSessions {
     /// A verifier with this client's secrets.
     pub fn webhook_verifier(&self) -> WebhookVerifier {
-        WebhookVerifier(self.transport.0.credentials.verifying_secrets().cloned().collect())
+        WebhookVerifier(self.transport.shared.credentials.verifying_secrets().cloned().collect())
     }
 }
 

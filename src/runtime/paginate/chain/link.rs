@@ -63,7 +63,7 @@ pub(super) fn path_and_query(
     asked: Option<&Url>,
     transport: &Transport,
 ) -> Result<String> {
-    let server = &transport.0.server;
+    let server = &transport.shared.server;
     // Behind a gateway, the vendor's links still name the vendor's own server.
     let url = match server.relative(link) {
         Some(rest) => {
@@ -79,7 +79,7 @@ pub(super) fn path_and_query(
     })?;
     let is_key = |pair: &str| {
         let name = form_urlencoded::parse(pair.as_bytes()).next().unwrap_or_default().0;
-        transport.0.api.credentials().any(|credential| {
+        transport.shared.api.credentials().any(|credential| {
             matches!(credential, Credential::Key { place: KeyPlace::Query, name: key, .. } if *key == name)
         })
     };
@@ -99,7 +99,7 @@ pub(super) fn path_and_query(
 /// Whatever a stored address holds, this is on the client's origin.
 pub(super) fn url_of(path_and_query: &str, transport: &Transport) -> Url {
     let (path, query) = path_and_query.split_once('?').unzip();
-    let mut url = transport.0.server.base_url.clone();
+    let mut url = transport.shared.server.base_url.clone();
     url.set_path(path.unwrap_or(path_and_query));
     url.set_query(query);
     url
