@@ -1,20 +1,21 @@
 //! Generates a client for each API that is found and switched on. The steps are in `codegen/`.
 
 // The command shares this module and uses the rest of it. The generator's tests find what neither uses.
-#[allow(dead_code, unused_imports)]
-mod codegen;
-#[path = "codegen/generate/format.rs"]
+#[path = "codegen/emit/mod.rs"]
+mod emit;
+#[path = "codegen/emit/format.rs"]
 mod format;
-#[path = "codegen/generate/mod.rs"]
-mod generate;
+#[allow(dead_code, unused_imports)]
+#[path = "codegen/spec/mod.rs"]
+mod spec;
 
 use std::{env, fs, path::PathBuf, process::ExitCode};
 
-use codegen::{Library, Options, Output, Replacements, SPECS, Sources, lock::Feature};
-use generate::Extras;
+use emit::Extras;
+use spec::{Library, Options, Output, Replacements, SPECS, Sources, lock::Feature};
 
 fn main() -> ExitCode {
-    let Err(report) = codegen::with_deep_stack(generate_all) else { return ExitCode::SUCCESS };
+    let Err(report) = spec::with_deep_stack(generate_all) else { return ExitCode::SUCCESS };
     eprintln!("{report}");
     ExitCode::FAILURE
 }
@@ -34,13 +35,13 @@ fn generate_all() -> Result<(), String> {
     let mut features = vec![Feature::Sandbox, Feature::Cli];
     features.retain(|feature| is_on(feature.name()));
     let options = Options { features: &features, replacements: Replacements::LeaveOut };
-    let outputs: Vec<_> = apis.iter().map(|api| codegen::compile(api, &options)).collect();
+    let outputs: Vec<_> = apis.iter().map(|api| spec::compile(api, &options)).collect();
     let failures: Vec<_> = outputs.iter().filter_map(Output::failure).collect();
     if !failures.is_empty() {
         return Err(failures.join("\n"));
     }
     outputs.iter().try_for_each(|output| write_client(output, &features))?;
-    write("apis.rs", &format::rust(generate::index(&apis))?)?;
+    write("apis.rs", &format::rust(emit::index(&apis))?)?;
     write(
         "library.json",
         &serde_json::to_string(&library.files).map_err(|error| error.to_string())?,
@@ -58,7 +59,7 @@ fn write_client(output: &Output, features: &[Feature]) -> Result<(), String> {
         );
     }
     let extras = Extras { features, json_schemas: is_on("schemars") };
-    let code = format::rust(generate::client(api, warnings, &extras))?;
+    let code = format::rust(emit::client(api, warnings, &extras))?;
     write(&format!("{name}.rs"), &code)?;
     write(&format!("{name}.openapi.json"), &spec.to_string())
 }

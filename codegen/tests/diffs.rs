@@ -1,7 +1,7 @@
 //! What `spec diff` says of each kind of update.
 
 use crate::{
-    codegen::surface::diff::changes,
+    diff::changes,
     locks::{CLINIC, clinic, updated},
     *,
 };

@@ -1,6 +1,6 @@
 //! Finding and reading spec files.
 
-use crate::{codegen::Sources, *};
+use crate::{spec::Sources, *};
 
 #[test]
 fn a_file_gives_the_same_client_however_it_was_saved() {
@@ -107,7 +107,7 @@ fn the_pieces_of_a_split_spec_are_no_clients() {
     }
     let mut apis = Sources::find(&LIBRARY, Some(folder.path())).unwrap();
     apis.retain(|api| api.is_customised());
-    let outputs = apis.iter().map(|api| codegen::compile(api, &BUILD));
+    let outputs = apis.iter().map(|api| spec::compile(api, &BUILD));
     let found: Vec<_> = outputs
         .map(|output| (output.failure(), output.api.operations.len(), output.name))
         .collect();

@@ -1,12 +1,13 @@
 //! The generator, run on spec folders as `build.rs` runs it. That its output compiles and works
 //! is tested in `tests/consumer`.
 
-#[path = "../mod.rs"]
-mod codegen;
+#[path = "../diff/mod.rs"]
+mod diff;
 mod diffs;
+mod editor;
+#[path = "../emit/mod.rs"]
+mod emit;
 mod files;
-#[path = "../generate/mod.rs"]
-mod generate;
 mod locks;
 mod meanings;
 mod needs;
@@ -17,6 +18,8 @@ mod slips;
 #[path = "../../tests/common/snapshot.rs"]
 mod snapshot;
 mod snapshots;
+#[path = "../spec/mod.rs"]
+mod spec;
 mod syntax;
 mod tolerance;
 mod updates;
@@ -28,7 +31,7 @@ use std::{
     sync::LazyLock,
 };
 
-use codegen::{
+use spec::{
     Library, Options, Output, Replacements, SPECS, Sources, lock::Feature, surface::Surface,
 };
 
@@ -49,8 +52,8 @@ fn listing(output: &Output) -> String {
 
 /// The tokens of the client.
 fn code(output: &Output) -> String {
-    let extras = generate::Extras { features: BUILD.features, json_schemas: true };
-    generate::client(&output.api, &output.warnings, &extras).to_string()
+    let extras = emit::Extras { features: BUILD.features, json_schemas: true };
+    emit::client(&output.api, &output.warnings, &extras).to_string()
 }
 
 fn rust_files(folder: &Path) -> Vec<PathBuf> {
@@ -93,7 +96,7 @@ fn compile_with(
     let apis =
         Sources::find(&LIBRARY, Some(folder.path())).map_err(|problem| shortened(&problem))?;
     let mut output =
-        codegen::compile(apis.iter().find(|sources| sources.name == api).unwrap(), options);
+        spec::compile(apis.iter().find(|sources| sources.name == api).unwrap(), options);
     for problem in output.errors.iter_mut().chain(&mut output.warnings) {
         problem.place = shortened(&problem.place);
         problem.reason = shortened(&problem.reason);

@@ -1,11 +1,9 @@
 //! Updates after which an old program would compile and mean something else, and what `spec diff` says.
 
 use crate::{
-    codegen::{
-        api::{BodyKind, Credential},
-        surface::{diff::changes, summary},
-    },
+    diff::{changes, summary},
     locks::{CLINIC, clinic, lock_of, updated},
+    spec::api::{BodyKind, Credential},
     *,
 };
 

@@ -17,7 +17,7 @@ use syn::{
     visit::{self, Visit},
 };
 
-use crate::codegen::{
+use crate::spec::{
     lock::{Feature, Need, Wrapper},
     surface::{Item, ItemId, Signature, Surface},
 };

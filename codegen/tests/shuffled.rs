@@ -4,7 +4,7 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::{
-    codegen::surface::diff::changes,
+    diff::changes,
     locks::{CLINIC, clinic, lock_of},
     *,
 };

@@ -4,17 +4,16 @@
 use std::{fs, path::Path};
 
 use crate::{
-    BUILD, LIBRARY,
-    codegen::{self, Output, Sources, surface::Surface},
-    generate, needs,
+    BUILD, LIBRARY, emit, needs,
     snapshot::{REFRESH, assert_current},
+    spec::{self, Output, Sources, surface::Surface},
 };
 
 const SHIPPED: [&str; 4] = ["deepxl", "waldo", "veriff", "veriff_sessions"];
 
 fn shipped() -> [Output; 4] {
     let apis = Sources::find(&LIBRARY, None).unwrap();
-    SHIPPED.map(|name| codegen::compile(apis.iter().find(|api| api.name == name).unwrap(), &BUILD))
+    SHIPPED.map(|name| spec::compile(apis.iter().find(|api| api.name == name).unwrap(), &BUILD))
 }
 
 #[test]
@@ -39,7 +38,7 @@ fn the_generated_api_is_current() {
 #[test]
 fn the_table_of_operations_is_current() {
     let introduction = "Each rests on the vendor's OpenAPI file (spec), its pages (prose), its own SDK or third-party clients. \"If not processed\"\nmeans that the call [creates something](calls.md#retries).";
-    let table = shipped().map(|output| generate::operations_table(&output.api)).join("\n");
+    let table = shipped().map(|output| emit::operations_table(&output.api)).join("\n");
     assert!(!table.contains("not recorded"), "an operation has no x-fraudkit-evidence:\n{table}");
     let heading =
         format!("# Operations\n\n<!-- Generated from specs/. Refresh with `{REFRESH}`. -->");
@@ -55,7 +54,7 @@ fn the_code_for_veriffs_reports_is_current() {
 
 #[test]
 fn the_schema_for_editors_is_current_and_describes_every_key() {
-    let schema = codegen::editor::schema();
+    let schema = crate::editor::schema();
     assert!(!schema.contains(r#""description": """#), "a key has no description");
     assert_current("specs/editor/extensions.schema.json", &schema);
 }

@@ -89,7 +89,7 @@ fn a_link_does_not_lead_out_of_the_folder() {
     fs::write(&path, format!("openapi: 3.1.0\npaths:\n  /x: {}", returning("{$ref: link.yaml}")))
         .unwrap();
     assert!(
-        codegen::compile(&Sources::of_file(&LIBRARY, &path, "shop"), &BUILD)
+        spec::compile(&Sources::of_file(&LIBRARY, &path, "shop"), &BUILD)
             .failure()
             .unwrap()
             .contains("inside the spec's folder")

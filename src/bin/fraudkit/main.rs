@@ -6,10 +6,9 @@
 
 mod args;
 // The build script shares this module and uses the rest of it. The generator's tests find what neither uses.
-#[allow(dead_code, unused_imports)]
-#[path = "../../../codegen/mod.rs"]
-mod codegen;
 mod commands;
+#[path = "../../../codegen/diff/mod.rs"]
+mod diff;
 mod id_list;
 mod interrupts;
 mod operations;
@@ -19,6 +18,9 @@ mod print;
 mod run;
 mod session;
 mod simulation;
+#[allow(dead_code, unused_imports)]
+#[path = "../../../codegen/spec/mod.rs"]
+mod spec;
 mod tree;
 mod values;
 mod vendors;

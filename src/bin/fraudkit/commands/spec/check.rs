@@ -6,9 +6,9 @@ use serde::Serialize;
 
 use super::compile::{AS_BUILT, Compiler, compile, report_errors, stem_of};
 use crate::{
-    codegen::{self, Options, Problem, api::LeftOut, lock::Feature},
     output::{Format, Output, Stop, harmless},
     print::Printer,
+    spec::{self, Options, Problem, api::LeftOut, lock::Feature},
 };
 
 #[derive(Serialize)]
@@ -76,8 +76,8 @@ pub fn run(
     Ok(())
 }
 
-fn print_for_people(compiled: &codegen::Output, output: &Output) -> Result<(), Stop> {
-    let codegen::Output { name, api, warnings, errors, broken_features, .. } = compiled;
+fn print_for_people(compiled: &spec::Output, output: &Output) -> Result<(), Stop> {
+    let spec::Output { name, api, warnings, errors, broken_features, .. } = compiled;
     for warning in warnings {
         output.line(warning.to_string().trim_end())?;
     }

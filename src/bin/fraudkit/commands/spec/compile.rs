@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use crate::{
-    codegen::{self, Library, Options, Replacements, Sources},
     output::{Output, Stop},
+    spec::{self, Library, Options, Replacements, Sources},
 };
 
 const OUR_SPECS: &str = include_str!(concat!(env!("OUT_DIR"), "/library.json"));
@@ -38,7 +38,7 @@ impl Compiler {
     pub fn sources(&self, path: &Path, stem: &str) -> Result<Vec<Sources<'_>>, Stop> {
         let unreadable = |error| Stop::Failed(format!("cannot read {}: {error}", path.display()));
         match path.metadata().map_err(unreadable)?.is_dir() {
-            true => codegen::with_deep_stack(|| Sources::find(&self.0, Some(path))).map_err(failed),
+            true => spec::with_deep_stack(|| Sources::find(&self.0, Some(path))).map_err(failed),
             false => Ok(vec![Sources::of_file(&self.0, path, stem)]),
         }
     }
@@ -52,11 +52,11 @@ impl Compiler {
     }
 }
 
-pub fn compile(sources: &Sources<'_>, options: &Options<'_>) -> Result<codegen::Output, Stop> {
-    codegen::with_deep_stack(|| Ok(codegen::compile(sources, options))).map_err(failed)
+pub fn compile(sources: &Sources<'_>, options: &Options<'_>) -> Result<spec::Output, Stop> {
+    spec::with_deep_stack(|| Ok(spec::compile(sources, options))).map_err(failed)
 }
 
-pub fn report_errors(compiled: &codegen::Output, output: &Output) {
+pub fn report_errors(compiled: &spec::Output, output: &Output) {
     for error in &compiled.errors {
         output.mark_failed();
         error.to_string().lines().for_each(|line| output.note(line));

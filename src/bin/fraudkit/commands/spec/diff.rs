@@ -6,18 +6,13 @@ use serde::Serialize;
 
 use super::compile::{AS_BUILT, Compiler, compile, report_errors, stem_of};
 use crate::{
-    codegen::{
-        self, Sources,
-        names::snake,
-        surface::{
-            Surface,
-            change::{Cause, Change},
-            diff::changes,
-            summary,
-        },
+    diff::{
+        change::{Cause, Change},
+        changes, summary,
     },
     output::{Format, Output, Stop, harmless},
     print::Printer,
+    spec::{self, Sources, names::snake, surface::Surface},
 };
 
 const NEWLY_DECLARED: &str = "A field or a value that the spec now declares is no longer in `extra` or \
@@ -156,9 +151,8 @@ fn compare(
     let old = version(old)?;
     let new = version(new)?;
     // Comparing with a file that could not be read would list everything as a change.
-    let is_unreadable = |compiled: &codegen::Output| {
-        !compiled.errors.is_empty() && compiled.api.operations.is_empty()
-    };
+    let is_unreadable =
+        |compiled: &spec::Output| !compiled.errors.is_empty() && compiled.api.operations.is_empty();
     if is_unreadable(&old) || is_unreadable(&new) {
         return Ok(Vec::new());
     }

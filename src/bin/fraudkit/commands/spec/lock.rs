@@ -6,9 +6,9 @@ use serde::Serialize;
 
 use super::compile::{AS_BUILT, Compiler, compile, report_errors};
 use crate::{
-    codegen::{Options, Replacements, Sources, api::LeftOut},
     output::{Format, Output, Stop, harmless},
     print::Printer,
+    spec::{Options, Replacements, Sources, api::LeftOut},
 };
 
 #[derive(Serialize)]

@@ -15,9 +15,11 @@ use clap::{Subcommand, ValueEnum};
 
 use self::compile::Compiler;
 use crate::{
-    codegen::{editor, lock::Feature},
     output::{Output, Stop},
+    spec::lock::Feature,
 };
+
+const EDITOR_SCHEMA: &[u8] = include_bytes!("../../../../../specs/editor/extensions.schema.json");
 
 #[derive(Subcommand)]
 pub enum SpecCommand {
@@ -74,6 +76,6 @@ pub fn run(command: &SpecCommand, output: &Output) -> Result<(), Stop> {
         }
         SpecCommand::Lock { folder } => lock::run(&compiler, folder, output),
         SpecCommand::Show { path } => show::run(&compiler, path, output),
-        SpecCommand::Schema => output.bytes(editor::schema().as_bytes()),
+        SpecCommand::Schema => output.bytes(EDITOR_SCHEMA),
     }
 }

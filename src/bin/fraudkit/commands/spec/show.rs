@@ -6,9 +6,9 @@ use serde::Serialize;
 
 use super::compile::{AS_BUILT, Compiler, compile, report_errors, stem_of};
 use crate::{
-    codegen::surface::Surface,
     output::{Format, Output, Stop, harmless},
     print::Printer,
+    spec::surface::Surface,
 };
 
 #[derive(Serialize)]
