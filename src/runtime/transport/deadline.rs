@@ -36,7 +36,7 @@ impl Deadline {
     }
 
     /// For an attempt that begins now. It never ends later than its call.
-    pub(super) fn for_attempt(self, timeout: Option<Duration>) -> Self {
+    pub(crate) fn for_attempt(self, timeout: Option<Duration>) -> Self {
         let own = timeout.map(|timeout| Self { scope: Scope::Attempt, ..Self::after(timeout) });
         own.filter(|own| own.at < self.at).unwrap_or(self)
     }
@@ -58,7 +58,7 @@ impl Deadline {
     }
 
     /// An attempt that runs out of its own time leaves some for another.
-    pub(super) fn failure(&self, when: &str, effect: Effect) -> Failure {
+    pub(crate) fn failure(&self, when: &str, effect: Effect) -> Failure {
         let outlook = match self.scope {
             Scope::Call => Outlook::Permanent,
             Scope::Attempt => Outlook::Transient,

@@ -12,9 +12,9 @@ use tokio::{
 };
 
 use super::{
-    exchange::Exchange,
+    attempts::Exchange,
     failure::{Effect, Failure},
-    incoming::Incoming,
+    reply::incoming::Incoming,
 };
 use crate::runtime::{
     error::{Error, ErrorKind, Result},

@@ -6,7 +6,7 @@ use crate::runtime::{
 };
 
 /// A failed attempt, with the two facts that decide on a retry.
-pub(super) struct Failure {
+pub(crate) struct Failure {
     pub error: Error,
     pub outlook: Outlook,
     pub effect: Effect,
@@ -14,14 +14,14 @@ pub(super) struct Failure {
 
 /// Whether another attempt could go better.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Outlook {
+pub(crate) enum Outlook {
     Transient,
     Permanent,
 }
 
 /// Whether the vendor may have acted on the request.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Effect {
+pub(crate) enum Effect {
     NotProcessed,
     MaybeProcessed,
 }

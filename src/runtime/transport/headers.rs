@@ -26,7 +26,7 @@ const OURS: [&str; 10] = [
 ];
 
 /// Headers that tell a server nothing about the client's user.
-pub(super) fn for_any_origin() -> HeaderMap {
+pub(crate) fn for_any_origin() -> HeaderMap {
     const AGENT: &str = concat!("fraudkit/", env!("CARGO_PKG_VERSION"));
     HeaderMap::from_iter([
         (ACCEPT, HeaderValue::from_static("*/*")),
@@ -37,7 +37,7 @@ pub(super) fn for_any_origin() -> HeaderMap {
 }
 
 /// Those, and the spec's own.
-pub(super) fn standard(api: &Api) -> Result<HeaderMap> {
+pub(crate) fn standard(api: &Api) -> Result<HeaderMap> {
     let mut headers = for_any_origin();
     for (name, value) in api.headers {
         let header = HeaderName::try_from(*name).ok().zip(HeaderValue::try_from(*value).ok());

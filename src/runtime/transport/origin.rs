@@ -12,7 +12,7 @@ use crate::runtime::error::{Error, Result};
 
 /// A host and a port.
 #[derive(Clone, PartialEq)]
-pub(super) struct Address {
+pub(crate) struct Address {
     /// A name, or an IP address with no brackets.
     pub host: String,
     pub port: u16,
@@ -41,7 +41,7 @@ impl fmt::Display for Address {
 
 /// A scheme, a host and a port.
 #[derive(Clone, PartialEq)]
-pub(super) struct Origin {
+pub(crate) struct Origin {
     /// Such as `https://api.example.org:8443`.
     text: Arc<str>,
     address: Arc<Address>,
@@ -119,7 +119,7 @@ pub(crate) fn parse_url(name: &str, text: &str) -> Result<Url> {
 }
 
 /// `plain_hosts` may be reached without TLS. Each is a name or an address, perhaps with a port.
-pub(super) fn parse_base_url(name: &str, text: &str, plain_hosts: &[String]) -> Result<Url> {
+pub(crate) fn parse_base_url(name: &str, text: &str, plain_hosts: &[String]) -> Result<Url> {
     let url = parse_url(name, text)?;
     let mut is_allowed = url.scheme() == "https" || is_loopback(&url);
     for host in plain_hosts {
@@ -149,7 +149,7 @@ fn is_host_of(host: &str, url: &Url) -> Result<bool> {
 }
 
 /// Whether a download may be redirected from `from` to another origin, without credentials.
-pub(super) fn may_leave_for(from: &Url, to: &Url) -> bool {
+pub(crate) fn may_leave_for(from: &Url, to: &Url) -> bool {
     match (to.scheme(), is_loopback(to)) {
         ("https", is_local) => !is_local || is_loopback(from),
         ("http", true) => from.scheme() == "http" && is_loopback(from),

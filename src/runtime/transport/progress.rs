@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, Mutex};
 
-use crate::runtime::{sync::lock, transport::failure::Effect};
+use super::failure::Effect;
+use crate::runtime::sync::lock;
 
 /// The pool counts what the operating system has taken, and not what waits in a buffer of ours. Over a
 /// user's service, what has been handed over counts.
@@ -43,7 +44,7 @@ impl SendProgress {
     }
 
     /// The effect of an attempt that ends here with no word from the vendor.
-    pub(in crate::runtime::transport) fn effect(&self) -> Effect {
+    pub(crate) fn effect(&self) -> Effect {
         if self.may_be_processed() { Effect::MaybeProcessed } else { Effect::NotProcessed }
     }
 }

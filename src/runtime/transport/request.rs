@@ -1,12 +1,13 @@
 //! What a call hands to the transport.
 
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use reqwest::{Url, header::HeaderMap};
 use serde_json::Value;
 
 use super::{deadline::Deadline, progress::SendProgress, settings::Settings};
 use crate::runtime::{
+    auth::bearer::Lease,
     spec::{Credential, Operation},
     upload::Payload,
 };
@@ -45,7 +46,17 @@ pub(crate) struct Request {
 
 impl Request {
     /// Cutting an upload short would waste it, and cutting a paid call short would lose its result.
-    pub(super) fn attempt_timeout(&self, settings: &Settings) -> Option<Duration> {
+    pub(crate) fn attempt_timeout(&self, settings: &Settings) -> Option<Duration> {
         settings.attempt_timeout.filter(|_| self.operation.repeatable && !self.body.has_file())
     }
+}
+
+/// What an attempt leaves for its call to know, however it ends.
+#[derive(Default)]
+pub(crate) struct Trace {
+    /// The bearer token that it carried.
+    pub lease: Option<Lease>,
+    pub was_redirected_cross_origin: bool,
+    /// For a call that creates something.
+    pub sent_at: Option<SystemTime>,
 }

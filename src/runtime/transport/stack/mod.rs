@@ -15,15 +15,15 @@ pub use self::{
     response::ResponseBody,
     service::HttpService,
 };
-pub(super) use self::{
+pub(crate) use self::{
     request::{Claim, Handover},
     response::{Body, cut_short},
 };
 pub(crate) use self::{reqwest::over_reqwest, service::BoxError};
 use crate::runtime::error::Result;
 
-pub(super) type HttpRequest = hyper::Request<RequestBody>;
-pub(super) type HttpResponse = hyper::Response<ResponseBody>;
+pub(crate) type HttpRequest = hyper::Request<RequestBody>;
+pub(crate) type HttpResponse = hyper::Response<ResponseBody>;
 
 /// What the builder was told.
 #[derive(Default)]
@@ -35,7 +35,7 @@ pub(crate) struct Stack {
 }
 
 impl Stack {
-    pub(super) fn build(&self, pool: HttpService) -> Result<HttpService> {
+    pub(crate) fn build(&self, pool: HttpService) -> Result<HttpService> {
         let bottom = self.own_service.clone().unwrap_or(Ok(pool))?;
         Ok(self.layers.iter().rev().fold(bottom, |inner, wrap| wrap(inner)))
     }

@@ -76,7 +76,7 @@ impl State {
 }
 
 /// The attempt's side of a [`RequestBody`]. Dropping it takes back what has not been read.
-pub(in crate::runtime::transport) struct Handover(Arc<Mutex<State>>);
+pub(crate) struct Handover(Arc<Mutex<State>>);
 
 impl Handover {
     pub fn new(
@@ -124,7 +124,7 @@ impl Drop for Handover {
 
 /// The pool's side of a [`RequestBody`].
 #[derive(Clone)]
-pub(in crate::runtime::transport) struct Claim(Arc<Mutex<State>>);
+pub(crate) struct Claim(Arc<Mutex<State>>);
 
 impl Claim {
     /// Keeps the failure for the attempt, and gives its error for the layers.
@@ -145,7 +145,7 @@ impl Claim {
 
 impl RequestBody {
     /// For the pool. The instructions are missing if the attempt is over, or a layer has read the body.
-    pub(in crate::runtime::transport) fn claim<T: 'static>(&self) -> (Claim, Option<Box<T>>) {
+    pub(crate) fn claim<T: 'static>(&self) -> (Claim, Option<Box<T>>) {
         let mut state = lock(&self.0);
         let instructions = state.instructions.take().filter(|_| state.left == state.length);
         if instructions.is_some() {
@@ -154,7 +154,7 @@ impl RequestBody {
         (Claim(self.0.clone()), instructions.and_then(|given| given.downcast().ok()))
     }
 
-    pub(in crate::runtime::transport) fn progress(&self) -> SendProgress {
+    pub(crate) fn progress(&self) -> SendProgress {
         lock(&self.0).progress.clone()
     }
 

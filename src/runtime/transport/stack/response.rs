@@ -85,7 +85,7 @@ impl<B: HttpBody<Data = Bytes, Error: Into<BoxError>>> HttpBody for WithBoxedErr
 }
 
 /// A reply's body at the top of the stack. Its request can be sent on for as long as this lasts.
-pub(in crate::runtime::transport) struct Body {
+pub(crate) struct Body {
     /// `None` once it is abandoned. The mutex only makes it `Sync`.
     frames: Option<std::sync::Mutex<ResponseBody>>,
     has_ended: bool,
@@ -143,6 +143,6 @@ impl Body {
     }
 }
 
-pub(in crate::runtime::transport) fn cut_short(cause: &str) -> Failure {
+pub(crate) fn cut_short(cause: &str) -> Failure {
     Failure::transient(Error::new(ErrorKind::Connection, cause), Effect::MaybeProcessed)
 }

@@ -1,0 +1,9 @@
+//! Reading a reply.
+//!
+//! It is `incoming` while its `encoding` is undone and its signature checked. A success that has been read
+//! whole is an `answer`, and `refusal` reads the vendor's words in any other.
+
+pub(crate) mod answer;
+mod encoding;
+pub(crate) mod incoming;
+pub(crate) mod refusal;

@@ -1,0 +1,196 @@
+//! Reading a vendor's error body, without repeating what must stay private.
+
+use serde_json::Value;
+
+use crate::runtime::{
+    auth::MASK,
+    error::{Error, ErrorKind, Reply},
+    wire::{escape, mend_surrogates, text_of},
+};
+
+/// Whether HTTP says that a request with this status was not carried out.
+///
+/// A 408 can come from a gateway that had passed the request on. A 302 or a 303 often points to the
+/// result of the request.
+pub(crate) fn rules_out_processing(status: u16) -> bool {
+    matches!(status, 301 | 307 | 308 | 400..=407 | 409..500 | 505 | 511)
+}
+
+/// The error for a reply that is no success.
+pub(crate) fn error_for(reply: Reply, private: &[String]) -> Error {
+    let kind = ErrorKind::of_status(reply.status);
+    let cause = match kind {
+        ErrorKind::Unauthorized => "the credentials were not accepted",
+        ErrorKind::PaymentRequired => "the vendor asks for payment",
+        ErrorKind::Forbidden => "access was denied",
+        ErrorKind::NotFound => "nothing was found",
+        ErrorKind::Timeout => "the server gave up waiting for the request",
+        ErrorKind::RateLimited => "too many requests",
+        ErrorKind::Rejected => "the request was refused",
+        ErrorKind::Server => "the server failed",
+        _ => "the server redirected to an address that is not followed; check the base URL",
+    };
+    quoting_vendor(Error::new(kind, cause), reply, private)
+}
+
+/// Attaches `reply`, with the code and message in its body.
+pub(crate) fn quoting_vendor(error: Error, reply: Reply, private: &[String]) -> Error {
+    let body: Value = serde_json::from_slice(&mend_surrogates(&reply.body))
+        .unwrap_or_else(|_| plain_text(&reply).into());
+    let code = code_in(&body, reply.status);
+    // The text of a success is data, which can be personal.
+    let message = message_in(&body).filter(|_| body.is_object() || reply.status >= 300);
+    let masked = |text: String| mask(bounded(text), private);
+    error.with_vendor_words(code.map(text_of).map(masked), message.map(masked)).with_reply(reply)
+}
+
+/// The member with this name, in any letter case and with or without marks between its words.
+fn member<'j>(json: &'j Value, name: &str) -> &'j Value {
+    let is_named = |key: &String| key.replace(['_', '-'], "").eq_ignore_ascii_case(name);
+    let mut members = json.as_object().into_iter().flatten();
+    json.get(name)
+        .or_else(|| Some(members.find(|(key, _)| is_named(key))?.1))
+        .unwrap_or(&Value::Null)
+}
+
+fn code_in(body: &Value, status: u16) -> Option<&Value> {
+    let inner = [member(body, "error"), &member(body, "errors")[0]];
+    let everywhere = [body, inner[0], inner[1]];
+    let named = ["code", "errorcode"]
+        .into_iter()
+        .flat_map(|name| everywhere.map(|place| member(place, name)));
+    let code = named.into_iter().find(|code| code.is_string() || code.is_number());
+
+    // These names hold other things too, so they count only in a failure, and only as one word.
+    let types = inner.map(|place| member(place, "type"));
+    let names = everywhere.map(|place| member(place, "name"));
+    let oauth = Some(inner[0]).filter(|_| !member(body, "errordescription").is_null());
+    let mut others = types.into_iter().chain([member(body, "errortype")]).chain(names).chain(oauth);
+    let is_word = |code: &&Value| {
+        code.as_str().is_some_and(|code| !code.is_empty() && !code.contains(char::is_whitespace))
+    };
+    code.or_else(|| others.find(is_word).filter(|_| status >= 400))
+}
+
+/// A body that is neither markup nor broken JSON.
+fn plain_text(reply: &Reply) -> Option<String> {
+    let text = String::from_utf8_lossy(&reply.body);
+    let text = text.trim_start_matches('\u{feff}').trim();
+    (!text.starts_with(['<', '{', '[']) && !text.contains('\0')).then(|| text.to_owned())
+}
+
+/// The words in any of the usual forms of an error, without the input that one may echo.
+fn message_in(json: &Value) -> Option<String> {
+    const KEYS: [&str; 9] = [
+        "detail",
+        "message",
+        "msg",
+        "errormessage",
+        "errormsg",
+        "errordescription",
+        "error",
+        "errors",
+        "title",
+    ];
+    let text = match json {
+        Value::String(text) => text.clone(),
+        Value::Array(items) => items.iter().filter_map(message_in).collect::<Vec<_>>().join("; "),
+        Value::Object(_) => {
+            let text = KEYS.iter().find_map(|key| message_in(member(json, key)))?;
+            match json["loc"].as_array() {
+                Some(steps) => {
+                    format!("{}: {text}", steps.iter().map(text_of).collect::<Vec<_>>().join("."))
+                }
+                None => text,
+            }
+        }
+        _ => return None,
+    };
+    Some(text).filter(|text| !text.is_empty())
+}
+
+/// Far more than an error shows, so that masking is quick and still sees each value whole.
+fn bounded(mut text: String) -> String {
+    if let Some((end, _)) = text.char_indices().nth(64 << 10) {
+        text.truncate(end);
+    }
+    text
+}
+
+/// Masks each signature, and each private value in any letter case, as typed or as escaped for a URL.
+fn mask(text: String, private: &[String]) -> String {
+    /// Shorter values are masked only as whole words, or `Al` would eat into `invalid`.
+    const DISTINCTIVE: usize = 8;
+    const SIGNATURE_DIGITS: usize = 64;
+    let haystack = text.to_ascii_lowercase();
+    let mut hidden = vec![false; text.len()];
+    for value in private.iter().map(|value| value.trim()).filter(|value| !value.is_empty()) {
+        let query_form = form_urlencoded::byte_serialize(value.as_bytes()).collect();
+        for form in [value.to_owned(), escape(value), query_form] {
+            for (start, found) in haystack.match_indices(&form.to_ascii_lowercase()) {
+                let end = start + found.len();
+                let in_word = haystack[..start].ends_with(char::is_alphanumeric)
+                    || haystack[end..].starts_with(char::is_alphanumeric);
+                if found.len() >= DISTINCTIVE || !in_word {
+                    hidden[start..end].fill(true);
+                }
+            }
+        }
+    }
+    // A server that refuses a signature may quote it, or the one that it expected.
+    let mut start = 0;
+    for digits in haystack.as_bytes().split(|byte| !byte.is_ascii_hexdigit()) {
+        if digits.len() >= SIGNATURE_DIGITS {
+            hidden[start..start + digits.len()].fill(true);
+        }
+        start += digits.len() + 1;
+    }
+    let mut masked = String::new();
+    for (index, character) in text.char_indices() {
+        if !hidden[index] {
+            masked.push(character);
+        } else if index == 0 || !hidden[index - 1] {
+            masked.push_str(MASK);
+        }
+    }
+    masked
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_the_code_and_the_message_in_each_usual_form() {
+        for body in [
+            r#"{"error_code":"NO_FUNDS","error_message":"Top up","error_type":"BILLING"}"#,
+            r#"{"errorCode":"NO_FUNDS","errorMessage":"Top up"}"#,
+            r#"{"error":{"type":"NO_FUNDS","message":"Top up"}}"#,
+            r#"{"error":{"type":"billing","code":"NO_FUNDS","message":"Top up"}}"#,
+            r#"{"name":"NO_FUNDS","message":"Top up"}"#,
+            r#"{"error":"NO_FUNDS","error_description":"Top up"}"#,
+            r#"{"Errors":[{"Code":"NO_FUNDS","Message":"Top up"}]}"#,
+        ] {
+            let error = error_for(
+                Reply { status: 402, headers: Default::default(), body: body.into() },
+                &[],
+            );
+            assert_eq!(
+                error.to_string(),
+                "the vendor asks for payment (HTTP 402, NO_FUNDS): Top up",
+                "{body}"
+            );
+        }
+        assert_eq!(code_in(&serde_json::json!({ "name": "Ada" }), 200), None);
+    }
+
+    #[test]
+    fn masks_echoes_but_not_words_that_contain_them() {
+        let private = ["Al".to_owned(), "joão@example.org".to_owned(), "KEY-12345".to_owned()];
+        let text = "invalid name Al, email=jo%C3%A3o%40example.org (João@Example.org), xkey-12345x";
+        assert_eq!(
+            mask(text.to_owned(), &private),
+            "invalid name [redacted], email=[redacted] ([redacted]), x[redacted]x"
+        );
+    }
+}
