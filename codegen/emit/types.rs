@@ -3,57 +3,20 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::ident;
 use crate::spec::api::{Clock, Field, PlainType, RustType, Schema, Ty, Wrapper};
 
 pub fn tokens(ty: &RustType) -> TokenStream {
-    match ty {
-        RustType::Model(name) => {
-            let name = ident(name);
-            quote!(models::#name)
-        }
-        RustType::Plain(plain) => match plain {
-            PlainType::Json => quote!(::serde_json::Value),
-            PlainType::JsonMap => {
-                quote!(::serde_json::Map<::std::string::String, ::serde_json::Value>)
-            }
-            PlainType::Bool => quote!(bool),
-            PlainType::I64 => quote!(i64),
-            PlainType::U64 => quote!(u64),
-            PlainType::Usize => quote!(usize),
-            PlainType::F64 => quote!(f64),
-            PlainType::Decimal => quote!(crate::Decimal),
-            PlainType::String => quote!(::std::string::String),
-            PlainType::AnyText => quote!(impl ::std::convert::AsRef<str>),
-            PlainType::Secret => quote!(crate::Secret),
-            PlainType::Date => quote!(::chrono::NaiveDate),
-            PlainType::Time => quote!(::chrono::DateTime<::chrono::Utc>),
-            PlainType::Upload => quote!(crate::Upload),
-            PlainType::Download => quote!(crate::Download),
-            PlainType::Redirect => quote!(crate::Redirect),
-            PlainType::Once => quote!(crate::Once),
-            PlainType::Checkpoint => quote!(crate::Checkpoint),
-        },
-        RustType::Wrapped(wrapper, inner) => wrapped(*wrapper, tokens(inner)),
-        RustType::Tuple(elements) => {
-            let elements = elements.iter().map(tokens);
-            quote!((#(#elements,)*))
-        }
-    }
+    lexed(&ty.code())
 }
 
 fn wrapped(wrapper: Wrapper, inner: TokenStream) -> TokenStream {
-    match wrapper {
-        Wrapper::Option => quote!(::std::option::Option<#inner>),
-        Wrapper::Box => quote!(::std::boxed::Box<#inner>),
-        Wrapper::Vec => quote!(::std::vec::Vec<#inner>),
-        Wrapper::Map => quote!(::std::collections::BTreeMap<::std::string::String, #inner>),
-        Wrapper::Into => quote!(impl ::std::convert::Into<#inner>),
-        Wrapper::Items => quote!(impl ::std::iter::IntoIterator<Item = #inner>),
-        Wrapper::BatchItem => quote!(crate::BatchItem<#inner>),
-        Wrapper::Result => quote!(crate::Result<#inner>),
-        Wrapper::Records => quote!(crate::Records<#inner>),
-    }
+    let opening = lexed(wrapper.opening());
+    quote!(#opening #inner>)
+}
+
+/// A space after each bracket keeps it from joining the mark that follows, as in `<::`.
+fn lexed(code: &str) -> TokenStream {
+    code.replace('<', "< ").replace('>', "> ").parse().unwrap_or_default()
 }
 
 pub fn rust_type(schema: &Schema) -> TokenStream {

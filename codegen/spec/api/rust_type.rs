@@ -222,46 +222,69 @@ impl Helper {
     }
 }
 
+impl PlainType {
+    /// As generated code writes it.
+    fn path(self) -> &'static str {
+        match self {
+            Self::Json => "::serde_json::Value",
+            Self::JsonMap => "::serde_json::Map<::std::string::String, ::serde_json::Value>",
+            Self::Bool => "bool",
+            Self::I64 => "i64",
+            Self::U64 => "u64",
+            Self::Usize => "usize",
+            Self::F64 => "f64",
+            Self::Decimal => "crate::Decimal",
+            Self::String => "::std::string::String",
+            Self::AnyText => "impl ::std::convert::AsRef<str>",
+            Self::Secret => "crate::Secret",
+            Self::Date => "::chrono::NaiveDate",
+            Self::Time => "::chrono::DateTime<::chrono::Utc>",
+            Self::Upload => "crate::Upload",
+            Self::Download => "crate::Download",
+            Self::Redirect => "crate::Redirect",
+            Self::Once => "crate::Once",
+            Self::Checkpoint => "crate::Checkpoint",
+        }
+    }
+}
+
+impl Wrapper {
+    /// As generated code writes it, up to its parameter.
+    pub fn opening(self) -> &'static str {
+        match self {
+            Self::Option => "::std::option::Option<",
+            Self::Box => "::std::boxed::Box<",
+            Self::Vec => "::std::vec::Vec<",
+            Self::Map => "::std::collections::BTreeMap<::std::string::String, ",
+            Self::Into => "impl ::std::convert::Into<",
+            Self::Items => "impl ::std::iter::IntoIterator<Item = ",
+            Self::BatchItem => "crate::BatchItem<",
+            Self::Result => "crate::Result<",
+            Self::Records => "crate::Records<",
+        }
+    }
+}
+
+impl RustType {
+    /// As generated code writes it.
+    pub fn code(&self) -> String {
+        match self {
+            Self::Model(name) => format!("models::{name}"),
+            Self::Plain(plain) => plain.path().to_owned(),
+            Self::Wrapped(wrapper, inner) => format!("{}{}>", wrapper.opening(), inner.code()),
+            Self::Tuple(elements) => {
+                let elements: String = elements.iter().map(|each| each.code() + ", ").collect();
+                format!("({elements})")
+            }
+        }
+    }
+}
+
 /// As people write it, without its modules.
 impl fmt::Display for RustType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Model(name) => f.write_str(name),
-            Self::Plain(plain) => f.write_str(match plain {
-                PlainType::Json => "Value",
-                PlainType::JsonMap => "Map<String, Value>",
-                PlainType::Bool => "bool",
-                PlainType::I64 => "i64",
-                PlainType::U64 => "u64",
-                PlainType::Usize => "usize",
-                PlainType::F64 => "f64",
-                PlainType::Decimal => "Decimal",
-                PlainType::String => "String",
-                PlainType::AnyText => "impl AsRef<str>",
-                PlainType::Secret => "Secret",
-                PlainType::Date => "NaiveDate",
-                PlainType::Time => "DateTime<Utc>",
-                PlainType::Upload => "Upload",
-                PlainType::Download => "Download",
-                PlainType::Redirect => "Redirect",
-                PlainType::Once => "Once",
-                PlainType::Checkpoint => "Checkpoint",
-            }),
-            Self::Wrapped(wrapper, inner) => match wrapper {
-                Wrapper::Option => write!(f, "Option<{inner}>"),
-                Wrapper::Box => write!(f, "Box<{inner}>"),
-                Wrapper::Vec => write!(f, "Vec<{inner}>"),
-                Wrapper::Map => write!(f, "BTreeMap<String, {inner}>"),
-                Wrapper::Into => write!(f, "impl Into<{inner}>"),
-                Wrapper::Items => write!(f, "impl IntoIterator<Item = {inner}>"),
-                Wrapper::BatchItem => write!(f, "BatchItem<{inner}>"),
-                Wrapper::Result => write!(f, "Result<{inner}>"),
-                Wrapper::Records => write!(f, "Records<{inner}>"),
-            },
-            Self::Tuple(elements) => {
-                let elements: Vec<_> = elements.iter().map(ToString::to_string).collect();
-                write!(f, "({})", elements.join(", "))
-            }
-        }
+        let code = self.code().replace(", )", ")");
+        let mut paths = code.split_inclusive(['<', '(', ' ']);
+        paths.try_for_each(|path| f.write_str(path.rsplit("::").next().unwrap_or(path)))
     }
 }
