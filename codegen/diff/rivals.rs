@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use serde_json::Value;
 
 use super::change::{Cause, Change, Effect};
-use crate::spec::api::{Alternative, Api, Body, Field, Schema, Ty, Usage};
+use crate::spec::api::{Alternative, Api, Body, Field, Keyword, Schema, Ty, Usage};
 
 /// An alternative, and the version of the API that it is from.
 #[derive(Clone, Copy)]
@@ -103,7 +103,7 @@ fn claim<'a>(rival: Form<'a>, owner: Form<'a>) -> Option<BTreeSet<&'a str>> {
 /// Whether each allows only listed values, and none is in both lists.
 fn are_disjoint(first: &Schema, second: &Schema) -> bool {
     let [first, second] =
-        [first, second].map(|schema| schema.rule("enum").and_then(Value::as_array));
+        [first, second].map(|schema| schema.rule(Keyword::Enum).and_then(Value::as_array));
     first
         .zip(second)
         .is_some_and(|(first, second)| first.iter().all(|value| !second.contains(value)))

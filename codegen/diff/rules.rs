@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::spec::api::{File, Rule, Schema, Ty};
+use crate::spec::api::{File, Keyword, Rule, Schema, Ty};
 
 /// Whether every value that passes `known` passes `rule`.
 fn implies(known: &Rule, rule: &Rule) -> bool {
@@ -13,30 +13,38 @@ fn implies(known: &Rule, rule: &Rule) -> bool {
             .is_some_and(|(part, whole)| part.iter().all(|value| whole.contains(value)))
     };
     match (known.keyword, rule.keyword, numbers) {
-        ("minimum", "exclusiveMinimum", Some((known, bound))) => known > bound,
-        ("maximum", "exclusiveMaximum", Some((known, bound))) => known < bound,
-        ("exclusiveMinimum", "minimum", Some((known, bound))) => known >= bound,
-        ("exclusiveMaximum", "maximum", Some((known, bound))) => known <= bound,
+        (Keyword::Minimum, Keyword::ExclusiveMinimum, Some((known, bound))) => known > bound,
+        (Keyword::Maximum, Keyword::ExclusiveMaximum, Some((known, bound))) => known < bound,
+        (Keyword::ExclusiveMinimum, Keyword::Minimum, Some((known, bound))) => known >= bound,
+        (Keyword::ExclusiveMaximum, Keyword::Maximum, Some((known, bound))) => known <= bound,
         (own, other, _) if own != other => false,
-        ("multipleOf", _, Some((known, step))) => {
+        (Keyword::MultipleOf, _, Some((known, step))) => {
             (known / step - (known / step).round()).abs() < 1e-9
         }
         (keyword, _, Some((known, bound))) if is_lower_bound(keyword) => known >= bound,
         (.., Some((known, bound))) => known <= bound,
-        ("enum", ..) => is_within(&known.value, &rule.value),
-        ("required", ..) => is_within(&rule.value, &known.value),
+        (Keyword::Enum, ..) => is_within(&known.value, &rule.value),
+        (Keyword::Required, ..) => is_within(&rule.value, &known.value),
         _ => known.value == rule.value,
     }
 }
 
-fn is_lower_bound(keyword: &str) -> bool {
-    matches!(keyword, "minimum" | "exclusiveMinimum" | "minLength" | "minItems" | "minProperties")
+fn is_lower_bound(keyword: Keyword) -> bool {
+    matches!(
+        keyword,
+        Keyword::Minimum
+            | Keyword::ExclusiveMinimum
+            | Keyword::MinLength
+            | Keyword::MinItems
+            | Keyword::MinProperties
+    )
 }
 
 /// The rules of `schema` that a value which passes `other` can break.
 pub fn beyond<'s>(schema: &'s Schema, other: &Schema) -> Vec<&'s Rule> {
     let asks_nothing = |rule: &Rule| {
-        matches!(rule.keyword, "minLength" | "minItems" | "minProperties") && rule.value == 0
+        matches!(rule.keyword, Keyword::MinLength | Keyword::MinItems | Keyword::MinProperties)
+            && rule.value == 0
     };
     let rules = schema.rules.iter().filter(|rule| !asks_nothing(rule));
     rules.filter(|rule| !other.rules.iter().any(|known| implies(known, rule))).collect()
@@ -45,7 +53,9 @@ pub fn beyond<'s>(schema: &'s Schema, other: &Schema) -> Vec<&'s Rule> {
 /// Whether `new` allows something that `old` did not, and that shows as no new variant.
 pub fn is_looser(old: &Schema, new: &Schema) -> bool {
     let is_new_variant = |rule: &&Rule| {
-        rule.keyword == "enum" && matches!(new.ty, Ty::Enum(_)) && new.rule("enum").is_some()
+        rule.keyword == Keyword::Enum
+            && matches!(new.ty, Ty::Enum(_))
+            && new.rule(Keyword::Enum).is_some()
     };
     !beyond(old, new).iter().all(is_new_variant)
 }

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::spec::{
-    api::{BodyForm, Operation, Schema, Ty},
+    api::{BodyForm, Keyword, Operation, Schema, Ty},
     names::printable,
 };
 
@@ -74,14 +74,14 @@ pub fn member(wire: &str, schema: &Schema) -> String {
     for rule in schema.rules.iter().filter(|_| !matches!(schema.ty, Ty::Time(_))) {
         let value = &rule.value;
         notes.extend(match rule.keyword {
-            "minimum" => Some(format!("at least {value}")),
-            "maximum" => Some(format!("at most {value}")),
-            "exclusiveMinimum" => Some(format!("above {value}")),
-            "exclusiveMaximum" => Some(format!("below {value}")),
-            "minLength" => Some(format!("at least {value} characters")),
-            "maxLength" => Some(format!("at most {value} characters")),
-            "minItems" => Some(format!("{value} or more items")),
-            "maxItems" => Some(format!("{value} or fewer items")),
+            Keyword::Minimum => Some(format!("at least {value}")),
+            Keyword::Maximum => Some(format!("at most {value}")),
+            Keyword::ExclusiveMinimum => Some(format!("above {value}")),
+            Keyword::ExclusiveMaximum => Some(format!("below {value}")),
+            Keyword::MinLength => Some(format!("at least {value} characters")),
+            Keyword::MaxLength => Some(format!("at most {value} characters")),
+            Keyword::MinItems => Some(format!("{value} or more items")),
+            Keyword::MaxItems => Some(format!("{value} or fewer items")),
             _ => None,
         });
     }

@@ -12,22 +12,22 @@ use super::{
     types::{codec, slot, tokens, wire_type},
 };
 use crate::spec::api::{
-    Alternative, Api, Body, Boxing, Field, Model, RustType, Schema, Ty, Usage, Variant,
+    Alternative, Api, Body, Boxing, Field, Keyword, Model, RustType, Schema, Ty, Usage, Variant,
 };
 
 /// The rules that JSON Schema spells as we keep them, with one number.
-const NUMERIC_BOUNDS: [&str; 11] = [
-    "minimum",
-    "maximum",
-    "exclusiveMinimum",
-    "exclusiveMaximum",
-    "multipleOf",
-    "minLength",
-    "maxLength",
-    "minItems",
-    "maxItems",
-    "minProperties",
-    "maxProperties",
+const NUMERIC_BOUNDS: [Keyword; 11] = [
+    Keyword::Minimum,
+    Keyword::Maximum,
+    Keyword::ExclusiveMinimum,
+    Keyword::ExclusiveMaximum,
+    Keyword::MultipleOf,
+    Keyword::MinLength,
+    Keyword::MaxLength,
+    Keyword::MinItems,
+    Keyword::MaxItems,
+    Keyword::MinProperties,
+    Keyword::MaxProperties,
 ];
 
 pub fn emit(
@@ -86,14 +86,14 @@ fn schema_options(schema: &Schema, ty: &TokenStream, rename: Option<&str>) -> To
     let bounds =
         schema.rules.iter().filter(|rule| NUMERIC_BOUNDS.contains(&rule.keyword)).filter_map(
             |rule| {
-                let keyword = rule.keyword;
+                let keyword = rule.keyword.to_string();
                 let value = rule.value.as_f64()?;
                 let value = if value.fract() == 0.0 {
                     (value as i64).to_token_stream()
                 } else {
                     value.to_token_stream()
                 };
-                seen.insert(keyword).then(|| quote!(extend(#keyword = #value)))
+                seen.insert(rule.keyword).then(|| quote!(extend(#keyword = #value)))
             },
         );
     let options = rename.into_iter().chain(bounds).chain(with);

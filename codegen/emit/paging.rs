@@ -7,7 +7,7 @@ use super::{
     ident, inputs, optional,
     types::{codec, rust_type},
 };
-use crate::spec::api::{Chain, Field, NextPage, Operation, Paging, RecordTags};
+use crate::spec::api::{Chain, Field, Keyword, NextPage, Operation, Paging, RecordTags};
 
 /// What a setter's docs must add, as it is easily taken for something else.
 pub fn warning(operation: &Operation, input: usize) -> String {
@@ -55,8 +55,9 @@ pub fn emit(operation: &Operation) -> Option<TokenStream> {
 }
 
 fn largest_page(operation: &Operation) -> TokenStream {
-    let maximum =
-        operation.page_size().and_then(|limit| operation.inputs[limit].schema.rule("maximum"));
+    let maximum = operation
+        .page_size()
+        .and_then(|limit| operation.inputs[limit].schema.rule(Keyword::Maximum));
     optional(maximum.and_then(|most| most.as_f64()).map(|most| most as i64))
 }
 

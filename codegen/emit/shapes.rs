@@ -4,51 +4,36 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use super::ident;
-use crate::spec::api::{Alternative, Api, Body, Clock, Rule, Schema, Ty, Usage};
+use crate::spec::api::{Alternative, Api, Body, Clock, Keyword, Rule, Schema, Ty, Usage};
 
 fn rule(Rule { keyword, value }: &Rule) -> Option<TokenStream> {
-    let number = |name| {
-        let bound = Literal::f64_unsuffixed(value.as_f64()?);
-        Some((ident(name), quote!((#bound))))
-    };
-    let count = |name| {
-        value
-            .as_f64()
-            .map(|count| super::number(count.min(u32::MAX.into()) as usize))
-            .map(|count| (ident(name), quote!((#count))))
-    };
-    let (variant, payload) = match *keyword {
-        "minimum" => number("Minimum")?,
-        "exclusiveMinimum" => number("Above")?,
-        "maximum" => number("Maximum")?,
-        "exclusiveMaximum" => number("Below")?,
-        "multipleOf" => number("MultipleOf")?,
-        "minLength" => count("MinLength")?,
-        "maxLength" => count("MaxLength")?,
-        "minItems" => count("MinItems")?,
-        "maxItems" => count("MaxItems")?,
-        "minProperties" => count("MinProperties")?,
-        "maxProperties" => count("MaxProperties")?,
-        "uniqueItems" => (ident("UniqueItems"), quote!()),
-        "additionalProperties" => (ident("NoOtherProperties"), quote!()),
-        "format" => (ident("Uuid"), quote!()),
-        "pattern" => {
+    use Keyword::*;
+    let same_name = ident(&format!("{keyword:?}"));
+    Some(match keyword {
+        Minimum | ExclusiveMinimum | Maximum | ExclusiveMaximum | MultipleOf => {
+            let bound = Literal::f64_unsuffixed(value.as_f64()?);
+            quote!(Rule::#same_name(#bound))
+        }
+        MinLength | MaxLength | MinItems | MaxItems | MinProperties | MaxProperties => {
+            let count = super::number(value.as_f64()?.min(u32::MAX.into()) as usize);
+            quote!(Rule::#same_name(#count))
+        }
+        UniqueItems => quote!(Rule::UniqueItems),
+        AdditionalProperties => quote!(Rule::NoOtherProperties),
+        Format => quote!(Rule::Uuid),
+        Pattern => {
             let pattern = value.as_str()?;
-            (
-                ident("Pattern"),
-                quote!(({ static PATTERN: Pattern = Pattern::new(#pattern); &PATTERN })),
-            )
+            quote!(Rule::Pattern({ static PATTERN: Pattern = Pattern::new(#pattern); &PATTERN }))
         }
-        "required" => {
+        Required => {
             let names = value.as_array()?.iter().filter_map(|name| name.as_str());
-            (ident("Requires"), quote!((&[#(#names),*])))
+            quote!(Rule::Requires(&[#(#names),*]))
         }
-        _ => {
+        Enum => {
             let allowed = value.as_array()?.iter().map(ToString::to_string);
-            (ident("OneOf"), quote!((&[#(#allowed),*])))
+            quote!(Rule::OneOf(&[#(#allowed),*]))
         }
-    };
-    Some(quote!(Rule::#variant #payload))
+    })
 }
 
 /// An expression for a `&'static Shape`, valid in a `static`.

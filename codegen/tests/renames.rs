@@ -156,7 +156,10 @@ fn a_vendors_enum_adds_to_our_values() {
     assert!(listing(&output).contains("Country::Co = \"co\""));
     let detect = output.api.operations.iter().find(|operation| operation.name == "detect").unwrap();
     let country = detect.inputs.iter().find(|input| input.wire == "country").unwrap();
-    assert_eq!(country.schema.rule("enum"), Some(&json!(["us", "mx", "br", "co"])));
+    assert_eq!(
+        country.schema.rule(crate::spec::api::Keyword::Enum),
+        Some(&json!(["us", "mx", "br", "co"]))
+    );
 }
 
 #[test]

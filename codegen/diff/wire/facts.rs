@@ -10,8 +10,8 @@ use serde_json::Value;
 
 use crate::spec::{
     api::{
-        Alternative, Api, Clock, Credential, Field, Input, NextPage, Operation, Output, Place,
-        Schema, Signed, Style, Ty,
+        Alternative, Api, Clock, Credential, Field, Input, Keyword, NextPage, Operation, Output,
+        Place, Schema, Signed, Style, Ty,
     },
     names::variables,
 };
@@ -446,10 +446,13 @@ pub fn unchecked(rules: &BTreeSet<String>) -> Fact<&BTreeSet<String>> {
 
 /// The ends of a number's scale, if it has an upper one.
 pub fn scale(schema: &Schema) -> Option<Fact<(Option<f64>, f64)>> {
-    let end = |keywords: [&str; 2]| {
+    let end = |keywords: [Keyword; 2]| {
         keywords.into_iter().find_map(|keyword| schema.rule(keyword)?.as_f64())
     };
-    let ends = (end(["minimum", "exclusiveMinimum"]), end(["maximum", "exclusiveMaximum"])?);
+    let ends = (
+        end([Keyword::Minimum, Keyword::ExclusiveMinimum]),
+        end([Keyword::Maximum, Keyword::ExclusiveMaximum])?,
+    );
     Some(Fact::new(ends, |(least, most)| match least {
         Some(least) => format!("runs from {least} to {most}"),
         None => format!("runs up to {most}"),

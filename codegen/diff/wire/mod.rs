@@ -10,7 +10,7 @@ use super::{
     rules,
 };
 use crate::spec::{
-    api::{Api, Body, Credential, Field, Input, Operation, Place, Schema, Ty},
+    api::{Api, Body, Credential, Field, Input, Keyword, Operation, Place, Schema, Ty},
     names::{route_of, variables},
     surface::{Item, Origin},
 };
@@ -328,7 +328,7 @@ impl<'c> Comparison<'c> {
             let change = self.add(describe(old), describe(new), effect);
             if let (Cause::Fact { values_of, .. }, Ty::Enum(name), [only]) =
                 (&mut change.cause, &new.ty, tighter.as_slice())
-                && only.keyword == "enum"
+                && only.keyword == Keyword::Enum
             {
                 *values_of = Some(name.clone());
             }

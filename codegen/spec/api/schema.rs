@@ -1,7 +1,8 @@
 //! Schemas, and the named types that they become.
 
-use std::{collections::BTreeSet, mem::discriminant};
+use std::{collections::BTreeSet, fmt, mem::discriminant};
 
+use heck::ToLowerCamelCase;
 use serde_json::Value;
 
 #[derive(Clone, Default)]
@@ -68,8 +69,36 @@ pub enum Clock {
 /// A bound, as JSON Schema 2020-12 spells it.
 #[derive(Clone, PartialEq)]
 pub struct Rule {
-    pub keyword: &'static str,
+    pub keyword: Keyword,
     pub value: Value,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Keyword {
+    Minimum,
+    ExclusiveMinimum,
+    Maximum,
+    ExclusiveMaximum,
+    MultipleOf,
+    MinLength,
+    MaxLength,
+    Pattern,
+    MinItems,
+    MaxItems,
+    UniqueItems,
+    MinProperties,
+    MaxProperties,
+    AdditionalProperties,
+    Required,
+    Format,
+    Enum,
+}
+
+/// As a spec writes it.
+impl fmt::Display for Keyword {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lower_camel_case())
+    }
 }
 
 #[derive(Clone)]
@@ -161,7 +190,7 @@ impl Schema {
         Self { ty, ..Self::default() }
     }
 
-    pub fn rule(&self, keyword: &str) -> Option<&Value> {
+    pub fn rule(&self, keyword: Keyword) -> Option<&Value> {
         self.rules.iter().find(|rule| rule.keyword == keyword).map(|rule| &rule.value)
     }
 
@@ -264,7 +293,7 @@ impl Schema {
 
     /// The one value that it allows, if so.
     pub fn constant(&self) -> Option<&Value> {
-        match (&self.ty, self.rule("enum")?.as_array()?.as_slice()) {
+        match (&self.ty, self.rule(Keyword::Enum)?.as_array()?.as_slice()) {
             (Ty::Enum(_), _) => None,
             (_, [only]) => Some(only),
             _ => None,

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::Value;
 
 use super::matching::spelling;
-use crate::spec::api::{Alternative, Body, Model, Schema, Ty};
+use crate::spec::api::{Alternative, Body, Keyword, Model, Schema, Ty};
 
 /// How many objects deep the facts go.
 const LEVELS: usize = 2;
@@ -76,7 +76,7 @@ pub fn have_constant(marks: &[String]) -> bool {
 }
 
 fn allowed(schema: &Schema) -> &[Value] {
-    schema.rule("enum").and_then(Value::as_array).map_or(&[], Vec::as_slice)
+    schema.rule(Keyword::Enum).and_then(Value::as_array).map_or(&[], Vec::as_slice)
 }
 
 fn json_type(schema: &Schema) -> &'static str {
@@ -98,7 +98,7 @@ fn json_type(schema: &Schema) -> &'static str {
 pub fn facts(models: &BTreeMap<String, Model>, alternative: &Alternative) -> Facts {
     let mut facts = Facts::default();
     facts.add(models, "", &alternative.schema, 0);
-    for rule in alternative.schema.rules.iter().filter(|rule| rule.keyword != "enum") {
+    for rule in alternative.schema.rules.iter().filter(|rule| rule.keyword != Keyword::Enum) {
         facts.0.insert(format!("{} {}", rule.keyword, rule.value), Weight::Other);
     }
     if let Some(status) = alternative.status {

@@ -4,26 +4,26 @@ use serde_json::Value;
 
 use super::parts::{Parts, type_of};
 use crate::spec::{
-    api::{Clock, Rule, Schema, Ty},
+    api::{Clock, Keyword, Rule, Schema, Ty},
     read::document::Node,
     report::Report,
 };
 
 /// Each keyword that is kept as it is, and the JSON type that it bounds.
-const BOUNDS: [(&str, &str); 13] = [
-    ("minimum", "number"),
-    ("maximum", "number"),
-    ("exclusiveMinimum", "number"),
-    ("exclusiveMaximum", "number"),
-    ("multipleOf", "number"),
-    ("minLength", "string"),
-    ("maxLength", "string"),
-    ("pattern", "string"),
-    ("minItems", "array"),
-    ("maxItems", "array"),
-    ("uniqueItems", "array"),
-    ("minProperties", "object"),
-    ("maxProperties", "object"),
+const BOUNDS: [(Keyword, &str); 13] = [
+    (Keyword::Minimum, "number"),
+    (Keyword::Maximum, "number"),
+    (Keyword::ExclusiveMinimum, "number"),
+    (Keyword::ExclusiveMaximum, "number"),
+    (Keyword::MultipleOf, "number"),
+    (Keyword::MinLength, "string"),
+    (Keyword::MaxLength, "string"),
+    (Keyword::Pattern, "string"),
+    (Keyword::MinItems, "array"),
+    (Keyword::MaxItems, "array"),
+    (Keyword::UniqueItems, "array"),
+    (Keyword::MinProperties, "object"),
+    (Keyword::MaxProperties, "object"),
 ];
 
 /// The JSON type of a schema's values, where there is just one.
@@ -60,7 +60,7 @@ pub(super) fn collect(schema: &mut Schema, parts: &Parts<'_>, report: &mut Repor
             add_bound(schema, node, keyword, bounded, report);
         }
         if node.get("format").json() == "uuid" {
-            schema.rules.push(Rule { keyword: "format", value: "uuid".into() });
+            schema.rules.push(Rule { keyword: Keyword::Format, value: "uuid".into() });
         }
         for (keyword, wanted) in
             [("properties", "object"), ("required", "object"), ("items", "array")]
@@ -81,10 +81,10 @@ pub(super) fn collect(schema: &mut Schema, parts: &Parts<'_>, report: &mut Repor
         && only.get("additionalProperties").json() == false
         && !only.get("patternProperties").exists()
     {
-        schema.rules.push(Rule { keyword: "additionalProperties", value: false.into() });
+        schema.rules.push(Rule { keyword: Keyword::AdditionalProperties, value: false.into() });
     }
     if let Some(required) = parts.find("required").filter(|_| matches!(schema.ty, Ty::Map(_))) {
-        schema.rules.push(Rule { keyword: "required", value: required.json().clone() });
+        schema.rules.push(Rule { keyword: Keyword::Required, value: required.json().clone() });
     }
     add_allowed_values(schema, parts, report);
     drop_crossed_bounds(schema, parts, report);
@@ -109,16 +109,19 @@ fn add_allowed_values(schema: &mut Schema, parts: &Parts<'_>, report: &mut Repor
             .map(|value| value.json().clone())
             .collect::<Vec<_>>();
         if is_sound && !value.is_empty() {
-            schema.rules.push(Rule { keyword: "enum", value: value.into() });
+            schema.rules.push(Rule { keyword: Keyword::Enum, value: value.into() });
         }
     }
 }
 
 fn drop_crossed_bounds(schema: &mut Schema, parts: &Parts<'_>, report: &mut Report) {
-    for (low, high) in
-        [("minimum", "maximum"), ("minLength", "maxLength"), ("minItems", "maxItems")]
-    {
-        if let (Some(least), Some(most)) = (parts.find(low), parts.find(high))
+    for (low, high) in [
+        (Keyword::Minimum, Keyword::Maximum),
+        (Keyword::MinLength, Keyword::MaxLength),
+        (Keyword::MinItems, Keyword::MaxItems),
+    ] {
+        if let (Some(least), Some(most)) =
+            (parts.find(&low.to_string()), parts.find(&high.to_string()))
             && least
                 .json()
                 .as_f64()
@@ -152,26 +155,31 @@ fn add_default(schema: &mut Schema, parts: &Parts<'_>, report: &mut Report) {
 fn add_bound(
     schema: &mut Schema,
     node: &Node<'_>,
-    keyword: &'static str,
+    keyword: Keyword,
     bounded: &str,
     report: &mut Report,
 ) {
-    if node.json().get(keyword).is_none() {
+    let key = keyword.to_string();
+    if node.json().get(&key).is_none() {
         return;
     }
-    let bound = node.get(keyword);
+    let bound = node.get(&key);
     let keyword = match (keyword, bound.json()) {
         (_, Value::Null | Value::Bool(false))
-        | ("exclusiveMinimum" | "exclusiveMaximum", Value::Bool(true)) => return,
+        | (Keyword::ExclusiveMinimum | Keyword::ExclusiveMaximum, Value::Bool(true)) => return,
         // OpenAPI 3.0 spells an exclusive bound as a flag beside the inclusive keyword.
-        ("minimum", _) if node.get("exclusiveMinimum").is_true() => "exclusiveMinimum",
-        ("maximum", _) if node.get("exclusiveMaximum").is_true() => "exclusiveMaximum",
+        (Keyword::Minimum, _) if node.get("exclusiveMinimum").is_true() => {
+            Keyword::ExclusiveMinimum
+        }
+        (Keyword::Maximum, _) if node.get("exclusiveMaximum").is_true() => {
+            Keyword::ExclusiveMaximum
+        }
         _ => keyword,
     };
     // One of the wrong kind has been reported.
     let is_sound = match (keyword, bound.json()) {
-        ("pattern", value) => value.is_string(),
-        ("uniqueItems", value) => value.is_boolean(),
+        (Keyword::Pattern, value) => value.is_string(),
+        (Keyword::UniqueItems, value) => value.is_boolean(),
         (_, value) => value.as_f64().is_some_and(|number| bounded == "number" || number >= 0.0),
     };
     if !is_sound {
@@ -187,7 +195,7 @@ fn add_bound(
         );
     }
     if let Some(Err(error)) =
-        bound.text().filter(|_| keyword == "pattern").map(regex_lite::Regex::new)
+        bound.text().filter(|_| keyword == Keyword::Pattern).map(regex_lite::Regex::new)
     {
         return report.add(
             bound,
@@ -196,7 +204,7 @@ fn add_bound(
              and Unicode classes are not supported",
         );
     }
-    if keyword == "multipleOf" && bound.json().as_f64().is_some_and(|step| step <= 0.0) {
+    if keyword == Keyword::MultipleOf && bound.json().as_f64().is_some_and(|step| step <= 0.0) {
         return report.add(bound, "`multipleOf` must be above 0", "fix or remove it");
     }
     schema.rules.push(Rule { keyword, value: bound.json().clone() });
@@ -207,9 +215,9 @@ pub(super) fn misfit(value: &Value, schema: &Schema) -> Option<String> {
         return Some(format!("is not of type {}", json_type(schema)?));
     }
     let breaks = |rule: &&Rule| match (rule.keyword, value.as_f64().zip(rule.value.as_f64())) {
-        ("minimum", Some((value, bound))) => value < bound,
-        ("maximum", Some((value, bound))) => value > bound,
-        ("enum", _) => rule.value.as_array().is_some_and(|allowed| !allowed.contains(value)),
+        (Keyword::Minimum, Some((value, bound))) => value < bound,
+        (Keyword::Maximum, Some((value, bound))) => value > bound,
+        (Keyword::Enum, _) => rule.value.as_array().is_some_and(|allowed| !allowed.contains(value)),
         _ => false,
     };
     schema

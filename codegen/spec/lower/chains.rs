@@ -2,7 +2,7 @@
 
 use super::{Lowerer, places::first_step, text_of};
 use crate::spec::{
-    api::{Chain, NextPage, Operation, Output, Schema, Ty},
+    api::{Chain, Keyword, NextPage, Operation, Output, Schema, Ty},
     names::did_you_mean,
     read::document::Node,
 };
@@ -111,7 +111,8 @@ impl<'d> Lowerer<'d, '_> {
                 self.input(operation, &node.get("page"), "a number or a string", is_plain)?;
             let schema = &operation.inputs[input].schema;
             let given = node.get("first");
-            let stated = [Some(given.json()), schema.default.as_ref(), schema.rule("minimum")];
+            let stated =
+                [Some(given.json()), schema.default.as_ref(), schema.rule(Keyword::Minimum)];
             let number =
                 |value: &serde_json::Value| value.as_f64().or_else(|| value.as_str()?.parse().ok());
             let first = stated.into_iter().flatten().filter_map(number).find(|first| *first >= 0.0);

@@ -2,7 +2,7 @@
 
 use super::{Lowerer, text_of};
 use crate::spec::{
-    api::{Client, Credential, Exchange, Ty},
+    api::{Client, Credential, Exchange, Keyword, Ty},
     names::{pascal, snake},
 };
 
@@ -69,7 +69,7 @@ impl Lowerer<'_, '_> {
             let is_all = operation.inputs.iter().enumerate().all(|(index, input)| {
                 let is_constant = input
                     .schema
-                    .rule("enum")
+                    .rule(Keyword::Enum)
                     .and_then(|listed| listed.as_array())
                     .is_some_and(|listed| listed.len() == 1);
                 !input.required || is_constant || [key, secret].contains(&index)

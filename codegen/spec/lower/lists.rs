@@ -2,7 +2,7 @@
 
 use super::{Lowerer, text_of};
 use crate::spec::{
-    api::{Batch, Field, Operation, Paging, Place, Schema, Ty},
+    api::{Batch, Field, Keyword, Operation, Paging, Place, Schema, Ty},
     names::did_you_mean,
     read::document::Node,
 };
@@ -121,7 +121,7 @@ impl<'d> Lowerer<'d, '_> {
         let ids = &operation.inputs[input?];
         let size = ids
             .schema
-            .rule("maxItems")
+            .rule(Keyword::MaxItems)
             .and_then(|size| size.as_f64())
             .filter(|size| *size >= 1.0 && ids.required);
         if size.is_none() {

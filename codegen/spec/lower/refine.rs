@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::{Lowerer, bounds, parts::Parts, text_of, unchecked};
 use crate::spec::{
-    api::{Clock, Rule, Schema, Ty},
+    api::{Clock, Keyword, Rule, Schema, Ty},
     grammar::is_json,
     names::did_you_mean,
     read::document::Node,
@@ -180,7 +180,9 @@ impl<'d> Lowerer<'d, '_> {
             let any: Vec<_> =
                 patterns.members().iter().map(|(pattern, _)| format!("(?:{pattern})")).collect();
             match regex_lite::Regex::new(&any.join("|")) {
-                Ok(any) => keys.rules.push(Rule { keyword: "pattern", value: any.as_str().into() }),
+                Ok(any) => {
+                    keys.rules.push(Rule { keyword: Keyword::Pattern, value: any.as_str().into() })
+                }
                 Err(error) => self.report.add(
                     patterns,
                     format!("this pattern cannot be checked: {error}"),
@@ -231,11 +233,11 @@ impl<'d> Lowerer<'d, '_> {
         if let (Ty::Enum(theirs), Ty::Enum(ours)) = (&schema.ty, &replacement.ty) {
             self.add_values(theirs, ours);
         }
-        let is_enum = |rule: &Rule| rule.keyword == "enum";
+        let is_enum = |rule: &Rule| rule.keyword == Keyword::Enum;
         if let Some(Rule { value: Value::Array(allowed), .. }) =
             replacement.rules.iter_mut().find(|rule| is_enum(rule))
         {
-            let theirs = schema.rule("enum").and_then(Value::as_array).into_iter().flatten();
+            let theirs = schema.rule(Keyword::Enum).and_then(Value::as_array).into_iter().flatten();
             let added: Vec<_> = theirs.filter(|value| !allowed.contains(value)).cloned().collect();
             allowed.extend(added);
             schema.rules.retain(|rule| !is_enum(rule));

@@ -2,7 +2,7 @@
 
 use super::{Lowerer, parts::Parts, schema::Site, text_of};
 use crate::spec::{
-    api::{Alternative, Body, Rule, Schema, Ty},
+    api::{Alternative, Body, Keyword, Rule, Schema, Ty},
     names::{Namespace, OTHER_VARIANT, pascal},
     read::document::Node,
 };
@@ -26,7 +26,7 @@ impl<'d> Lowerer<'d, '_> {
             let mut schema = Schema::of(self.enumeration(&branches, parts, site));
             if let Some(lists) = branches.iter().map(Parts::allowed).collect::<Option<Vec<_>>>() {
                 let value = lists.iter().flatten().map(|value| value.json().clone()).collect();
-                schema.rules.push(Rule { keyword: "enum", value });
+                schema.rules.push(Rule { keyword: Keyword::Enum, value });
             }
             return Some(schema);
         }

@@ -109,9 +109,13 @@ impl Shape {
         let length = || Some(value.as_str()?.chars().count());
         let demand = match *rule {
             Rule::Minimum(least) if value.as_f64()? < least => format!("be at least {least}"),
-            Rule::Above(bound) if value.as_f64()? <= bound => format!("be above {bound}"),
+            Rule::ExclusiveMinimum(bound) if value.as_f64()? <= bound => {
+                format!("be above {bound}")
+            }
             Rule::Maximum(most) if value.as_f64()? > most => format!("be at most {most}"),
-            Rule::Below(bound) if value.as_f64()? >= bound => format!("be below {bound}"),
+            Rule::ExclusiveMaximum(bound) if value.as_f64()? >= bound => {
+                format!("be below {bound}")
+            }
             Rule::MultipleOf(step) if !is_multiple(value, step)? => {
                 format!("be a multiple of {step}")
             }
@@ -225,9 +229,9 @@ mod tests {
         static HAS_CODES: [Rule; 1] = [Rule::Keys(&IS_CODE)];
         let cases: [(&'static [Rule], Value, Value); 17] = [
             (&[Rule::Minimum(1.0)], json!(1), json!(0.99)),
-            (&[Rule::Above(0.0)], json!(0.01), json!(0)),
+            (&[Rule::ExclusiveMinimum(0.0)], json!(0.01), json!(0)),
             (&[Rule::Maximum(100.0)], json!(100), json!(101)),
-            (&[Rule::Below(1.0)], json!(0.99), json!(1)),
+            (&[Rule::ExclusiveMaximum(1.0)], json!(0.99), json!(1)),
             (&[Rule::MultipleOf(0.1)], json!(0.3), json!(0.35)),
             (&[Rule::MultipleOf(0.01)], json!(111848.18), json!(111848.185)),
             (&[Rule::MultipleOf(2.0)], json!(9007199254740994u64), json!(9007199254740993u64)),

@@ -62,9 +62,9 @@ impl Presence {
 
 pub enum Rule {
     Minimum(f64),
-    Above(f64),
+    ExclusiveMinimum(f64),
     Maximum(f64),
-    Below(f64),
+    ExclusiveMaximum(f64),
     MultipleOf(f64),
     MinLength(usize),
     MaxLength(usize),
