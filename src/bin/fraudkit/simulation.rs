@@ -10,8 +10,8 @@ use std::{
 
 use fraudkit::{HttpService, RequestBody};
 use hyper::Request;
-use tower_layer::Layer;
-use tower_service::Service;
+use tower::Layer;
+use tower::Service;
 
 /// A layer that watches for the sandbox's header. Clones share what it has seen.
 #[derive(Clone, Default)]

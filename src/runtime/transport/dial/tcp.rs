@@ -14,7 +14,7 @@ use tokio::{
     io::{AsyncRead, AsyncWrite, ReadBuf},
     net::TcpStream,
 };
-use tower_service::Service;
+use tower::Service;
 
 use super::errors;
 use crate::runtime::{

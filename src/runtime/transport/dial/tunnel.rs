@@ -7,7 +7,7 @@ use hyper_util::client::legacy::connect::{
     proxy::{SocksV4, SocksV5},
 };
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
-use tower_service::Service;
+use tower::Service;
 
 use super::{
     Stream, Tcp,

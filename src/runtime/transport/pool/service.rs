@@ -30,7 +30,7 @@ pub(crate) struct Delivery {
 }
 
 pub(crate) fn pool_service() -> HttpService {
-    HttpService::from_fn(|request| Box::pin(send(request)))
+    HttpService::from_fn(send)
 }
 
 /// Says when the pool has stopped writing of its own accord, however that comes about.

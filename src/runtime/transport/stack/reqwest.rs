@@ -14,11 +14,11 @@ pub(crate) fn over_reqwest(builder: ClientBuilder) -> Result<HttpService> {
     })?;
     Ok(HttpService::from_fn(move |request| {
         let client = client.clone();
-        Box::pin(async move {
+        async move {
             let request = reqwest::Request::try_from(request.map(Body::wrap));
             let response = client.execute(request.map_err(reqwest::Error::without_url)?).await;
             let response = response.map_err(reqwest::Error::without_url)?;
             Ok(hyper::Response::<Body>::from(response).map(ResponseBody::new))
-        })
+        }
     }))
 }

@@ -2,12 +2,12 @@
 
 use std::{
     fmt,
-    future::poll_fn,
     pin::Pin,
     task::{Context, Poll},
 };
 
 use bytes::Bytes;
+use http_body_util::{BodyExt, combinators::UnsyncBoxBody};
 use hyper::body::{Body as HttpBody, Frame, SizeHint};
 
 use super::{BoxError, Handover};
@@ -19,7 +19,7 @@ use crate::runtime::{
 type Polled = Poll<Option<Result<Frame<Bytes>, BoxError>>>;
 
 /// A reply's body, as a layer sees it.
-pub struct ResponseBody(Pin<Box<dyn HttpBody<Data = Bytes, Error = BoxError> + Send>>);
+pub struct ResponseBody(UnsyncBoxBody<Bytes, BoxError>);
 
 impl ResponseBody {
     /// Wraps any body, for a layer that answers a request itself.
@@ -32,7 +32,7 @@ impl ResponseBody {
         B: HttpBody<Data = Bytes> + Send + 'static,
         B::Error: Into<BoxError>,
     {
-        Self(Box::pin(WithBoxedErrors(Box::pin(body))))
+        Self(body.map_err(Into::into).boxed_unsync())
     }
 }
 
@@ -47,7 +47,7 @@ impl HttpBody for ResponseBody {
     type Error = BoxError;
 
     fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Polled {
-        self.0.as_mut().poll_frame(context)
+        Pin::new(&mut self.0).poll_frame(context)
     }
 
     fn is_end_stream(&self) -> bool {
@@ -62,25 +62,6 @@ impl HttpBody for ResponseBody {
 impl fmt::Debug for ResponseBody {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("ResponseBody").finish_non_exhaustive()
-    }
-}
-
-struct WithBoxedErrors<B>(Pin<Box<B>>);
-
-impl<B: HttpBody<Data = Bytes, Error: Into<BoxError>>> HttpBody for WithBoxedErrors<B> {
-    type Data = Bytes;
-    type Error = BoxError;
-
-    fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Polled {
-        self.0.as_mut().poll_frame(context).map_err(Into::into)
-    }
-
-    fn is_end_stream(&self) -> bool {
-        self.0.is_end_stream()
-    }
-
-    fn size_hint(&self) -> SizeHint {
-        self.0.size_hint()
     }
 }
 
@@ -113,7 +94,7 @@ impl Body {
         while !self.has_ended {
             let frames = self.frames.as_mut().and_then(|frames| frames.get_mut().ok());
             let frames = frames.ok_or_else(|| cut_short("the reply was cut off"))?;
-            match poll_fn(|context| Pin::new(&mut *frames).poll_frame(context)).await {
+            match frames.frame().await {
                 Some(Ok(frame)) => match frame.into_data() {
                     Ok(chunk) => return Ok(Some(chunk)),
                     Err(_trailers) => {}
