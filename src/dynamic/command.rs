@@ -1,12 +1,11 @@
 //! What each API and each operation is, for building the command line.
 
-use super::{request::Begun, runners::Mode};
+use super::{client::Client, runners::Mode};
 use crate::{
-    ClientBuilder, RawRequest, Result, Sandbox,
+    ClientBuilder, Result, Sandbox,
     runtime::{
         once::OnceRule,
         spec::{Api, Operation, Place, Shape},
-        transport::Transport,
     },
 };
 
@@ -98,23 +97,6 @@ impl Parameter {
 
     pub(crate) const fn joined_by(self, separator: &'static str) -> Self {
         Self { separator: Some(separator), ..self }
-    }
-}
-
-#[derive(Clone)]
-pub struct Client(pub(super) Transport);
-
-impl Client {
-    /// The request, unless it cannot be sent as `describe` leaves it.
-    pub fn raw_request(
-        &self,
-        method: &str,
-        path: &str,
-        describe: impl FnOnce(RawRequest) -> RawRequest,
-    ) -> Result<(RawRequest, Option<Begun>)> {
-        let mut request = describe(RawRequest::new(&self.0, method, path));
-        let begun = request.check_and_watch()?.map(Begun);
-        Ok((request, begun))
     }
 }
 

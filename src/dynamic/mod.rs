@@ -1,10 +1,11 @@
 //! Every operation by name, with JSON in and out, for the `fraudkit` command. **This is no part of
 //! the public API**: it is public only because the command is a crate of its own.
 //!
-//! `command` describes each operation, and `request` calls one. `runners` are what generated code
+//! `command` describes each operation, and `request` calls one with a `client`. `runners` are what generated code
 //! builds a command from, and `waits` finishes a check that a call began.
 #![allow(missing_debug_implementations)]
 
+mod client;
 mod command;
 mod request;
 mod runners;
@@ -12,8 +13,9 @@ pub mod waits;
 
 pub(crate) use self::runners::{batch, json, walk};
 pub use self::{
-    command::{ApiCommands, Client, Command, Parameter, Role},
-    request::{Begun, Request},
+    client::{Begun, Client},
+    command::{ApiCommands, Command, Parameter, Role},
+    request::Request,
     runners::{Json, JsonRecords, Mode, ReadBatch, ReadOne, ReadPages, Receipt},
 };
 pub use crate::runtime::spec::{Kind, Presence, Rule, Shape};

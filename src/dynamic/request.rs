@@ -3,7 +3,8 @@
 use serde_json::Value;
 
 use super::{
-    command::{Client, Command, Parameter, Role},
+    client::{Begun, Client},
+    command::{Command, Parameter, Role},
     runners::{Json, JsonRecords, Mode, ReadBatch, ReadOne, ReadPages, Receipt},
 };
 use crate::{
@@ -13,7 +14,7 @@ use crate::{
         once,
         paginate::Listing,
         spec::Unions,
-        transport::{SendProgress, Sent},
+        transport::SendProgress,
     },
 };
 
@@ -24,15 +25,6 @@ pub struct Request {
     command: &'static Command,
     once: Option<Once>,
     listing: Listing,
-}
-
-/// Tells whether dropping a call could lose something.
-pub struct Begun(pub(super) SendProgress);
-
-impl Begun {
-    pub fn has_begun(&self) -> bool {
-        self.0.get() != Sent::Nothing
-    }
 }
 
 impl Request {

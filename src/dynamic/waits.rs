@@ -5,7 +5,7 @@ use std::time::Duration;
 use futures_util::future::BoxFuture;
 
 use super::{
-    command::Client,
+    client::Client,
     runners::{Json, Receipt, to_json},
 };
 use crate::{

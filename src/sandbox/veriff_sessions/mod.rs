@@ -20,8 +20,8 @@ use serde_json::json;
 
 use self::session::Session;
 pub use self::{
-    session::SessionResult,
-    webhooks::{SignedWebhook, WebhookKind},
+    session::{SessionResult, WebhookKind},
+    webhooks::SignedWebhook,
 };
 use super::{
     ReceivedRequest,

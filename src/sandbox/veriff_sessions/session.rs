@@ -5,7 +5,6 @@ use std::time::{Duration, Instant};
 use chrono::{DateTime, Utc};
 use serde_json::{Value, json};
 
-use super::webhooks::{self, WebhookKind};
 use crate::{
     sandbox::{NOTICE, now},
     veriff_sessions::{
@@ -43,6 +42,22 @@ impl Default for SessionResult {
             proof_of_address_risk: None,
         }
     }
+}
+
+/// Which of Veriff's webhooks to make.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum WebhookKind {
+    /// The latest decision.
+    Decision,
+    /// `started`, or `submitted` once the attempt has been.
+    Event,
+    /// The screening's result.
+    Watchlist,
+    /// A made-up status, as if set by your staff.
+    UserStatus,
+    /// The latest decision, in the Essential plan's form.
+    FullAuto,
 }
 
 /// A version 4 UUID.
@@ -114,8 +129,41 @@ impl Session {
         matches!(self.status(), SessionStatus::Created | SessionStatus::Started)
     }
 
+    /// The webhook of this kind about the session as it stands, if there is one.
+    pub fn webhook(&self, kind: WebhookKind) -> Option<Value> {
+        let attempt_id = &self.attempt.summary.id;
+        let reference = &self.vendor_data;
+        Some(match kind {
+            WebhookKind::Decision => {
+                json!({ "status": "success", "verification": self.decision.as_ref()?, "technicalData": { "ip": null } })
+            }
+            WebhookKind::Watchlist => json!(self.screening.as_ref()?),
+            WebhookKind::Event => {
+                let is_open =
+                    matches!(self.status(), SessionStatus::Created | SessionStatus::Started);
+                let (code, action) = if is_open { (7001, "started") } else { (7002, "submitted") };
+                json!({ "id": self.id, "attemptId": attempt_id, "feature": "selfid", "code": code, "action": action, "vendorData": reference })
+            }
+            WebhookKind::UserStatus => {
+                let status = json!({ "status": "Simulated", "statusCode": "simulated", "reason": NOTICE, "reasonCode": null, "createdAt": now() });
+                json!({
+                    "eventType": "user-status.created", "time": now(), "sessionId": self.id, "attemptId": attempt_id, "vendorData": reference,
+                    "data": { "verification": { "id": self.id, "userDefinedData": status } },
+                })
+            }
+            WebhookKind::FullAuto => {
+                let decision = self.automatic_decision()?;
+                json!({
+                    "status": "success", "eventType": "fullauto", "version": "1.0.0", "sessionId": self.id, "attemptId": decision.attempt_id,
+                    "vendorData": reference, "acceptanceTime": decision.acceptance_time, "time": decision.decision_time,
+                    "data": { "verification": { "decision": decision.status, "decisionScore": null, "insights": null } },
+                })
+            }
+        })
+    }
+
     fn announce(&mut self, kind: WebhookKind) {
-        self.outbox.extend(webhooks::body(self, kind));
+        self.outbox.extend(self.webhook(kind));
     }
 
     pub fn start(&mut self) {
@@ -132,10 +180,13 @@ impl Session {
         self.announce(WebhookKind::Event);
     }
 
-    /// No person is involved there, so it has no `review`.
+    /// No person is involved in Full Auto, so it has no `review`.
+    fn automatic_decision(&self) -> Option<&Decision> {
+        self.decision.as_ref().filter(|decision| decision.status != SessionStatus::Review)
+    }
+
     pub fn full_auto_result(&self) -> Option<FullAutoResult> {
-        let decision =
-            self.decision.as_ref().filter(|decision| decision.status != SessionStatus::Review)?;
+        let decision = self.automatic_decision()?;
         let mut result = FullAutoResult::placeholder();
         result.decision = decision.status.clone();
         Some(result)

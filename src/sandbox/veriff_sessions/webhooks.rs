@@ -3,33 +3,13 @@
 use std::fmt;
 
 use reqwest::header::{CONTENT_TYPE, HeaderMap, HeaderName, HeaderValue};
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use super::session::Session;
+use super::session::WebhookKind;
 use crate::{
     Error, Result, Sandbox,
-    sandbox::{
-        NOTICE, now,
-        veriff_keys::{API_KEY, signature},
-    },
-    veriff_sessions::SessionStatus,
+    sandbox::veriff_keys::{API_KEY, signature},
 };
-
-/// Which of Veriff's webhooks to make.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum WebhookKind {
-    /// The latest decision.
-    Decision,
-    /// `started`, or `submitted` once the attempt has been.
-    Event,
-    /// The screening's result.
-    Watchlist,
-    /// A made-up status, as if set by your staff.
-    UserStatus,
-    /// The latest decision, in the Essential plan's form.
-    FullAuto,
-}
 
 /// A delivery, to pass to your handler or to post to your server.
 #[derive(Clone)]
@@ -68,7 +48,7 @@ impl Sandbox {
     pub fn veriff_webhook(&self, session_id: &str, kind: WebhookKind) -> Result<SignedWebhook> {
         let sessions = self.state().veriff_sessions.sessions.clone();
         let body = sessions
-            .with(session_id, |session| body(session, kind))
+            .with(session_id, |session| session.webhook(kind))
             .ok_or_else(|| Error::invalid_input("the sandbox has no such session"))?;
         let body = body.ok_or_else(|| {
             Error::invalid_input(
@@ -93,40 +73,4 @@ impl SignedWebhook {
             .collect();
         Self { headers, body }
     }
-}
-
-pub(super) fn body(session: &Session, kind: WebhookKind) -> Option<Value> {
-    let attempt_id = &session.attempt.summary.id;
-    let reference = &session.vendor_data;
-    Some(match kind {
-        WebhookKind::Decision => {
-            json!({ "status": "success", "verification": session.decision.as_ref()?, "technicalData": { "ip": null } })
-        }
-        WebhookKind::Watchlist => json!(session.screening.as_ref()?),
-        WebhookKind::Event => {
-            let is_open =
-                matches!(session.status(), SessionStatus::Created | SessionStatus::Started);
-            let (code, action) = if is_open { (7001, "started") } else { (7002, "submitted") };
-            json!({ "id": session.id, "attemptId": attempt_id, "feature": "selfid", "code": code, "action": action, "vendorData": reference })
-        }
-        WebhookKind::UserStatus => {
-            let status = json!({ "status": "Simulated", "statusCode": "simulated", "reason": NOTICE, "reasonCode": null, "createdAt": now() });
-            json!({
-                "eventType": "user-status.created", "time": now(), "sessionId": session.id, "attemptId": attempt_id, "vendorData": reference,
-                "data": { "verification": { "id": session.id, "userDefinedData": status } },
-            })
-        }
-        WebhookKind::FullAuto => {
-            // No person is involved there, so it has no `review`.
-            let decision = session
-                .decision
-                .as_ref()
-                .filter(|decision| decision.status != SessionStatus::Review)?;
-            json!({
-                "status": "success", "eventType": "fullauto", "version": "1.0.0", "sessionId": session.id, "attemptId": decision.attempt_id,
-                "vendorData": reference, "acceptanceTime": decision.acceptance_time, "time": decision.decision_time,
-                "data": { "verification": { "decision": decision.status, "decisionScore": null, "insights": null } },
-            })
-        }
-    })
 }

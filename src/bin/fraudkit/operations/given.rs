@@ -9,7 +9,8 @@ use serde_json::{Map, Value};
 use super::{
     keys,
     parse::{self, StandardInput},
-    plan::{Form, Plan, Slot},
+    plan::Plan,
+    slot::{Form, Slot},
 };
 use crate::{output::Stop, session::Session, values, vendors};
 

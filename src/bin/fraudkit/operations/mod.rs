@@ -12,8 +12,8 @@ mod parse;
 mod plan;
 mod raw;
 mod single;
+mod slot;
 mod tally;
-mod value_kind;
 mod wait;
 
 use clap::ArgMatches;

@@ -12,7 +12,7 @@ use fraudkit::dynamic::{ApiCommands, Command, Kind, Mode, Parameter, Role};
 use super::{
     keys,
     parse::{self, is_structured, item_of},
-    value_kind::ValueKind,
+    slot::{Form, Slot, ValueKind},
 };
 use crate::{
     args::IdArgs,
@@ -48,24 +48,6 @@ fn claim(taken: &mut HashSet<String>, name: String, instead: impl Fn(&str) -> St
         name = instead(&name);
     }
     name
-}
-
-pub struct Slot {
-    pub parameter: Parameter,
-    /// The input's flag, and its id for clap.
-    pub name: String,
-    pub form: Form,
-    pub default: Option<&'static str>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Form {
-    Positional,
-    /// The last positional, which can take several values.
-    Rest,
-    Flag,
-    /// Given inside the body's JSON only.
-    Grouped,
 }
 
 pub struct Plan {

@@ -1,12 +1,28 @@
-//! The kinds of value that the help tells apart.
+//! One input's place on the command line, and the kind of value that it takes.
 
-use fraudkit::dynamic::{Kind, Role};
+use fraudkit::dynamic::{Kind, Parameter, Role};
 
-use super::{
-    parse::{is_structured, item_of},
-    plan::{Form, Slot},
-};
+use super::parse::{is_structured, item_of};
 
+pub struct Slot {
+    pub parameter: Parameter,
+    /// The input's flag, and its id for clap.
+    pub name: String,
+    pub form: Form,
+    pub default: Option<&'static str>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Positional,
+    /// The last positional, which can take several values.
+    Rest,
+    Flag,
+    /// Given inside the body's JSON only.
+    Grouped,
+}
+
+/// The kinds that the help tells apart.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ValueKind {
     Files,
