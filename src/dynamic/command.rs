@@ -5,7 +5,7 @@ use crate::{
     ClientBuilder, Result, Sandbox,
     runtime::{
         once::OnceRule,
-        spec::{Api, Operation, Place, Shape},
+        spec::{Api, Input, Operation, Place, Shape},
     },
 };
 
@@ -57,13 +57,8 @@ pub struct Parameter {
     pub(super) index: usize,
     /// In snake case.
     pub name: &'static str,
-    pub wire: &'static str,
     pub help: &'static str,
-    pub shape: &'static Shape,
-    pub is_required: bool,
-    pub is_body_field: bool,
-    /// Whether it holds the body's fields that the spec does not name.
-    pub is_extra_fields: bool,
+    input: &'static Input,
     pub role: Role,
     /// What joins the name and the value of a pair or a tag.
     pub(super) separator: Option<&'static str>,
@@ -77,18 +72,28 @@ impl Parameter {
         help: &'static str,
     ) -> Self {
         let input = &operation.inputs[index];
-        Self {
-            index,
-            name,
-            wire: input.name,
-            help,
-            shape: input.shape,
-            is_required: input.required,
-            is_body_field: matches!(input.place, Place::BodyField),
-            is_extra_fields: matches!(input.place, Place::ExtraFields),
-            role: Role::Plain,
-            separator: None,
-        }
+        Self { index, name, help, input, role: Role::Plain, separator: None }
+    }
+
+    pub fn wire(&self) -> &'static str {
+        self.input.name
+    }
+
+    pub fn shape(&self) -> &'static Shape {
+        self.input.shape
+    }
+
+    pub fn is_required(&self) -> bool {
+        self.input.required
+    }
+
+    pub fn is_body_field(&self) -> bool {
+        self.input.place == Place::BodyField
+    }
+
+    /// Whether it holds the body's fields that the spec does not name.
+    pub fn is_extra_fields(&self) -> bool {
+        self.input.place == Place::ExtraFields
     }
 
     pub(crate) const fn role(self, role: Role) -> Self {

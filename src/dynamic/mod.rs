@@ -28,3 +28,8 @@ pub fn apis() -> &'static [&'static ApiCommands] {
 pub fn cause_of(error: &crate::Error) -> String {
     error.clone().unnamed().to_string()
 }
+
+/// An error's line, to follow the name of the `input` that it is about.
+pub fn line_about(input: &str, error: &crate::Error) -> String {
+    error.clone().knowing_file(input).to_string()
+}

@@ -39,6 +39,8 @@ pub struct Error(Arc<Details>);
 struct Details {
     kind: ErrorKind,
     cause: String,
+    /// For an error about a file: its name, and the cause for a reader who knows which file is meant.
+    file: Option<(String, String)>,
     vendor: Option<&'static str>,
     operation: Option<&'static str>,
     reply: Option<Reply>,
@@ -159,6 +161,7 @@ impl Error {
         Self(Arc::new(Details {
             kind,
             cause: one_line(cause.as_ref()),
+            file: None,
             vendor: None,
             operation: None,
             reply: None,
@@ -190,6 +193,22 @@ impl Error {
             std::io::ErrorKind::Other => error,
             kind => error.with_source(Box::new(std::io::Error::from(kind))),
         }
+    }
+
+    /// An error about a file. `describe` is given what to call it.
+    pub(crate) fn of_file(name: &str, describe: impl Fn(&str) -> Self) -> Self {
+        let unnamed = describe("it").0.cause.clone();
+        describe(name).edit(|details| details.file = Some((name.to_owned(), unnamed)))
+    }
+
+    /// Says "it" in place of this file's name.
+    #[cfg(feature = "cli")]
+    pub(crate) fn knowing_file(self, name: &str) -> Self {
+        self.edit(|details| {
+            if let Some((_, unnamed)) = details.file.take_if(|(own, _)| own == name) {
+                details.cause = unnamed;
+            }
+        })
     }
 
     fn edit(mut self, change: impl FnOnce(&mut Details)) -> Self {

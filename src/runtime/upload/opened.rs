@@ -37,11 +37,18 @@ fn version_of(metadata: &Metadata) -> Version {
 }
 
 impl Upload {
+    fn unreadable(&self, error: &io::Error) -> Error {
+        let copy = || io::Error::new(error.kind(), error.to_string());
+        Error::of_file(&self.label(), |name| Error::io(format_args!("read {name}"), copy()))
+    }
+
     /// `own_limit` stands in for the sizes in `limits`.
     pub(crate) async fn open(self, limits: FileLimits, own_limit: Option<u64>) -> Result<Opened> {
         let label = self.label();
-        let unreadable = |error| Error::io(format_args!("read {label}"), error);
-        let refuse = |problem: String| Err(Error::invalid_input(format!("{label} {problem}")));
+        let unreadable = |error| self.unreadable(&error);
+        let refuse = |problem: String| {
+            Err(Error::of_file(&label, |name| Error::invalid_input(format!("{name} {problem}"))))
+        };
         let (store, length, version) = match &self.source {
             Source::Memory(bytes) => (Store::Memory(bytes.clone()), bytes.len() as u64, None),
             Source::Path(path) => {
@@ -115,7 +122,7 @@ impl Opened {
                 false => Ok(chunk),
             }
         };
-        read.await.map_err(|error| Error::io(format_args!("read {}", self.upload.label()), error))
+        read.await.map_err(|error| self.upload.unreadable(&error))
     }
 
     pub(super) fn report(&self, sent: u64) {

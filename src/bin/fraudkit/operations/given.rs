@@ -70,10 +70,10 @@ pub fn read(plan: &Plan, matches: &ArgMatches, session: &Session<'_>) -> Result<
             None => typed.into_iter().flatten().map(String::as_str).collect(),
         };
         let in_body =
-            slot.parameter.is_body_field.then(|| body.remove(slot.parameter.wire)).flatten();
+            slot.parameter.is_body_field().then(|| body.remove(slot.parameter.wire())).flatten();
         reader.input(slot, &texts, in_body)?;
     }
-    if let Some(slot) = plan.slots.iter().find(|slot| slot.parameter.is_extra_fields) {
+    if let Some(slot) = plan.slots.iter().find(|slot| slot.parameter.is_extra_fields()) {
         // These go first, so that a flag wins over them.
         let extras = std::mem::take(&mut body).into_iter();
         reader.given.entries.splice(..0, extras.map(|(name, value)| (slot.parameter, name, value)));
@@ -82,8 +82,8 @@ pub fn read(plan: &Plan, matches: &ArgMatches, session: &Session<'_>) -> Result<
         let known: Vec<_> = plan
             .slots
             .iter()
-            .filter(|slot| slot.parameter.is_body_field)
-            .map(|slot| slot.parameter.wire)
+            .filter(|slot| slot.parameter.is_body_field())
+            .map(|slot| slot.parameter.wire())
             .collect();
         return Err(Stop::Usage(format!(
             "the body has no field `{name}`; it takes {}",
@@ -122,9 +122,10 @@ impl Reader<'_> {
             }
         }
         let parameters = self.plan.slots.iter().map(|slot| &slot.parameter);
-        let is_open = parameters.clone().any(|parameter| parameter.is_extra_fields);
-        let known =
-            parameters.filter(|parameter| parameter.is_body_field).map(|parameter| parameter.wire);
+        let is_open = parameters.clone().any(|parameter| parameter.is_extra_fields());
+        let known = parameters
+            .filter(|parameter| parameter.is_body_field())
+            .map(|parameter| parameter.wire());
         match fields.keys().find_map(|key| keys::slip(key, known.clone())) {
             Some(slip) if !is_open => Err(Stop::Usage(format!("the body: {slip}"))),
             _ => Ok(fields),
@@ -145,7 +146,7 @@ impl Reader<'_> {
             if let [first, _, ..] = paths.as_slice()
                 && let Some(text) = first.to_str().filter(|_| !first.exists())
                 && let Some(owner) = defaulted.find(|slot| {
-                    parse::known_values(slot.parameter.shape).iter().any(|known| known == text)
+                    parse::known_values(slot.parameter.shape()).iter().any(|known| known == text)
                 })
             {
                 leading = Some((owner.name.clone(), paths.remove(0).display().to_string()));
@@ -154,11 +155,11 @@ impl Reader<'_> {
                 .iter()
                 .filter(|path| path.as_os_str() == "-")
                 .try_for_each(|_| self.stdin.take().map(drop))?;
-            if paths.is_empty() && slot.parameter.is_required {
+            if paths.is_empty() && slot.parameter.is_required() {
                 return Err(Stop::Usage(format!("{} is missing", self.plan.as_typed(slot))));
             }
             let is_each = slot.form == Form::Rest
-                && !matches!(slot.parameter.shape.resolved(), Kind::List(_));
+                && !matches!(slot.parameter.shape().resolved(), Kind::List(_));
             self.given.files.push((slot.parameter, paths, is_each));
         }
         Ok(leading)
@@ -168,9 +169,9 @@ impl Reader<'_> {
         let parameter = slot.parameter;
         let value = match (texts, parameter.role) {
             ([], _) if in_body.is_some() => in_body.unwrap_or_default(),
-            ([], Role::PageSize) if parameter.is_required => 100.into(),
+            ([], Role::PageSize) if parameter.is_required() => 100.into(),
             ([], Role::Offset | Role::Credential) => return Ok(()),
-            ([], _) if parameter.is_required => {
+            ([], _) if parameter.is_required() => {
                 return Err(Stop::Usage(format!(
                     "{} is missing; see --help",
                     self.plan.as_typed(slot)
@@ -184,27 +185,27 @@ impl Reader<'_> {
                 match self.stdin.json(&self.plan.as_typed(slot), text)? {
                     // The whole body, where this is its only field.
                     Value::Object(mut body)
-                        if parameter.is_body_field
+                        if parameter.is_body_field()
                             && body.len() == 1
-                            && parameter.shape.check(&body.clone().into()).is_err() =>
+                            && parameter.shape().check(&body.clone().into()).is_err() =>
                     {
-                        body.remove(parameter.wire).unwrap_or(body.into())
+                        body.remove(parameter.wire()).unwrap_or(body.into())
                     }
                     json => json,
                 }
             }
             _ => self.plain(slot, texts)?,
         };
-        if let Some(slip) = keys::first_slip(parameter.shape, &value) {
+        if let Some(slip) = keys::first_slip(parameter.shape(), &value) {
             return Err(Stop::Usage(format!("{}: {slip}", self.plan.as_typed(slot))));
         }
-        parameter.shape.check(&value).map_err(|violation| {
+        parameter.shape().check(&value).map_err(|violation| {
             Stop::Usage(violation.describe(self.plan.as_typed(slot).trim_matches('`')))
         })?;
         if let [text] = texts
             && slot.form == Form::Positional
             && self.given.label.is_empty()
-            && !(parameter.shape.private
+            && !(parameter.shape().private
                 || parse::is_structured(&parameter)
                 || parameter.role == Role::Text)
         {
@@ -239,13 +240,13 @@ impl Reader<'_> {
             Ok(value)
         };
         let as_json = |text: &str| serde_json::from_str(text).ok().filter(Value::is_array);
-        match (parse::item_of(parameter.shape), texts) {
+        match (parse::item_of(parameter.shape()), texts) {
             (Some(_), [text]) if as_json(text).is_some() => Ok(as_json(text).unwrap_or_default()),
             (Some(item), [text]) if slot.form == Form::Positional => {
                 text.split(',').map(|text| one(item, text)).collect()
             }
             (Some(item), _) => texts.iter().map(|text| one(item, text)).collect(),
-            (None, _) => one(parameter.shape, texts.last().unwrap_or(&"")),
+            (None, _) => one(parameter.shape(), texts.last().unwrap_or(&"")),
         }
     }
 
@@ -261,7 +262,7 @@ impl Reader<'_> {
                     self.plan.as_typed(slot)
                 )));
             }
-            let value = match parameter.shape.resolved() {
+            let value = match parameter.shape().resolved() {
                 Kind::Map(shape) => {
                     let value = parse::plain(shape, &value, false).map_err(refuse)?;
                     if let Some(slip) = keys::first_slip(shape, &value) {
@@ -279,7 +280,7 @@ impl Reader<'_> {
 
     fn check_ranges(&self) -> Result<(), Stop> {
         for (parameter, start) in
-            self.given.values.iter().filter(|(parameter, _)| parse::is_time(parameter.shape))
+            self.given.values.iter().filter(|(parameter, _)| parse::is_time(parameter.shape()))
         {
             let end_name = parameter
                 .name

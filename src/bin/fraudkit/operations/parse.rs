@@ -32,12 +32,12 @@ pub fn item_of(shape: &'static Shape) -> Option<&'static Shape> {
 
 /// Whether it is given as JSON.
 pub fn is_structured(parameter: &Parameter) -> bool {
-    let is_any_body = parameter.wire == "body"
-        && !parameter.is_body_field
-        && matches!(parameter.shape.resolved(), Kind::Any);
+    let is_any_body = parameter.wire() == "body"
+        && !parameter.is_body_field()
+        && matches!(parameter.shape().resolved(), Kind::Any);
     parameter.role == Role::Plain
-        && item_of(parameter.shape).is_none()
-        && (is_any_body || is_nested(parameter.shape, 0))
+        && item_of(parameter.shape()).is_none()
+        && (is_any_body || is_nested(parameter.shape(), 0))
 }
 
 pub fn is_time(shape: &Shape) -> bool {

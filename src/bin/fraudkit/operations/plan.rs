@@ -84,7 +84,7 @@ impl Plan {
             .copied()
             .filter(|parameter| parameter.role != Role::BatchIds)
             .collect();
-        let takes_body = parameters.iter().any(|parameter| parameter.is_body_field)
+        let takes_body = parameters.iter().any(|parameter| parameter.is_body_field())
             && parameters.iter().all(|parameter| parameter.role != Role::File);
         let own: &[&str] = match mode {
             Mode::One(_) if extras.wait.is_some() => &["once", "heatmaps", "wait", "full-auto"],
@@ -101,13 +101,13 @@ impl Plan {
                 extras.default.filter(|(name, _)| *name == parameter.name).map(|(_, value)| value);
             let (wanted, form) = match parameter.role {
                 Role::PageSize => ("page-size".to_owned(), Form::Flag),
-                _ if !parameter.is_required
+                _ if !parameter.is_required()
                     || parameter.role == Role::Offset
                     || default.is_some() =>
                 {
                     (kebab(parameter.name), Form::Flag)
                 }
-                _ if parameter.is_body_field && command.has_group => {
+                _ if parameter.is_body_field() && command.has_group => {
                     (kebab(parameter.name), Form::Grouped)
                 }
                 _ => (kebab(parameter.name), Form::Positional),
@@ -122,13 +122,13 @@ impl Plan {
         let mut slots: Vec<_> = parameters.into_iter().map(slot).collect();
         let is_one_file = slots
             .iter()
-            .filter(|slot| slot.parameter.role == Role::File && slot.parameter.is_required)
+            .filter(|slot| slot.parameter.role == Role::File && slot.parameter.is_required())
             .count()
             == 1;
         if let Some(last) = slots.iter_mut().rfind(|slot| slot.form == Form::Positional)
             && !command.has_group
             && !matches!(mode, Mode::Batch(_))
-            && (item_of(last.parameter.shape).is_some()
+            && (item_of(last.parameter.shape()).is_some()
                 || (last.parameter.role == Role::File
                     && is_one_file
                     && matches!(mode, Mode::One(_))))
@@ -165,8 +165,8 @@ impl Plan {
         for slot in self.slots.iter().filter(|slot| slot.form != Form::Grouped) {
             let parameter = &slot.parameter;
             let is_flag = slot.form == Form::Flag;
-            let may_be_left_out =
-                (parameter.is_body_field && self.takes_body) || parameter.role == Role::Credential;
+            let may_be_left_out = (parameter.is_body_field() && self.takes_body)
+                || parameter.role == Role::Credential;
             is_optional |=
                 !is_flag && may_be_left_out && !matches!(self.command.mode, Mode::Batch(_));
             command = command.arg(self.argument(slot, words).required(!is_flag && !is_optional));
@@ -176,9 +176,9 @@ impl Plan {
                 .slots
                 .iter()
                 .filter(|slot| slot.form == Form::Grouped)
-                .map(|slot| match keys::outline(slot.parameter.shape) {
-                    Some(outline) => format!("{}: {outline}", slot.parameter.wire),
-                    None => slot.parameter.wire.to_owned(),
+                .map(|slot| match keys::outline(slot.parameter.shape()) {
+                    Some(outline) => format!("{}: {outline}", slot.parameter.wire()),
+                    None => slot.parameter.wire().to_owned(),
                 })
                 .collect();
             let help = words(&format!("A JSON object with {}", fields.join(", ")));
@@ -235,7 +235,7 @@ impl Plan {
     fn argument(&self, slot: &Slot, words: fn(&str) -> String) -> Arg {
         let parameter = &slot.parameter;
         let is_flag = slot.form == Form::Flag;
-        let shape = item_of(parameter.shape).unwrap_or(parameter.shape);
+        let shape = item_of(parameter.shape()).unwrap_or(parameter.shape());
         let kind = ValueKind::of(slot);
         let remark = match parameter.role {
             Role::Tags => " Repeat it for records that have several.",
@@ -251,13 +251,13 @@ impl Plan {
         let help = match parameter.role {
             Role::PageSize => "How many records to ask for in each request".to_owned(),
             _ => {
-                let fields = keys::outline(parameter.shape)
+                let fields = keys::outline(parameter.shape())
                     .map(|outline| format!(" Fields: {}", words(&outline)));
                 format!("{}{remark}{}", words(parameter.help), fields.unwrap_or_default())
             }
         };
         let is_list =
-            matches!(parameter.shape.resolved(), Kind::List(_)) && !is_structured(parameter);
+            matches!(parameter.shape().resolved(), Kind::List(_)) && !is_structured(parameter);
         let repeats = slot.form == Form::Rest
             || (is_flag && (is_list || matches!(parameter.role, Role::Tags | Role::Entries)));
         let argument = Arg::new(slot.name.clone())
@@ -290,7 +290,7 @@ impl Plan {
                 let alias = self.time_alias(slot).map(|alias| format!("--{alias}"));
                 alias.filter(is_typed).unwrap_or(format!("--{}", slot.name))
             }
-            Form::Grouped => format!("`{}`", slot.parameter.wire),
+            Form::Grouped => format!("`{}`", slot.parameter.wire()),
             _ => slot.name.replace('-', "_").to_uppercase(),
         }
     }
@@ -301,7 +301,7 @@ impl Plan {
             let mut ends = self.slots.iter().filter(|other| {
                 other.form == Form::Flag
                     && other.name.starts_with(start)
-                    && parse::is_time(other.parameter.shape)
+                    && parse::is_time(other.parameter.shape())
             });
             let is_it = ends.next()?.name == slot.name && ends.next().is_none();
             (is_it && self.slots.iter().all(|other| other.name != alias)).then_some(alias)

@@ -1,9 +1,9 @@
 //! `fraudkit <api> raw-request`, for a route that no spec has.
 
 use clap::{ArgMatches, Args, FromArgMatches};
-use fraudkit::{Error, ErrorKind, RawRequest, dynamic::ApiCommands};
+use fraudkit::{Error, RawRequest, dynamic::ApiCommands};
 
-use super::parse::StandardInput;
+use super::{parse::StandardInput, single::report_failure};
 use crate::{
     output::Stop,
     print::{Plain, Printer},
@@ -66,10 +66,7 @@ async fn send(api: &ApiCommands, matches: &ArgMatches, session: &Session<'_>) ->
         Ok(json) if json == "null" => Ok(()),
         Ok(json) => printer.record(json, &[]),
         Err(error) => {
-            output.fail(inputs.concat(), error);
-            if let Some(body) = error.body().filter(|_| error.kind() == ErrorKind::Decode) {
-                output.note(format_args!("note: the reply was: {}", String::from_utf8_lossy(body)));
-            }
+            report_failure(&inputs.concat(), error, true, output);
             Ok(())
         }
     };

@@ -11,7 +11,7 @@ use std::{
 use clap::ArgMatches;
 use fraudkit::{
     Detailed, Error, ErrorKind, Upload,
-    dynamic::{Parameter, Receipt, Request},
+    dynamic::{self, Parameter, Receipt, Request},
 };
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
@@ -64,7 +64,7 @@ fn calls(given: &Given, skipped: &[&Path], output: &Output) -> Vec<Files> {
     let mut shared = Files::new();
     let mut each = None;
     for (parameter, paths, is_each) in &given.files {
-        let is_list = matches!(parameter.shape.resolved(), fraudkit::dynamic::Kind::List(_));
+        let is_list = matches!(parameter.shape().resolved(), fraudkit::dynamic::Kind::List(_));
         let paths =
             if *is_each || is_list { files::expand(paths, skipped, output) } else { paths.clone() };
         if *is_each { each = Some((*parameter, paths)) } else { shared.push((*parameter, paths)) }
@@ -226,6 +226,14 @@ impl Sent {
     }
 }
 
+/// A paid reply that does not decode is shown too, or it would be lost.
+pub(super) fn report_failure(input: &str, error: &Error, shows_reply: bool, output: &Output) {
+    output.fail(input, dynamic::line_about(input, error));
+    if let Some(body) = error.body().filter(|_| shows_reply && error.kind() == ErrorKind::Decode) {
+        output.note(format_args!("note: the reply was: {}", String::from_utf8_lossy(body)));
+    }
+}
+
 pub(super) fn show(
     plan: &Plan,
     input: &str,
@@ -237,20 +245,7 @@ pub(super) fn show(
     let detailed = match &sent.result {
         Ok(detailed) => detailed,
         Err(error) => {
-            // The line begins with the file's name already.
-            let named_once =
-                error.to_string().replace(&format!("cannot read {input}:"), "cannot read it:");
-            output.fail(
-                input,
-                ["is", "has", "holds"].iter().fold(named_once, |text, verb| {
-                    text.replace(&format!(": {input} {verb} "), &format!(": it {verb} "))
-                }),
-            );
-            if let Some(body) =
-                error.body().filter(|_| sent.is_paid && error.kind() == ErrorKind::Decode)
-            {
-                output.note(format_args!("note: the reply was: {}", String::from_utf8_lossy(body)));
-            }
+            report_failure(input, error, sent.is_paid, output);
             return Ok(());
         }
     };

@@ -39,7 +39,7 @@ pub enum ValueKind {
 impl ValueKind {
     pub fn of(slot: &Slot) -> Self {
         let parameter = &slot.parameter;
-        let shape = item_of(parameter.shape).unwrap_or(parameter.shape);
+        let shape = item_of(parameter.shape()).unwrap_or(parameter.shape());
         match (parameter.role, shape.resolved()) {
             (Role::File, _) if slot.form == Form::Rest => Self::Files,
             (Role::File, _) => Self::File,
