@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
 use super::{
     arguments::{parameters, stored},
-    docs, ident,
+    docs, ident, number,
     outgoing::Outgoing,
     types::{codec, slot, tokens, wire_type},
 };
@@ -347,7 +347,7 @@ impl Emitter<'_> {
         let mut members = Vec::new();
         let mut rows = Vec::new();
         for (index, alternative) in alternatives.iter().enumerate() {
-            let index = Literal::usize_unsuffixed(index);
+            let index = number(index);
             let variant = ident(&alternative.name);
             let schema = &alternative.schema;
             let ty = tokens(&alternative.rust_type());

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::ident;
+use super::{ident, number};
 use crate::spec::api::{Api, Body, Model, Schema, Ty};
 
 /// The models that are unions, or hold one.
@@ -34,7 +34,7 @@ impl<'a> Outgoing<'a> {
             Ty::Tuple(elements) => {
                 let steps = elements.iter().enumerate().filter_map(|(index, element)| {
                     let inner = self.prepare(element)?;
-                    let place = Literal::usize_unsuffixed(index);
+                    let place = number(index);
                     Some(quote!(wire::outgoing::element(json, #place, |json| { let value = &value.#place; #inner })))
                 });
                 steps.reduce(|first, second| quote!(#first.and_then(|()| #second)))
@@ -63,7 +63,7 @@ impl<'a> Outgoing<'a> {
             }
             Body::Union { alternatives, .. } => {
                 let arms = alternatives.iter().enumerate().map(|(index, alternative)| {
-                    let index = Literal::usize_unsuffixed(index);
+                    let index = number(index);
                     let variant = ident(&alternative.name);
                     let inner = self.prepare(&alternative.schema).map(|inner| quote!(#inner?;));
                     quote!(Self::#variant(value) => { #inner super::shapes::#union.prepare_alternative(#index, json) })

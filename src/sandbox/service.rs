@@ -11,7 +11,10 @@ use super::{
     ReceivedRequest,
     inputs::{Inputs, Rejection},
 };
-use crate::runtime::spec::{Api, Credential, Operation, ReplyKind};
+use crate::{
+    ClientBuilder,
+    runtime::spec::{Api, Credential, Operation, ReplyKind},
+};
 
 /// What each simulated record says of itself.
 pub(super) const NOTICE: &str = "Simulated by the fraudkit sandbox; nothing was analysed.";
@@ -19,6 +22,10 @@ pub(super) const NOTICE: &str = "Simulated by the fraudkit sandbox; nothing was 
 /// The time, to the millisecond, which is as fine as any vendor writes it.
 pub(super) fn now() -> chrono::DateTime<chrono::Utc> {
     chrono::SubsecRound::trunc_subsecs(std::time::SystemTime::now().into(), 3)
+}
+
+pub(super) fn pointed_at<C>(url: &str, builder: ClientBuilder<C>) -> ClientBuilder<C> {
+    builder.base_url(url).allow_plain_http(url.trim_start_matches("http://"))
 }
 
 pub(super) trait Service {

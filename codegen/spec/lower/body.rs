@@ -3,14 +3,10 @@
 use super::{Lowerer, text_of};
 use crate::spec::{
     api::{BodyForm, BodyKind, Field, Input, Operation, Place, Schema, Style, Ty},
-    grammar::is_json,
+    grammar::{essence, is_json},
     lock::choices,
     read::document::Node,
 };
-
-fn essence(media_type: &str) -> String {
-    media_type.split(';').next().unwrap_or_default().trim().to_ascii_lowercase()
-}
 
 pub(super) fn is_sendable(media_type: &str) -> bool {
     media_type.contains('/') && !media_type.contains(['*', ',']) && is_printable(media_type)

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::Value;
 
 use super::{
-    document::{Document, Node, child_pointer},
+    document::{Document, Node, child_pointer, unescaped},
     reference::each_reference,
     uses::{self, ANY_BRANCH, component_of, pointer_of},
 };
@@ -239,7 +239,7 @@ impl Aliases {
             .first()?
             .strip_prefix(group)?
             .strip_prefix('/')?;
-        (!now.contains('/')).then(|| now.replace("~1", "/").replace("~0", "~"))
+        (!now.contains('/')).then(|| unescaped(now))
     }
 
     /// Makes each reference in a file that was written for the lock name what it meant then.
@@ -291,9 +291,7 @@ impl Aliases {
     /// The key that the lock has for each renamed component, by its pointer.
     pub fn locked_keys(&self) -> BTreeMap<String, String> {
         let renamed = self.0.iter().filter(|(own, _)| own.starts_with("/components/"));
-        let key = |own: &str| {
-            own.rsplit('/').next().unwrap_or_default().replace("~1", "/").replace("~0", "~")
-        };
+        let key = |own: &str| unescaped(own.rsplit('/').next().unwrap_or_default());
         renamed.filter_map(|(own, now)| Some((now.first()?.clone(), key(own)))).collect()
     }
 

@@ -36,9 +36,13 @@ pub fn child_pointer(parent: &str, key: &str) -> String {
     }
 }
 
+pub fn unescaped(step: &str) -> String {
+    step.replace("~1", "/").replace("~0", "~")
+}
+
 fn split_pointer(pointer: &str) -> Option<(&str, String)> {
     let (parent, key) = pointer.rsplit_once('/')?;
-    Some((parent, key.replace("~1", "/").replace("~0", "~")))
+    Some((parent, unescaped(key)))
 }
 
 impl Document {

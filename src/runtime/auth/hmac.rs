@@ -57,7 +57,8 @@ pub(crate) fn sign(secret: &Secret, parts: &[&[u8]]) -> Result<String> {
 pub(crate) struct Verifier {
     claimed: Vec<Secret>,
     signers: Vec<Signer>,
-    quotes_advice: Option<String>,
+    /// For the advice in a refusal.
+    secrets: Vec<Secret>,
 }
 
 impl Verifier {
@@ -74,14 +75,9 @@ impl Verifier {
         if claimed.is_empty() {
             return Ok(None);
         }
-        let mut verifier = Self { claimed, signers: Vec::new(), quotes_advice: None };
-        for secret in secrets {
-            verifier.signers.push(Signer::new(secret)?);
-            if verifier.quotes_advice.is_none() {
-                verifier.quotes_advice = quotes_advice("the shared secret", secret);
-            }
-        }
-        Ok(Some(verifier))
+        let secrets: Vec<_> = secrets.cloned().collect();
+        let signers = secrets.iter().map(Signer::new).collect::<Result<_>>()?;
+        Ok(Some(Self { claimed, signers, secrets }))
     }
 
     pub fn add(&mut self, part: &[u8]) {
@@ -90,7 +86,9 @@ impl Verifier {
 
     /// The error for a message whose signature is wrong. `first_try` comes before the usual advice.
     pub fn refusal(&self, of: &str, first_try: &str) -> Error {
-        let advice = self.quotes_advice.clone().unwrap_or_else(|| {
+        let quoted =
+            self.secrets.iter().find_map(|secret| quotes_advice("the shared secret", secret));
+        let advice = quoted.unwrap_or_else(|| {
             format!("{first_try}if the shared secret was rotated, add the other with `also_accept_secret`")
         });
         let cause = format!("{of} has a wrong signature, so it is not to be trusted; {advice}");

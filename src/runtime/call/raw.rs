@@ -139,7 +139,8 @@ impl RawRequest {
             None if api.operations.iter().all(|each| each.signed == Signed::Route) => Signed::Route,
             None => Signed::Body,
         };
-        let is_repeatable = route.is_repeatable.unwrap_or(METHODS[..3].contains(&method));
+        let is_repeatable =
+            route.is_repeatable.unwrap_or(matches!(method, "GET" | "HEAD" | "OPTIONS"));
         call.operation = operation(api, method, is_repeatable, signed);
         let url = route.url(&call.transport.shared.server.base_url).ok_or_else(|| {
             refuse(

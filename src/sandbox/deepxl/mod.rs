@@ -28,7 +28,7 @@ use crate::{
 const API_KEY: &str = "sandbox-deepxl-key";
 
 pub(super) fn builder(url: &str) -> ClientBuilder<DeepXl> {
-    DeepXl::builder(API_KEY).base_url(url).allow_plain_http(url.trim_start_matches("http://"))
+    super::service::pointed_at(url, DeepXl::builder(API_KEY))
 }
 
 impl Store {

@@ -39,9 +39,7 @@ use crate::{
 };
 
 pub(super) fn builder(url: &str) -> ClientBuilder<VeriffSessions> {
-    VeriffSessions::builder(API_KEY, SHARED_SECRET)
-        .base_url(url)
-        .allow_plain_http(url.trim_start_matches("http://"))
+    super::service::pointed_at(url, VeriffSessions::builder(API_KEY, SHARED_SECRET))
 }
 
 #[derive(Default)]

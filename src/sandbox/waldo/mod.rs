@@ -37,9 +37,7 @@ const API_KEY: &str = "sandbox-waldo-key";
 const CLIENT_SECRET: &str = "sandbox-waldo-secret";
 
 pub(super) fn builder(url: &str) -> ClientBuilder<Waldo> {
-    Waldo::builder(API_KEY, CLIENT_SECRET)
-        .base_url(url)
-        .allow_plain_http(url.trim_start_matches("http://"))
+    super::service::pointed_at(url, Waldo::builder(API_KEY, CLIENT_SECRET))
 }
 
 #[derive(Default)]

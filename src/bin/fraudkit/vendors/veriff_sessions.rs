@@ -17,7 +17,7 @@ use crate::{output::Stop, session::Session};
 const LEGEND: Legend = &[
     ("status", "The verdict is status. An approval can still carry a fraud finding."),
     ("decision", "The verdict is decision."),
-    ("decisionScore", "decisionScore runs from 0 to 1, and 1 is the most genuine."),
+    ("decisionScore", "The decision score runs from 0 to 1, and 1 is the most genuine."),
 ];
 
 pub static PROFILE: Profile = Profile {

@@ -154,14 +154,18 @@ impl<T> Paging<T> {
 
     fn bad_row(&self, answer: &Answer, json: &str, mismatch: Mismatch) -> Row<T> {
         let id = &serde_json::from_str::<Value>(json).unwrap_or_default()[self.keys.id];
-        let id = id
-            .as_str()
-            .map(|id| Id::Text(id.to_owned()))
-            .or(Integer::decode(id).ok().map(Id::Number));
-        let error = answer.bad_record(json, id.as_ref().map(Id::to_string), mismatch);
-        // The walk needs some id to know the record again.
-        (id.unwrap_or_else(|| Id::Text(hex(&Sha256::digest(json)))), Err(error))
+        let error = answer.bad_record(json, stated_id(id).as_ref().map(Id::to_string), mismatch);
+        (id_or_hash(id, json), Err(error))
     }
+}
+
+fn stated_id(id: &Value) -> Option<Id> {
+    id.as_str().map(|id| Id::Text(id.to_owned())).or(Integer::decode(id).ok().map(Id::Number))
+}
+
+/// The walk needs some id to know a record again.
+pub(super) fn id_or_hash(id: &Value, record: &str) -> Id {
+    stated_id(id).unwrap_or_else(|| Id::Text(hex(&Sha256::digest(record))))
 }
 
 pub(super) struct Pages<T: 'static> {
@@ -180,7 +184,7 @@ impl<T> Pages<T> {
         pages
     }
 
-    /// Repermits the semaphore, as a task aborted on an idle runtime keeps its permit.
+    /// Replaces the semaphore, as a task aborted on an idle runtime keeps its permit.
     pub fn reset_permits(&mut self) {
         self.permits = Arc::new(Semaphore::new(
             self.call.concurrency.unwrap_or(1).min(Semaphore::MAX_PERMITS),

@@ -4,15 +4,13 @@ use std::{future::poll_fn, sync::Arc};
 
 use futures_util::future::BoxFuture;
 use serde_json::Value;
-use sha2::{Digest, Sha256};
 
 use super::{
     cursor::{Cursor, Id, Order},
-    pages::{Layout, RawPage},
+    pages::{Layout, RawPage, id_or_hash},
     walk::{Rows, Source, Walk},
 };
 use crate::runtime::{
-    auth::hmac::hex,
     call::Call,
     error::{Error, ErrorKind, Result},
     transport::Answer,
@@ -72,10 +70,6 @@ impl Source for RawPages {
     }
 
     fn id(&self, record: &RawRecord) -> Id {
-        let id = &record.json[self.layout.keys.id];
-        let text = || {
-            Id::Text(id.as_str().map_or_else(|| hex(&Sha256::digest(&record.text)), str::to_owned))
-        };
-        id.as_i64().map_or_else(text, Id::Number)
+        id_or_hash(&record.json[self.layout.keys.id], &record.text)
     }
 }

@@ -21,6 +21,7 @@ pub fn unusable(cause: impl std::fmt::Display) -> Error {
 }
 
 /// The text without the byte-order marks that editors add, which `cat` also leaves between files.
+/// Blocks that `cat` has glued together get their line break back.
 fn without_marks(pem: &[u8]) -> Vec<u8> {
     String::from_utf8_lossy(pem)
         .replace('\u{feff}', "")
