@@ -72,7 +72,9 @@ mod certificates {
             builder().client_certificate(text).build().unwrap().list_detections().await.unwrap();
         }
         // The next tenant shares the loaded roots, and not the certificate.
-        assert!(builder().build().unwrap().list_detections().await.is_err());
+        let error = builder().build().unwrap().list_detections().await.unwrap_err();
+        let line = error.to_string().to_lowercase().replace(' ', "");
+        assert!(line.contains("certificaterequired"), "{error}");
     }
 
     #[tokio::test]

@@ -86,5 +86,8 @@ async fn a_paid_call_that_wakes_after_its_deadline_is_not_sent() {
     tokio::time::sleep(Duration::from_millis(60)).await;
     let error = call.await.unwrap_err();
     assert_eq!((error.kind(), error.may_have_been_processed()), (ErrorKind::Timeout, false));
-    assert!(server.requests().iter().all(String::is_empty));
+    // The server takes its connections in order, so it has read the first once it answers another.
+    client.check_fraud("later").await.unwrap();
+    let requests = server.requests();
+    assert!(requests.iter().all(|each| each.is_empty() || each.contains("later")), "{requests:?}");
 }
