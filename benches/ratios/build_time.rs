@@ -16,7 +16,19 @@ serde = { version = "1", features = ["derive"] }
 tokio = { version = "1", features = ["fs", "io-util", "rt", "sync", "time"] }
 "#;
 
-fn create(folder: &Path, dependencies: &str) -> Outcome {
+/// Generic and inline code is compiled where it is called, so an empty `main` would leave that out.
+const PROGRAM: &str = r#"
+use fraudkit::{DeepXl, Once, Upload, deepxl::Model};
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let call = DeepXl::from_env()?.detect(Model::Document, Upload::path("a.pdf")).once(Once::derived());
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    println!("{}", runtime.block_on(call.send())?.likelihood);
+    Ok(())
+}
+"#;
+
+fn create(folder: &Path, dependencies: &str, program: &str) -> Outcome {
     fs::create_dir_all(folder.join("src"))?;
     fs::write(
         folder.join("Cargo.toml"),
@@ -24,7 +36,7 @@ fn create(folder: &Path, dependencies: &str) -> Outcome {
             "[package]\nname = \"consumer\"\nedition = \"2024\"\n[workspace]\n[dependencies]\n{dependencies}"
         ),
     )?;
-    fs::write(folder.join("src/main.rs"), "fn main() {}\n")?;
+    fs::write(folder.join("src/main.rs"), program)?;
     fs::copy(Path::new(env!("CARGO_MANIFEST_DIR")).join("Cargo.lock"), folder.join("Cargo.lock"))?;
     // The baseline has crates that fraudkit does not, and their download must not be timed.
     seconds(Command::new(env!("CARGO")).args(["fetch", "--quiet"]).current_dir(folder)).map(drop)
@@ -109,8 +121,14 @@ pub fn run() -> Outcome {
     let scratch = tempfile::tempdir()?;
     let [empty, consumer, specs] =
         ["empty", "consumer", "specs"].map(|name| scratch.path().join(name));
-    create(&empty, BASELINE)?;
-    create(&consumer, &format!("fraudkit = {{ path = {root:?} }}"))?;
+    create(&empty, BASELINE, "fn main() {}")?;
+    create(
+        &consumer,
+        &format!(
+            "fraudkit = {{ path = {root:?} }}\ntokio = {{ version = \"1\", features = [\"rt\"] }}"
+        ),
+        PROGRAM,
+    )?;
     let spec = fs::read_to_string(root.join("specs/deepxl.yaml"))?;
     fs::create_dir(&specs)?;
     fs::write(specs.join("deepxl.yaml"), &spec)?;

@@ -14,6 +14,7 @@ pub async fn seconds<T>(work: impl Future<Output = Outcome<T>>) -> Outcome<f64> 
 async fn compare<A, B>(
     work: &str,
     calls: usize,
+    most: f64,
     ours: impl AsyncFn() -> Outcome<A>,
     plain: impl AsyncFn() -> Outcome<B>,
 ) -> Outcome {
@@ -32,7 +33,7 @@ async fn compare<A, B>(
         work,
         ours / plain,
         "x",
-        Target::AtMost(1.1),
+        Target::AtMost(most),
         format!("{ours:.0} against {plain:.0} µs"),
     );
     Ok(())
@@ -46,6 +47,7 @@ pub async fn run(server: &str) -> Outcome {
     compare(
         "one small call",
         40_000,
+        1.03,
         async || Ok(waldo.fraud_history("c1").send().await?),
         async || Ok(plain.history(&url, "c1").await?),
     )
@@ -53,6 +55,7 @@ pub async fn run(server: &str) -> Outcome {
     compare(
         "one page of 100",
         3_000,
+        1.1,
         async || Ok(client.list_detections().limit(100).offset(0).send().await?),
         async || Ok(plain.page(&url, 0).await?),
     )
