@@ -5,6 +5,9 @@
 mod emit;
 #[path = "codegen/emit/format.rs"]
 mod format;
+#[cfg(feature = "progenitor")]
+#[path = "codegen/emit/progenitor/mod.rs"]
+mod progenitor;
 #[allow(dead_code, unused_imports)]
 #[path = "codegen/spec/mod.rs"]
 mod spec;
@@ -41,6 +44,8 @@ fn generate_all() -> Result<(), String> {
         return Err(failures.join("\n"));
     }
     outputs.iter().try_for_each(|output| write_client(output, &features))?;
+    #[cfg(feature = "progenitor")]
+    write_progenitors_clients(&apis, &outputs)?;
     write("apis.rs", &format::rust(emit::index(&apis))?)?;
     write(
         "library.json",
@@ -62,6 +67,24 @@ fn write_client(output: &Output, features: &[Feature]) -> Result<(), String> {
     let code = format::rust(emit::client(api, warnings, &extras))?;
     write(&format!("{name}.rs"), &code)?;
     write(&format!("{name}.openapi.json"), &spec.to_string())
+}
+
+#[cfg(feature = "progenitor")]
+fn write_progenitors_clients(apis: &[Sources<'_>], outputs: &[Output]) -> Result<(), String> {
+    let mut code = String::new();
+    for (sources, output) in apis.iter().zip(outputs).filter(|(api, _)| api.wrapper.is_some()) {
+        let progenitor::Client { module, left_out } = progenitor::client(&output.api, &output.spec);
+        // What our own specs leave out is in the manual, and would be no news on each build.
+        if sources.is_customised() && !left_out.is_empty() {
+            let names = left_out.join(", ");
+            println!(
+                "cargo::warning={}: progenitor's client lacks {names}; its rustdoc says why",
+                output.name
+            );
+        }
+        code += &format::rust(module)?;
+    }
+    write("progenitor.rs", &code)
 }
 
 fn is_on(feature: &str) -> bool {

@@ -46,6 +46,8 @@ pub mod case;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod dynamic;
+#[cfg(feature = "progenitor")]
+pub mod progenitor;
 #[cfg(feature = "sandbox")]
 #[cfg_attr(
     not(feature = "cli"),
@@ -83,7 +85,7 @@ pub use self::vendors::veriff_sessions::{self, generated::VeriffSessions};
 pub use self::vendors::waldo::{self, generated::Waldo};
 
 /// Compiles the Rust in the README and under `docs/`.
-#[cfg(all(doctest, feature = "cli", feature = "blocking"))]
+#[cfg(all(doctest, feature = "cli", feature = "blocking", feature = "progenitor"))]
 #[doc = concat!(
     include_str!("../README.md"),
     include_str!("../docs/calls.md"),

@@ -8,7 +8,7 @@ mod arguments;
 mod calls;
 mod client;
 mod commands;
-mod docs;
+pub mod docs;
 mod examples;
 mod inputs;
 mod left_out;

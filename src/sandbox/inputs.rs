@@ -4,7 +4,6 @@ use std::{collections::HashMap, convert::Infallible};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use bytes::Bytes;
-use percent_encoding::percent_decode_str;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
@@ -69,21 +68,6 @@ impl Inputs {
     pub fn model<T: DeserializeOwned>(&self) -> Option<T> {
         T::deserialize(&self.values).ok()
     }
-}
-
-/// The path parameters, if `path` is one of this operation's.
-pub(super) fn match_path(operation: &Operation, path: &str) -> Option<Vec<(&'static str, String)>> {
-    let mut found = Vec::new();
-    let mut pieces = operation.path.split('{');
-    let mut rest = path.strip_prefix(pieces.next()?)?;
-    for piece in pieces {
-        let (name, literal) = piece.split_once('}')?;
-        let end = if literal.is_empty() { rest.len() } else { rest.find(literal)? };
-        let value = rest.get(..end).filter(|value| !value.is_empty() && !value.contains('/'))?;
-        found.push((name, percent_decode_str(value).decode_utf8_lossy().into_owned()));
-        rest = &rest[end + literal.len()..];
-    }
-    rest.is_empty().then_some(found)
 }
 
 #[derive(Default)]
@@ -165,7 +149,7 @@ pub(super) async fn read(
             );
         }
     };
-    let path = match_path(operation, &request.path).unwrap_or_default();
+    let path = operation.match_path(&request.path).unwrap_or_default();
     let query: Vec<(String, String)> =
         form_urlencoded::parse(request.query.as_bytes()).into_owned().collect();
     let mut inputs = Inputs::default();

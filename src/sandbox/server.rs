@@ -136,7 +136,7 @@ fn routes(state: &mut State, request: &ReceivedRequest) -> Vec<Route> {
     let mut found = Vec::new();
     for (index, service) in state.services().into_iter().enumerate() {
         for &operation in service.api().operations {
-            if let Some(parameters) = inputs::match_path(operation, &request.path) {
+            if let Some(parameters) = operation.match_path(&request.path) {
                 let is_denied = service.denial(operation, request).is_some();
                 found.push(((is_denied, parameters.len()), Route { service: index, operation }));
             }

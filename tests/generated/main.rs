@@ -58,7 +58,7 @@ fn manifest() -> String {
         path = "{ROOT}/tests/generated/fixture/src/replaced.rs"
         [dependencies]
         serde_json = "1"
-        fraudkit = {{ path = "{ROOT}", features = ["cli", "blocking", "schemars", {tls}] }}
+        fraudkit = {{ path = "{ROOT}", features = ["cli", "blocking", "schemars", "progenitor", {tls}] }}
         {dependencies}
         {}"#,
         section("[profile.dev]"),
@@ -87,6 +87,10 @@ fn lay_out(folder: &Path) {
     let write = |file: &str, text: String| fs::write(folder.join(file), text).unwrap();
     write("Cargo.toml", manifest());
     write("Cargo.lock", read("Cargo.lock"));
+    write(
+        "specs/veriff.odd.supplement.yaml",
+        read("tests/generated/fixture/specs/veriff.odd.supplement.yaml"),
+    );
     write("specs/apis/clinic.yaml", updated_clinic());
     write("specs/apis/clinic.lock", read("codegen/tests/clinic.format1.lock"));
     for spec in fs::read_dir(Path::new(ROOT).join("tests/generated/fixture/specs/apis")).unwrap() {
@@ -104,6 +108,10 @@ fn clients_with_every_feature_build_work_and_match_their_snapshot() {
     let printed = String::from_utf8_lossy(&run.stdout);
     let log = String::from_utf8_lossy(&run.stderr);
     assert!(run.status.success() && printed.ends_with("all calls passed\n"), "{log}");
+
+    let lacking = "veriff: progenitor's client lacks ";
+    let lacking = log.lines().find_map(|line| line.split_once(lacking)).unwrap().1;
+    assert!(lacking.starts_with("odd_header, odd_method, odd_cycle, odd_enum, odd_name;"), "{log}");
 
     let mut scripts =
         printed.lines().filter_map(|line| serde_json::from_str::<ScriptRun>(line).ok());

@@ -151,6 +151,12 @@ impl TokenCache {
         }
     }
 
+    /// Forgets the token, if another can be had.
+    #[cfg(feature = "progenitor")]
+    pub fn reject_current(&self) {
+        lock(&self.0).held.take_if(|held| held.expiry.is_some());
+    }
+
     /// Forgets a refused token, unless it has been replaced already. Says whether another can be had.
     pub fn reject(&self, used: &Lease) -> bool {
         let mut state = lock(&self.0);

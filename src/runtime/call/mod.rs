@@ -23,6 +23,8 @@ use serde_json::Value;
 pub(crate) use methods::{awaitable, call_methods};
 pub use outcome::Detailed;
 pub use raw::RawRequest;
+#[cfg(feature = "progenitor")]
+pub(crate) use request::signable;
 
 use crate::runtime::{
     error::Result,

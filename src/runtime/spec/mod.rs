@@ -120,6 +120,26 @@ impl Operation {
         self.path.is_empty()
     }
 
+    /// The path parameters, if `path` is one of this operation's.
+    #[cfg(any(feature = "sandbox", feature = "progenitor"))]
+    pub fn match_path(&self, path: &str) -> Option<Vec<(&'static str, String)>> {
+        let mut found = Vec::new();
+        let mut pieces = self.path.split('{');
+        let mut rest = path.strip_prefix(pieces.next()?)?;
+        for piece in pieces {
+            let (name, literal) = piece.split_once('}')?;
+            let end = if literal.is_empty() { rest.len() } else { rest.find(literal)? };
+            let value =
+                rest.get(..end).filter(|value| !value.is_empty() && !value.contains('/'))?;
+            found.push((
+                name,
+                percent_encoding::percent_decode_str(value).decode_utf8_lossy().into_owned(),
+            ));
+            rest = &rest[end + literal.len()..];
+        }
+        rest.is_empty().then_some(found)
+    }
+
     pub fn is_transfer(&self) -> bool {
         self.reply == ReplyKind::File
             || self.body == BodyKind::Multipart

@@ -24,6 +24,8 @@ mod request;
 mod settings;
 pub(crate) mod stack;
 
+#[cfg(feature = "progenitor")]
+pub(crate) use self::attempts::foreign;
 pub(crate) use self::{
     attempts::{
         Exchange,

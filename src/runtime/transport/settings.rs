@@ -85,7 +85,11 @@ impl Settings {
     pub fn timeout(&self, operation: &Operation) -> Duration {
         match operation.is_transfer() {
             true => self.transfer_timeout.or(self.timeout).unwrap_or(Duration::from_secs(300)),
-            false => self.timeout.unwrap_or(Duration::from_secs(30)),
+            false => self.usual_timeout(),
         }
+    }
+
+    pub fn usual_timeout(&self) -> Duration {
+        self.timeout.unwrap_or(Duration::from_secs(30))
     }
 }

@@ -25,7 +25,7 @@ pub use self::{
 };
 use super::{
     ReceivedRequest,
-    inputs::{Inputs, Reason, Rejection, match_path},
+    inputs::{Inputs, Reason, Rejection},
     service::{self, Service},
     veriff_keys::{self, API_KEY, SHARED_SECRET},
 };
@@ -109,7 +109,7 @@ impl Service for Store {
     ) -> Option<Response> {
         let id = match operation.signed {
             _ if is_left_unsigned(operation, credential, request) => return None,
-            Signed::Input(_) => match_path(operation, &request.path)?.pop().map(|(_, id)| id),
+            Signed::Input(_) => operation.match_path(&request.path)?.pop().map(|(_, id)| id),
             _ => None,
         };
         let (code, message) = veriff_keys::refusal(

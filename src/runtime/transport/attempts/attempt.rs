@@ -161,9 +161,20 @@ impl Attempt<'_> {
         for (name, value) in &request.headers {
             head.headers_mut().insert(name, value.clone());
         }
-        authorize::add_credentials(&mut head, shared, request, self.trace.lease.as_ref())
-            .await
-            .map_err(Failure::unsent)?;
+        let signable = authorize::Signable {
+            operation: request.operation,
+            body: &request.body,
+            input: &request.signed_input,
+        };
+        authorize::add_credentials(
+            &mut head,
+            shared,
+            request.credentials,
+            signable,
+            self.trace.lease.as_ref(),
+        )
+        .await
+        .map_err(Failure::unsent)?;
         self.send(local, &shared.home, head, &request.body).await
     }
 

@@ -9,29 +9,39 @@ use crate::runtime::{
         hmac::{Signer, Signing},
     },
     error::{Error, Result},
-    spec::{Credential, KeyPlace, Signed},
+    spec::{Credential, KeyPlace, Operation, Signed},
     transport::{client::Shared, headers, request::Request},
+    upload::Payload,
 };
 
 fn held<T>(credential: Option<T>) -> Result<T> {
     credential.ok_or_else(|| Error::config("the client lacks a credential that the spec asks for"))
 }
 
-/// Adds what `request` needs to `head`, which is about to go to the client's own server.
+/// What a signature can cover, beside the path.
+#[derive(Clone, Copy)]
+pub(crate) struct Signable<'r> {
+    pub operation: &'r Operation,
+    pub body: &'r Payload,
+    pub input: &'r str,
+}
+
+/// Adds these credentials to `head`, which is about to go to the client's own server.
 pub(crate) async fn add_credentials(
     head: &mut reqwest::Request,
     shared: &Shared,
-    request: &Request,
+    credentials: &[Credential],
+    signable: Signable<'_>,
     lease: Option<&Lease>,
 ) -> Result<()> {
-    for credential in request.credentials {
+    for credential in credentials {
         match *credential {
             Credential::Key { scheme, place, name } => {
-                let key = held(shared.credentials.key(scheme, request.credentials))?;
+                let key = held(shared.credentials.key(scheme, credentials))?;
                 add_key(head, place, name, key.expose())?;
             }
             Credential::Signature { header, .. } => {
-                let signature = Box::pin(signature(shared, request, head.url())).await?;
+                let signature = Box::pin(signature(shared, signable, head.url())).await?;
                 head.headers_mut().insert(header, sensitive_header(&signature)?);
             }
             Credential::Bearer { .. } => {
@@ -67,14 +77,14 @@ fn add_key(
     Ok(())
 }
 
-async fn signature(shared: &Shared, request: &Request, url: &Url) -> Result<String> {
+async fn signature(shared: &Shared, request: Signable<'_>, url: &Url) -> Result<String> {
     let (start, signs_body) = match request.operation.signed {
         Signed::Route => {
             let path = shared.server.path_at_vendor(url);
             shared.credentials.signing.start(&path, request.body.length > 0)
         }
         Signed::Body => (String::new(), true),
-        Signed::Input(_) => (request.signed_input.clone(), false),
+        Signed::Input(_) => (request.input.to_owned(), false),
     };
     let mut signer = Signer::new(held(shared.credentials.shared_secret.as_ref())?)?;
     signer.add(start.as_bytes());

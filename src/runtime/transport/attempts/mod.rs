@@ -1,11 +1,14 @@
 //! One call: its attempts, and whether to make another.
 //!
 //! An `attempt` sends the request once. It gets a `token`, has `authorize` add the credentials, and may use
-//! a connection that was opened `early`. Each call and each attempt has a `span`.
+//! a connection that was opened `early`. Each call and each attempt has a `span`. `foreign` lends the
+//! credentials to progenitor's clients.
 
 mod attempt;
 mod authorize;
 pub(crate) mod early;
+#[cfg(feature = "progenitor")]
+pub(crate) mod foreign;
 pub(crate) mod span;
 mod token;
 

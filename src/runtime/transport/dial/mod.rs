@@ -5,7 +5,7 @@
 //! `proxy` chooses the way, and `errors` tells which network errors are worth another try.
 
 pub(crate) mod errors;
-mod proxy;
+pub(crate) mod proxy;
 mod tcp;
 mod tls;
 mod tunnel;

@@ -22,6 +22,9 @@ pub(crate) struct Proxy {
     pub protocol: Protocol,
     pub address: Address,
     pub login: Option<Login>,
+    /// All of the above, for reqwest.
+    #[cfg(feature = "progenitor")]
+    pub url: Secret,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -104,7 +107,13 @@ impl Proxy {
             user: percent_decode_str(url.username()).collect(),
             password: percent_decode_str(url.password().unwrap_or_default()).collect(),
         });
-        Some(Self { protocol: Protocol::of(url.scheme())?, address, login })
+        Some(Self {
+            protocol: Protocol::of(url.scheme())?,
+            address,
+            login,
+            #[cfg(feature = "progenitor")]
+            url: url.as_str().into(),
+        })
     }
 
     /// The value of `Proxy-Authorization`.
