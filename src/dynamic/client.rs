@@ -2,7 +2,7 @@
 
 use crate::{
     RawRequest, Result,
-    runtime::transport::{SendProgress, Sent, Transport},
+    runtime::transport::{SendLog, Transport},
 };
 
 #[derive(Clone)]
@@ -23,10 +23,10 @@ impl Client {
 }
 
 /// Tells whether dropping a call could lose something.
-pub struct Begun(pub(super) SendProgress);
+pub struct Begun(pub(super) SendLog);
 
 impl Begun {
     pub fn has_begun(&self) -> bool {
-        self.0.get() != Sent::Nothing
+        self.0.has_begun()
     }
 }

@@ -14,7 +14,7 @@ use crate::{
         once,
         paginate::Listing,
         spec::Unions,
-        transport::SendProgress,
+        transport::SendLog,
     },
 };
 
@@ -68,11 +68,7 @@ impl Request {
     }
 
     pub fn watch(&mut self) -> Begun {
-        let progress = SendProgress::default();
-        if !self.call.operation.repeatable {
-            self.call.progress = Some(progress.clone());
-        }
-        Begun(progress)
+        Begun(self.call.log.insert(SendLog::default()).clone())
     }
 
     fn misused<T>(&self) -> Result<T> {

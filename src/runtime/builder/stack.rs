@@ -10,7 +10,7 @@ use tower::Service;
 use super::ClientBuilder;
 use crate::runtime::{
     sync::lock,
-    transport::stack::{BoxError, HttpService, RequestBody, over_reqwest},
+    transport::stack::{BoxError, HttpService, RequestBody, Sender},
 };
 
 /// How requests are sent.
@@ -68,13 +68,14 @@ impl<C> ClientBuilder<C> {
         B: Body<Data = Bytes> + Send + 'static,
         B::Error: Into<BoxError>,
     {
-        self.settings.stack.own_service = Some(Ok(HttpService::new(service)));
+        self.settings.stack.sender = Sender::Service(HttpService::new(service));
         self
     }
 
     /// Sends through a reqwest client made from `builder`, with its redirects and retries off.
     ///
-    /// Proxies, certificates and the time to connect are then the builder's to set.
+    /// Proxies, certificates and the time to connect are then the builder's to set. A download that is
+    /// redirected to another origin does not use it, so that its default headers and its certificate stay home.
     ///
     /// ```
     /// let http = reqwest::Client::builder().pool_max_idle_per_host(4);
@@ -82,7 +83,7 @@ impl<C> ClientBuilder<C> {
     /// # Ok::<(), fraudkit::Error>(())
     /// ```
     pub fn send_with_reqwest(mut self, builder: reqwest::ClientBuilder) -> Self {
-        self.settings.stack.own_service = Some(over_reqwest(builder));
+        self.settings.stack.sender = Sender::Reqwest(Box::new(builder.into()));
         self
     }
 

@@ -30,7 +30,7 @@ use crate::runtime::{
     error::Result,
     spec::{Input, Operation, Place, Unions, Violation},
     transport::{
-        Answer, Deadline, Download, EarlyConnection, Limits, SendProgress, Transport, call_span,
+        Answer, Deadline, Download, EarlyConnection, Limits, SendLog, Transport, call_span,
         headers, in_call_span,
     },
     upload::{Opened, Upload},
@@ -55,7 +55,7 @@ pub(crate) struct Call {
     pub limits: Limits,
     pub concurrency: Option<usize>,
     /// For a caller that wants to know how far the call has gone.
-    pub progress: Option<SendProgress>,
+    pub log: Option<SendLog>,
     /// The span that was current when the call's own was made. `None` until then.
     caller: Option<tracing::Span>,
 }
@@ -74,7 +74,7 @@ impl Call {
             url: None,
             limits: Limits::default(),
             concurrency: None,
-            progress: None,
+            log: None,
             caller: None,
         };
         for (name, value) in &transport.extra_headers {

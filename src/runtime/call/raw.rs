@@ -113,13 +113,11 @@ impl RawRequest {
 
     /// For the command: refuses what cannot be sent, and watches a call that creates something.
     #[cfg(feature = "cli")]
-    pub(crate) fn check_and_watch(
-        &mut self,
-    ) -> Result<Option<crate::runtime::transport::SendProgress>> {
+    pub(crate) fn check_and_watch(&mut self) -> Result<Option<crate::runtime::transport::SendLog>> {
         self.settle()?;
         self.0.check()?;
-        self.0.progress = (!self.0.operation.repeatable).then(Default::default);
-        Ok(self.0.progress.clone())
+        self.0.log = (!self.0.operation.repeatable).then(Default::default);
+        Ok(self.0.log.clone())
     }
 
     /// Gives the call its operation and its URL.

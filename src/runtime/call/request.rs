@@ -68,7 +68,7 @@ impl Call {
             credentials,
             signed_input,
             echoed,
-            progress: self.progress.unwrap_or_default(),
+            log: (!operation.repeatable).then(|| self.log.unwrap_or_default()),
             private: self.private,
             options,
             limits: self.limits,

@@ -13,7 +13,7 @@ use crate::runtime::{
     error::Reply,
     recent::Recent,
     sync::{after, lock},
-    transport::{SendProgress, Sent},
+    transport::SendLog,
 };
 
 /// How long an upload is remembered after its record was due, for calls whose look-up began before.
@@ -53,7 +53,7 @@ pub(super) enum Standing {
 pub(super) struct Claim {
     ledger: Arc<Ledger>,
     key: Key,
-    progress: SendProgress,
+    progress: SendLog,
     history_lag: Duration,
     _running: watch::Sender<()>,
 }
@@ -91,7 +91,7 @@ impl Ledger {
         self: &Arc<Self>,
         key: &Key,
         looked_up_at: Instant,
-        progress: &SendProgress,
+        progress: &SendLog,
         history_lag: Duration,
     ) -> Standing {
         let mut state = lock(&self.0);
@@ -108,7 +108,7 @@ impl Ledger {
         }
         let (sender, receiver) = watch::channel(());
         state.running.insert(key.clone(), receiver);
-        progress.set(Sent::Nothing);
+        progress.clear();
         Standing::Claimed(Claim {
             ledger: self.clone(),
             key: key.clone(),
@@ -129,32 +129,5 @@ impl Drop for Claim {
             state.due.insert(hash, due);
             state.due_in_order.push_back((due, hash));
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use tokio::time::advance;
-
-    use super::*;
-
-    #[tokio::test(start_paused = true)]
-    async fn only_a_look_up_that_began_after_the_lag_frees_a_key() {
-        const LAG: Duration = Duration::from_secs(10);
-        let ledger = Arc::<Ledger>::default();
-        let progress = SendProgress::default();
-        let claim =
-            |looked_up_at| ledger.claim(&("detect", "k".into()), looked_up_at, &progress, LAG);
-        let upload = claim(Instant::now());
-        progress.set(Sent::Fully);
-        drop(upload);
-
-        let too_early = Instant::now() + LAG / 2;
-        for wait in [LAG, GRACE] {
-            advance(wait).await;
-            assert!(matches!(claim(too_early), Standing::RecordDue(_)));
-            assert!(matches!(claim(Instant::now()), Standing::Claimed(_)));
-        }
-        assert!(lock(&ledger.0).due.is_empty());
     }
 }

@@ -16,7 +16,7 @@ use crate::runtime::{
     error::{Error, ErrorKind, Reply, Result},
     poll::pause,
     sync::{after, reply_by},
-    transport::{Answer, Deadline, EarlyConnection, SendProgress, Sent, Settings},
+    transport::{Answer, Deadline, EarlyConnection, SendLog, Settings},
 };
 
 /// A record can be listed before its analysis is done. This many more polls wait for it.
@@ -50,14 +50,6 @@ enum LastUpload {
     Failed(Error),
 }
 
-impl LastUpload {
-    /// Whether the server answered with a success. It then did the work, however late its record is.
-    fn was_accepted(&self) -> bool {
-        let Self::InDoubt(error) = self else { return false };
-        error.status().is_some_and(|status| status < 300)
-    }
-}
-
 pub(super) struct Payment<'w> {
     /// With the key among its tags.
     pub call: Call,
@@ -65,7 +57,7 @@ pub(super) struct Payment<'w> {
     pub deadline: Deadline,
     key: Key,
     ledger: Arc<Ledger>,
-    progress: SendProgress,
+    progress: SendLog,
     is_whole: IsWhole<'w>,
     uploads: u32,
     last_upload: LastUpload,
@@ -94,7 +86,7 @@ impl<'w> Payment<'w> {
             deadline,
             key: (call.operation.name, key),
             ledger: transport.shared_state(),
-            progress: call.progress.get_or_insert_default().clone(),
+            progress: call.log.get_or_insert_default().clone(),
             is_whole,
             uploads: 0,
             last_upload: LastUpload::None,
@@ -212,8 +204,6 @@ impl<'w> Payment<'w> {
                 if error.kind() != ErrorKind::Timeout {
                     self.restart_if_patient();
                 }
-                // The ledger goes by this, and must never take such an upload for unsent.
-                self.progress.set(Sent::Fully);
                 self.last_upload = LastUpload::InDoubt(error);
                 Ok(None)
             }
@@ -242,7 +232,7 @@ impl<'w> Payment<'w> {
 
     /// Polls the history for an upload that went out, and whose record should show by `due`.
     async fn await_record(&self, due: Instant) -> Search {
-        let was_accepted = self.last_upload.was_accepted();
+        let was_accepted = self.progress.was_accepted();
         let polling = async {
             let mut polls = 0;
             let mut polls_of_unfinished = 0;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use tokio::time::Instant;
 
-use super::failure::{Effect, Failure, Outlook};
+use super::failure::{Failure, Outlook};
 use crate::runtime::{
     error::{Error, ErrorKind},
     sync::after,
@@ -58,11 +58,11 @@ impl Deadline {
     }
 
     /// An attempt that runs out of its own time leaves some for another.
-    pub(crate) fn failure(&self, when: &str, effect: Effect) -> Failure {
+    pub(crate) fn failure(&self, when: &str) -> Failure {
         let outlook = match self.scope {
             Scope::Call => Outlook::Permanent,
             Scope::Attempt => Outlook::Transient,
         };
-        Failure { error: self.error(when), outlook, effect }
+        Failure { error: self.error(when), outlook }
     }
 }

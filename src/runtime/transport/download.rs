@@ -11,11 +11,7 @@ use tokio::{
     runtime,
 };
 
-use super::{
-    attempts::Exchange,
-    failure::{Effect, Failure},
-    reply::incoming::Incoming,
-};
+use super::{attempts::Exchange, failure::Failure, reply::incoming::Incoming};
 use crate::runtime::{
     error::{Error, ErrorKind, Result},
     spool::{Spool, Store},
@@ -90,7 +86,7 @@ impl Download {
             return Ok(incoming);
         };
         match failure {
-            Some(failure) => Err(failure.with_reply(reply).into_error(exchange.request.operation)),
+            Some(failure) => Err(exchange.request.ending(failure.error.with_reply(reply))),
             // The file is empty, so there was nothing to decode.
             None => {
                 incoming.head.headers = reply.headers;
@@ -230,10 +226,8 @@ impl Download {
             match &mut self.handed_out {
                 HandedOut::Failed(error) => return Err(error.clone()),
                 HandedOut::Part => {
-                    return self
-                        .next_chunk()
-                        .await
-                        .map_err(|failure| failure.into_error(operation));
+                    let chunk = self.next_chunk().await;
+                    return chunk.map_err(|failure| self.exchange.request.ending(failure.error));
                 }
                 HandedOut::Verified(store, start) => {
                     let chunk = store.read(*start, 128 << 10).await.map_err(failed)?;
@@ -270,7 +264,7 @@ impl Download {
         let settings = &self.exchange.transport.shared.settings;
         let deadline =
             self.exchange.deadline.for_attempt(self.exchange.request.attempt_timeout(settings));
-        let timed_out = || deadline.failure("reading the reply", Effect::MaybeProcessed);
+        let timed_out = || deadline.failure("reading the reply");
         let chunk =
             reply_by(deadline.at, pin!(self.incoming.next())).await.map_err(|_| timed_out())??;
         let Some(chunk) = chunk else { return Ok(None) };
@@ -301,7 +295,7 @@ impl Download {
 fn too_large(limit: u64) -> Failure {
     let cause =
         format!("the file is over the limit of {limit} bytes; `max_download_bytes` raises it");
-    Failure::unusable_reply(Error::new(ErrorKind::ReplyTooLarge, cause))
+    Failure::permanent(Error::new(ErrorKind::ReplyTooLarge, cause))
 }
 
 impl fmt::Debug for Download {

@@ -1,15 +1,11 @@
 //! How an attempt fails.
 
-use crate::runtime::{
-    error::{Error, Reply},
-    spec::Operation,
-};
+use crate::runtime::error::{Error, Reply};
 
-/// A failed attempt, with the two facts that decide on a retry.
+/// A failed attempt. Whether the vendor may have acted on it is not here, but in its `Progress`.
 pub(crate) struct Failure {
     pub error: Error,
     pub outlook: Outlook,
-    pub effect: Effect,
 }
 
 /// Whether another attempt could go better.
@@ -19,40 +15,16 @@ pub(crate) enum Outlook {
     Permanent,
 }
 
-/// Whether the vendor may have acted on the request.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Effect {
-    NotProcessed,
-    MaybeProcessed,
-}
-
 impl Failure {
-    pub fn transient(error: Error, effect: Effect) -> Self {
-        Self { error, outlook: Outlook::Transient, effect }
+    pub fn transient(error: Error) -> Self {
+        Self { error, outlook: Outlook::Transient }
     }
 
-    /// The vendor did not get the request, and trying again would not help.
-    pub fn unsent(error: Error) -> Self {
-        Self { error, outlook: Outlook::Permanent, effect: Effect::NotProcessed }
-    }
-
-    /// The vendor answered, and trying again would not help.
-    pub fn unusable_reply(error: Error) -> Self {
-        Self { error, outlook: Outlook::Permanent, effect: Effect::MaybeProcessed }
+    pub fn permanent(error: Error) -> Self {
+        Self { error, outlook: Outlook::Permanent }
     }
 
     pub fn with_reply(self, reply: Reply) -> Self {
         Self { error: self.error.with_reply(reply), ..self }
-    }
-
-    /// Whether sending `operation` again could make the vendor act twice.
-    pub fn is_in_doubt(&self, operation: &Operation) -> bool {
-        self.effect == Effect::MaybeProcessed && !operation.repeatable
-    }
-
-    /// The error that ends a call to `operation`.
-    pub fn into_error(self, operation: &Operation) -> Error {
-        let is_in_doubt = self.is_in_doubt(operation);
-        self.error.with_operation(operation).maybe_processed(is_in_doubt)
     }
 }

@@ -2,7 +2,8 @@
 
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use reqwest::header::{
-    ACCEPT, ACCEPT_ENCODING, COOKIE, HeaderMap, HeaderName, HeaderValue, USER_AGENT,
+    ACCEPT, ACCEPT_ENCODING, AUTHORIZATION, COOKIE, HeaderMap, HeaderName, HeaderValue, SET_COOKIE,
+    USER_AGENT,
 };
 
 use crate::runtime::{
@@ -24,6 +25,37 @@ const OURS: [&str; 10] = [
     "content-encoding",
     "transfer-encoding",
 ];
+
+/// For a reply. hyper's own limit is 100, which a chain of gateways can pass.
+pub(crate) const MOST_HEADERS: usize = 1000;
+
+/// What a reply's headers must not show in `Debug`: new credentials, and any of the request's that it echoes.
+pub(crate) struct Secrets {
+    credentials: &'static [Credential],
+    sent: Vec<HeaderValue>,
+}
+
+impl Secrets {
+    pub fn of(credentials: &'static [Credential], request: &HeaderMap) -> Self {
+        Self {
+            credentials,
+            sent: request.values().filter(|value| value.is_sensitive()).cloned().collect(),
+        }
+    }
+
+    pub fn mark_in(&self, reply: &mut HeaderMap) {
+        for (name, value) in reply.iter_mut() {
+            let renews = |credential: &Credential| matches!(credential, Credential::Bearer { renewal_header: Some(own), .. } if name == own);
+            if name == AUTHORIZATION
+                || name == SET_COOKIE
+                || self.credentials.iter().any(renews)
+                || self.sent.contains(value)
+            {
+                value.set_sensitive(true);
+            }
+        }
+    }
+}
 
 /// Headers that tell a server nothing about the client's user.
 pub(crate) fn for_any_origin() -> HeaderMap {

@@ -38,7 +38,7 @@ pub(crate) use self::{
         throttle::backoff,
     },
     deadline::Deadline,
-    progress::{SendProgress, Sent},
+    progress::SendLog,
     reply::answer::Answer,
     request::{Limits, Request},
     settings::{Patience, Settings},

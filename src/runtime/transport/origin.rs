@@ -88,8 +88,9 @@ impl Origin {
         self.text.starts_with("https:")
     }
 
-    pub fn is_loopback(&self) -> bool {
-        self.is_loopback
+    /// A proxy could read the credentials of a plain request.
+    pub fn may_take_environments_proxy(&self) -> bool {
+        self.is_https() && !self.is_loopback
     }
 }
 

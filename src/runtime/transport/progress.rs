@@ -1,50 +1,131 @@
-//! How much of a request has been sent.
+//! How far a request has come, from which "may have been processed" is read.
 
 use std::sync::{Arc, Mutex};
 
-use super::failure::Effect;
 use crate::runtime::sync::lock;
 
+/// What was sent of one request, and what the server said to it.
+///
 /// The pool counts what the operating system has taken, and not what waits in a buffer of ours. Over a
-/// user's service, what has been handed over counts.
-#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
-pub(crate) enum Sent {
-    /// No byte was sent, or the vendor turned the request down.
+/// user's service, what has been handed over counts, with the status that the service gave. No layer's
+/// word does.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Stage {
     #[default]
-    Nothing,
-    Partly,
-    /// The server answered with a success before the last byte was sent.
+    Unsent,
+    Sending,
+    /// The last byte has gone, and no answer says what became of it.
+    Sent,
+    /// The server answered with a success before the last byte had gone.
     AcceptedEarly,
-    Fully,
+    Accepted,
+    /// The server said that it did not carry the request out, before the last byte had gone.
+    DeclinedEarly,
+    Declined,
 }
 
-/// A call's [`Sent`], which those who may drop the call can watch.
-#[derive(Clone, Default)]
-pub(crate) struct SendProgress(Arc<Mutex<Sent>>);
+/// What a status says of its request.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Verdict {
+    Accepted,
+    Declined,
+    /// A 500, say, can come before the work or after it.
+    Unclear,
+}
 
-impl SendProgress {
-    pub fn get(&self) -> Sent {
+impl Verdict {
+    /// A 408 can come from a gateway that had passed the request on. A 302 or a 303 often points to the
+    /// result of the request.
+    pub fn of(status: u16, wants_redirect: bool) -> Self {
+        match status {
+            200..300 => Self::Accepted,
+            300..400 if wants_redirect => Self::Accepted,
+            301 | 307 | 308 | 400..=407 | 409..500 | 505 | 511 => Self::Declined,
+            _ => Self::Unclear,
+        }
+    }
+}
+
+impl Stage {
+    pub fn is_written(self) -> bool {
+        matches!(self, Self::Sent | Self::Accepted | Self::Declined)
+    }
+
+    pub fn is_accepted(self) -> bool {
+        matches!(self, Self::AcceptedEarly | Self::Accepted)
+    }
+
+    pub fn may_be_processed(self) -> bool {
+        self == Self::Sent || self.is_accepted()
+    }
+}
+
+/// One request's [`Stage`]. Only the pool and the hand-over advance it, and it never goes back.
+#[derive(Clone, Default)]
+pub(crate) struct Progress(Arc<Mutex<Stage>>);
+
+impl Progress {
+    pub fn stage(&self) -> Stage {
         *lock(&self.0)
     }
 
-    pub fn set(&self, sent: Sent) {
-        *lock(&self.0) = sent;
+    fn advance(&self, next: impl FnOnce(Stage) -> Stage) {
+        let mut stage = lock(&self.0);
+        *stage = next(*stage);
     }
 
-    /// Like [`set`](Self::set), but never goes back.
-    pub fn advance(&self, sent: Sent) {
-        let mut known = lock(&self.0);
-        if sent > *known {
-            *known = sent;
-        }
+    pub(super) fn wrote_part(&self) {
+        self.advance(|stage| if stage == Stage::Unsent { Stage::Sending } else { stage });
+    }
+
+    pub(super) fn wrote_all(&self) {
+        self.advance(|stage| match stage {
+            Stage::Unsent | Stage::Sending => Stage::Sent,
+            Stage::AcceptedEarly => Stage::Accepted,
+            Stage::DeclinedEarly => Stage::Declined,
+            written => written,
+        });
+    }
+
+    pub(super) fn answered(&self, verdict: Verdict) {
+        self.advance(|stage| match (stage, verdict) {
+            (Stage::Sent, Verdict::Accepted) => Stage::Accepted,
+            (Stage::Sent, Verdict::Declined) => Stage::Declined,
+            (Stage::Unsent | Stage::Sending, Verdict::Accepted) => Stage::AcceptedEarly,
+            (Stage::Unsent | Stage::Sending, Verdict::Declined) => Stage::DeclinedEarly,
+            _ => stage,
+        });
+    }
+}
+
+/// The progress of each request of a call that creates something. Whoever may drop the call can keep a clone.
+#[derive(Clone, Default)]
+pub(crate) struct SendLog(Arc<Mutex<Vec<Progress>>>);
+
+impl SendLog {
+    pub(super) fn add(&self, request: &Progress) {
+        lock(&self.0).push(request.clone());
+    }
+
+    /// Forgets the earlier requests, once it is settled that none of them was processed.
+    pub fn clear(&self) {
+        lock(&self.0).clear();
+    }
+
+    fn any(&self, is_so: impl Fn(Stage) -> bool) -> bool {
+        lock(&self.0).iter().map(Progress::stage).any(is_so)
     }
 
     pub fn may_be_processed(&self) -> bool {
-        matches!(self.get(), Sent::AcceptedEarly | Sent::Fully)
+        self.any(Stage::may_be_processed)
     }
 
-    /// The effect of an attempt that ends here with no word from the vendor.
-    pub(crate) fn effect(&self) -> Effect {
-        if self.may_be_processed() { Effect::MaybeProcessed } else { Effect::NotProcessed }
+    pub fn was_accepted(&self) -> bool {
+        self.any(Stage::is_accepted)
+    }
+
+    /// Whether dropping the call could lose something.
+    pub fn has_begun(&self) -> bool {
+        self.any(|stage| stage == Stage::Sending || stage.may_be_processed())
     }
 }

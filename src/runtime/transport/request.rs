@@ -5,10 +5,15 @@ use std::time::{Duration, SystemTime};
 use reqwest::{Url, header::HeaderMap};
 use serde_json::Value;
 
-use super::{deadline::Deadline, progress::SendProgress, settings::Settings};
+use super::{
+    deadline::Deadline,
+    progress::{Progress, SendLog},
+    settings::Settings,
+};
 use crate::runtime::{
     auth::bearer::Lease,
-    spec::{Credential, Operation},
+    error::Error,
+    spec::{Credential, Operation, ReplyKind},
     upload::Payload,
 };
 
@@ -34,7 +39,8 @@ pub(crate) struct Request {
     pub signed_input: String,
     /// For each of the operation's echoes, the input as it was given.
     pub echoed: Vec<Option<String>>,
-    pub progress: SendProgress,
+    /// `None` for a call that is safe to repeat.
+    pub log: Option<SendLog>,
     /// Inputs that errors must not repeat.
     pub private: Vec<String>,
     /// The optional inputs that are not personal, for the reply's stamp.
@@ -45,6 +51,20 @@ pub(crate) struct Request {
 }
 
 impl Request {
+    /// Whether sending it again could make the vendor act twice.
+    pub fn is_in_doubt(&self) -> bool {
+        self.log.as_ref().is_some_and(SendLog::may_be_processed)
+    }
+
+    /// Makes `error` the one that ends this call.
+    pub fn ending(&self, error: Error) -> Error {
+        error.with_operation(self.operation).maybe_processed(self.is_in_doubt())
+    }
+
+    pub fn wants_redirect(&self) -> bool {
+        self.operation.reply == ReplyKind::Redirect
+    }
+
     /// Cutting an upload short would waste it, and cutting a paid call short would lose its result.
     pub(crate) fn attempt_timeout(&self, settings: &Settings) -> Option<Duration> {
         settings.attempt_timeout.filter(|_| self.operation.repeatable && !self.body.has_file())
@@ -56,6 +76,8 @@ impl Request {
 pub(crate) struct Trace {
     /// The bearer token that it carried.
     pub lease: Option<Lease>,
+    /// Of its last request.
+    pub progress: Progress,
     pub was_redirected_cross_origin: bool,
     /// For a call that creates something.
     pub sent_at: Option<SystemTime>,

@@ -79,7 +79,7 @@ impl Default for Settings {
 
 impl Settings {
     pub fn uses_pool(&self) -> bool {
-        self.stack.own_service.is_none()
+        self.stack.uses_pool(false)
     }
 
     pub fn timeout(&self, operation: &Operation) -> Duration {

@@ -24,14 +24,14 @@ use crate::runtime::{
         client::{Transport, per_runtime::PerRuntime, throttle},
         deadline::Deadline,
         dial::errors,
-        failure::{Effect, Failure, Outlook},
+        failure::{Failure, Outlook},
         headers,
         origin::{self, Origin},
-        pool::{Delivery, Reuse, Taken},
-        progress::Sent,
+        pool::{Delivery, Reuse},
+        progress::{Progress, Verdict},
         reply::{incoming::Incoming, refusal},
         request::{Request, Trace},
-        stack::{AttemptInfo, Body, Handover, HttpRequest},
+        stack::{AttemptInfo, Body, Handover, HttpRequest, Terms},
     },
     upload::Payload,
 };
@@ -56,27 +56,26 @@ pub(crate) struct Attempt<'e> {
 impl Attempt<'_> {
     /// A successful reply whose body is still to come.
     pub async fn run(&mut self) -> Result<Incoming, Failure> {
-        let local = self.transport.shared.runtimes.current().map_err(Failure::unsent)?;
+        let local = self.transport.shared.runtimes.current().map_err(Failure::permanent)?;
         match timeout_at(self.deadline.at, self.wait_for_turn(&local)).await {
-            Ok(Err(error)) => return Err(Failure::unsent(error)),
+            Ok(Err(error)) => return Err(Failure::permanent(error)),
             Ok(Ok(())) if !self.deadline.has_passed() => {}
-            _ => return Err(Failure::unsent(self.deadline.error("before the request was sent"))),
+            _ => {
+                return Err(Failure::permanent(self.deadline.error("before the request was sent")));
+            }
         }
         self.deadline = self
             .deadline
             .for_attempt(self.request.attempt_timeout(&self.transport.shared.settings));
 
         let Some(sent) = self.send_in_time(&local).await else {
-            let effect = self.request.progress.effect();
-            let when = match effect {
-                Effect::NotProcessed => "while connecting or sending",
-                Effect::MaybeProcessed => "waiting for the reply",
-            };
-            return Err(self.deadline.failure(when, effect));
+            let is_sent = self.trace.progress.stage().may_be_processed();
+            let when =
+                if is_sent { "waiting for the reply" } else { "while connecting or sending" };
+            return Err(self.deadline.failure(when));
         };
         let (head, body) = sent?;
-        let wants_redirect = self.request.operation.reply == ReplyKind::Redirect;
-        if head.status.is_success() || (head.status.is_redirection() && wants_redirect) {
+        if Verdict::of(head.status.as_u16(), self.request.wants_redirect()) == Verdict::Accepted {
             self.accepted(head, body)
         } else {
             Err(Box::pin(self.refused(head, body)).await)
@@ -100,10 +99,11 @@ impl Attempt<'_> {
     /// `None` if the time runs out. After that a reply is still read, but nothing more is sent.
     async fn send_in_time(&mut self, local: &PerRuntime) -> Option<Result<(Parts, Body), Failure>> {
         let deadline = self.deadline;
-        let progress = &self.request.progress;
+        let (request, first) = (self.request, self.trace.progress.clone());
         let mut sending = pin!(self.send_and_follow(local));
         let unless_late = poll_fn(|context| {
-            if !progress.may_be_processed() && deadline.has_passed() {
+            if deadline.has_passed() && !first.stage().may_be_processed() && !request.is_in_doubt()
+            {
                 return Poll::Ready(None);
             }
             sending.as_mut().poll(context).map(Some)
@@ -138,6 +138,7 @@ impl Attempt<'_> {
                 self.trace.lease = None;
             }
             body.abandon();
+            self.trace.progress = Progress::default();
             redirected = Some(next);
             redirects += 1;
         }
@@ -174,7 +175,7 @@ impl Attempt<'_> {
             self.trace.lease.as_ref(),
         )
         .await
-        .map_err(Failure::unsent)?;
+        .map_err(Failure::permanent)?;
         self.send(local, &shared.home, head, &request.body).await
     }
 
@@ -195,14 +196,20 @@ impl Attempt<'_> {
         let shared = &*self.transport.shared;
         let request = self.request;
         let uri = origin.uri_of(head.url()).try_into().map_err(|_| {
-            Failure::unsent(Error::invalid_input("the inputs do not make a valid request"))
+            Failure::permanent(Error::invalid_input("the inputs do not make a valid request"))
         })?;
-        let delivery =
-            shared.settings.uses_pool().then(|| Box::new(self.delivery(local, origin)) as _);
+        let uses_pool = shared.settings.stack.uses_pool(self.trace.was_redirected_cross_origin);
+        let delivery = uses_pool.then(|| Box::new(self.delivery(local, origin)) as _);
         if delivery.is_none() && payload.length > 0 {
             head.headers_mut().insert(CONTENT_LENGTH, payload.length.into());
         }
-        let (handover, body) = Handover::new(payload, &request.progress, delivery);
+        let progress = self.trace.progress.clone();
+        if let Some(log) = &request.log {
+            log.add(&progress);
+        }
+        let secrets = headers::Secrets::of(request.credentials, head.headers());
+        let terms = Terms { progress, wants_redirect: request.wants_redirect(), secrets, delivery };
+        let (handover, body) = Handover::new(payload, terms);
         let mut outgoing = HttpRequest::new(body);
         *outgoing.method_mut() = head.method().clone();
         *outgoing.uri_mut() = uri;
@@ -218,9 +225,7 @@ impl Attempt<'_> {
                 let (head, frames) = response.into_parts();
                 Ok((head, Body::new(frames, handover)))
             }
-            Err(source) => Err(handover.fail().unwrap_or_else(|| {
-                errors::from_stack(source, request.progress.effect(), &self.to_mask())
-            })),
+            Err(source) => Err(errors::from_stack(source, handover.fail(), &self.to_mask())),
         }
     }
 
@@ -232,11 +237,7 @@ impl Attempt<'_> {
             origin: origin.clone(),
             pool: local.pool.clone(),
             reuse: self.reuse(),
-            wants_redirect: self.request.operation.reply == ReplyKind::Redirect,
-            early: self
-                .early_connection
-                .take()
-                .map(|early| Box::pin(early.take(max_age)) as Taken<_>),
+            early: self.early_connection.take().map(|early| Box::pin(early.take(max_age)) as _),
             connect: Box::new(move |origin| {
                 Box::pin(async move { transport.connect(&origin, limits).await })
             }),
@@ -265,7 +266,6 @@ impl Attempt<'_> {
     fn accepted(&self, head: Parts, body: Body) -> Result<Incoming, Failure> {
         let shared = &*self.transport.shared;
         let request = self.request;
-        request.progress.advance(Sent::AcceptedEarly);
         shared.throttle.succeeded();
         if let Some(lease) = &self.trace.lease {
             token::adopt_renewal(shared, request.credentials, lease, &head.headers);
@@ -274,7 +274,7 @@ impl Attempt<'_> {
             Ok(verifier) => Ok(Incoming::new(head, body, verifier)),
             Err(error) => {
                 let reply = Incoming::new(head, body, None).take_reply(Bytes::new());
-                Err(Failure::unusable_reply(error).with_reply(reply))
+                Err(Failure::permanent(error).with_reply(reply))
             }
         }
     }
@@ -283,15 +283,11 @@ impl Attempt<'_> {
         body.stop_upload();
         let shared = &*self.transport.shared;
         let status = head.status.as_u16();
-        let effect = match refusal::rules_out_processing(status) {
-            true => Effect::NotProcessed,
-            false => self.request.progress.effect(),
-        };
         let outlook = if is_transient(status) { Outlook::Transient } else { Outlook::Permanent };
         let wait = throttle::retry_after(&head.headers).filter(|_| outlook == Outlook::Transient);
 
         let mut deadline = self.deadline;
-        if self.request.progress.get() != Sent::Fully {
+        if !self.trace.progress.stage().is_written() {
             deadline.at = deadline.at.min(after(EARLY_REFUSAL_TIME));
         }
         let mut incoming = Incoming::new(head, body, None);
@@ -301,7 +297,7 @@ impl Attempt<'_> {
         if let Some(advice) = self.advice_for(status) {
             error = error.with_advice(advice);
         }
-        Failure { error, outlook, effect }
+        Failure { error, outlook }
     }
 
     /// The slip in the client's settings that could explain a refusal.

@@ -21,8 +21,7 @@ use self::{attempt::Attempt, early::EarlyConnection};
 use super::{
     client::{Transport, throttle},
     deadline::Deadline,
-    failure::{Effect, Failure, Outlook},
-    progress::Sent,
+    failure::{Failure, Outlook},
     reply::{answer::Answer, incoming::Incoming},
     request::{Request, Trace},
 };
@@ -149,22 +148,19 @@ impl Exchange {
             &std::mem::replace(&mut self.span, Span::none()),
             &failure.error,
         );
-        if !failure.is_in_doubt(operation) {
-            self.request.progress.set(Sent::Nothing);
-        }
         self.needs_new_connection = matches!(
             failure.error.kind(),
             ErrorKind::Connection | ErrorKind::Timeout | ErrorKind::Server
         );
         self.hold_client(&failure.error);
-        if failure.is_in_doubt(operation) {
-            return Err(failure.into_error(operation));
+        if self.request.is_in_doubt() {
+            return Err(self.request.ending(failure.error));
         }
         if failure.error.status() == Some(401) && self.discard_token() {
             return Ok(());
         }
         let Some(due) = self.after_hold(&failure).or_else(|| self.after_backoff(&failure)) else {
-            return Err(failure.into_error(operation));
+            return Err(self.request.ending(failure.error));
         };
         tracing::debug!(operation = operation.name, kind = ?failure.error.kind(), "retrying");
         sleep_until(due).await;
@@ -207,7 +203,7 @@ impl Exchange {
         let longest = shared.settings.patience.as_ref()?.longest;
         let jitter = throttle::backoff(shared.settings.backoff, 1) / 4;
         let wait = shared.throttle.held_until()? - Instant::now() + jitter;
-        let was_held_back = failure.effect == Effect::NotProcessed
+        let was_held_back = !self.last_attempt.progress.stage().may_be_processed()
             && matches!(failure.error.kind(), ErrorKind::RateLimited | ErrorKind::Timeout);
         let is_worth_it = failure.outlook == Outlook::Transient || was_held_back;
         if !is_worth_it || self.waits >= MOST_WAITS || self.waited + wait > longest {

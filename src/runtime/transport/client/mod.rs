@@ -83,7 +83,7 @@ impl Transport {
         warn_of_idle_settings(api, &settings);
         let shared = Shared {
             api,
-            service: settings.stack.build(pool_service())?,
+            service: settings.stack.build(pool_service(), &home)?,
             connector: Connector::new(&settings, &home)?,
             home,
             headers,

@@ -7,7 +7,11 @@ use std::error::Error as StdError;
 
 use crate::runtime::{
     error::{Error, ErrorKind},
-    transport::failure::{Effect, Failure, Outlook},
+    transport::{
+        failure::{Failure, Outlook},
+        progress::{Progress, Verdict},
+        stack::{BoxError, Report, outside_error},
+    },
 };
 
 /// The TLS alerts with which a server turns a client away.
@@ -65,45 +69,50 @@ pub(crate) fn cannot_connect(cause: &(dyn StdError + 'static)) -> Failure {
     let letters = letters_of(cause);
     if is_refused_handshake(&letters) || WRONG_SETTINGS.iter().any(|words| letters.contains(words))
     {
-        return Failure::unsent(error.permanent());
+        return Failure::permanent(error.permanent());
     }
-    Failure::transient(error, Effect::NotProcessed)
+    Failure::transient(error)
 }
 
-/// For an error before the head of the reply. `effect` is by how much was written.
-pub(crate) fn broken(cause: &hyper::Error, effect: Effect) -> Failure {
+/// For an error before the head of the reply.
+pub(crate) fn broken(cause: &hyper::Error, progress: &Progress) -> Failure {
     // Reading the file to upload failed.
     if let Some(ours) = causes(cause).find_map(|cause| cause.downcast_ref::<Error>()) {
-        return Failure::unsent(ours.clone());
+        return Failure::permanent(ours.clone());
     }
     // In TLS 1.3 the client's side of the handshake ends first, so the request is written before the
     // server's refusal is read.
     if is_refused_handshake(&letters_of(cause)) {
+        progress.answered(Verdict::Declined);
         return cannot_connect(cause);
     }
-    Failure::transient(described(ErrorKind::Connection, "the connection broke", cause), effect)
+    Failure::transient(described(ErrorKind::Connection, "the connection broke", cause))
 }
 
 pub(crate) fn cut_off(cause: &hyper::Error) -> Failure {
     let error = described(ErrorKind::Connection, "the reply was cut off", cause);
-    Failure::transient(error, Effect::MaybeProcessed)
+    Failure::transient(error)
 }
 
-/// For the error of a layer, or of the user's service. `effect` is by how much was handed over, whatever
-/// the error says. Nobody has checked its words, so they are left out if they could hold a URL or a secret.
-pub(crate) fn from_stack(
-    source: Box<dyn StdError + Send + Sync>,
-    effect: Effect,
-    private: &[String],
-) -> Failure {
+/// For the error that came out of the layers. Nobody has checked its words, so they are left out if they
+/// could hold a URL or a secret.
+pub(crate) fn from_stack(source: BoxError, report: Option<Report>, private: &[String]) -> Failure {
+    let (subject, is_permanent) = match report {
+        Some(Report::Failed(failure)) => return failure,
+        Some(Report::ServiceFailed) => {
+            ("the HTTP service failed", cannot_connect(&*source).outlook == Outlook::Permanent)
+        }
+        Some(Report::DoubtfulEnd) | None => ("a layer ended the request", true),
+    };
     let words = innermost_cause(&*source);
     let is_safe = !words.contains(['/', '?']) && !private.iter().any(|text| words.contains(text));
     let cause = match is_safe {
-        true => format!("the HTTP service failed: {words}"),
-        false => "the HTTP service failed; the error's source says why".to_owned(),
+        true => format!("{subject}: {words}"),
+        false => format!("{subject}; the error's source says why"),
     };
-    let outlook = cannot_connect(&*source).outlook;
-    let error = Error::new(ErrorKind::Connection, cause).with_source(source);
-    let error = if outlook == Outlook::Permanent { error.permanent() } else { error };
-    Failure { error, outlook, effect }
+    let error = outside_error(&cause, source);
+    match error.kind() {
+        ErrorKind::Connection if is_permanent => Failure::permanent(error.permanent()),
+        _ => Failure::transient(error),
+    }
 }

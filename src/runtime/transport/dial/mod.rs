@@ -21,7 +21,7 @@ use self::{
     tls::Tls,
 };
 use super::{
-    failure::{Effect, Failure},
+    failure::Failure,
     origin::{Address, Origin},
     settings::Settings,
 };
@@ -96,7 +96,7 @@ impl Connector {
         let opening = self.open_layers(settings, origin, timeout);
         tokio::time::timeout(timeout, opening).await.unwrap_or_else(|_| {
             let cause = format!("cannot connect: timed out after {timeout:?}");
-            Err(Failure::transient(Error::new(ErrorKind::Connection, cause), Effect::NotProcessed))
+            Err(Failure::transient(Error::new(ErrorKind::Connection, cause)))
         })
     }
 
@@ -108,7 +108,9 @@ impl Connector {
     ) -> Result<Socket, Failure> {
         let proxy = match *origin == self.home {
             true => self.home_proxy.clone(),
-            false => Proxy::for_origin(origin, settings.proxy.as_ref()).map_err(Failure::unsent)?,
+            false => {
+                Proxy::for_origin(origin, settings.proxy.as_ref()).map_err(Failure::permanent)?
+            }
         };
         let mut socket = match &proxy {
             Some(proxy) => self.through(proxy, settings, origin, timeout).await?,
@@ -148,7 +150,7 @@ impl Connector {
         peer: &Address,
         stream: Box<dyn Stream>,
     ) -> Result<Box<dyn Stream>, Failure> {
-        let tls = self.tls(settings, peer).map_err(Failure::unsent)?;
+        let tls = self.tls(settings, peer).map_err(Failure::permanent)?;
         tls.handshake(&peer.host, stream).await.map_err(|error| errors::cannot_connect(&*error))
     }
 }

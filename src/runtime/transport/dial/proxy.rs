@@ -11,7 +11,7 @@ use crate::runtime::{
     transport::origin::{Address, Origin},
 };
 
-/// In order of precedence. They apply to HTTPS only: a proxy could read a plain request's credentials.
+/// In order of precedence.
 const PROXY_VARIABLES: [&str; 4] = ["HTTPS_PROXY", "https_proxy", "ALL_PROXY", "all_proxy"];
 const EXEMPTION_VARIABLES: [&str; 2] = ["NO_PROXY", "no_proxy"];
 
@@ -80,7 +80,7 @@ impl Proxy {
         if let Some(address) = given {
             return Self::parse("the proxy", address.expose()).map(Some);
         }
-        if origin.is_loopback() || !origin.is_https() || is_exempt(origin)? {
+        if !origin.may_take_environments_proxy() || is_exempt(origin)? {
             return Ok(None);
         }
         let variable = first_set(&PROXY_VARIABLES)?;

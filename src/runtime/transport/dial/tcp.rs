@@ -60,7 +60,7 @@ impl Tcp {
     }
 
     pub(crate) async fn connect(address: &Address, timeout: Duration) -> Result<Self, Failure> {
-        let uri = address.to_uri().map_err(Failure::unsent)?;
+        let uri = address.to_uri().map_err(Failure::permanent)?;
         match configured(HttpConnector::new(), timeout).call(uri).await {
             Ok(stream) => Ok(Self::new(stream.into_inner())),
             Err(error) => Err(errors::cannot_connect(&error)),

@@ -17,10 +17,7 @@ use super::{
 };
 use crate::runtime::{
     error::{Error, ErrorKind, is_transient},
-    transport::{
-        failure::{Effect, Failure},
-        origin::Address,
-    },
+    transport::{failure::Failure, origin::Address},
 };
 
 const LONGEST_HEAD: usize = 16 << 10;
@@ -39,8 +36,8 @@ pub(crate) async fn http(
     };
     let error = Error::new(ErrorKind::Connection, cause);
     Err(match is_transient(status) {
-        true => Failure::transient(error, Effect::NotProcessed),
-        false => Failure::unsent(error.permanent()),
+        true => Failure::transient(error),
+        false => Failure::permanent(error.permanent()),
     })
 }
 
@@ -83,8 +80,8 @@ pub(crate) async fn socks(
             resolve(server, socks.version).await.map_err(|error| cannot_connect(&error))?
         }
     };
-    let server = server.to_uri().map_err(Failure::unsent)?;
-    let address = proxy.address.to_uri().map_err(Failure::unsent)?;
+    let server = server.to_uri().map_err(Failure::permanent)?;
+    let address = proxy.address.to_uri().map_err(Failure::permanent)?;
     let connector = tcp::configured(HttpConnector::new(), timeout);
     let stream = match socks.version {
         SocksVersion::Four => SocksV4::new(address, connector).call(server).await,

@@ -18,8 +18,8 @@ use crate::runtime::{
     error::Error,
     transport::{
         dial::errors,
-        progress::Sent,
-        stack::{Claim, cut_short},
+        progress,
+        stack::{Claim, Report, answered_early},
     },
 };
 
@@ -92,18 +92,17 @@ impl hyper::body::Body for Body {
                 None => Stage::Read,
                 Some(Err(_)) if arriving.ending == Ending::Close => Stage::Broken,
                 Some(Err(error)) => {
-                    return Poll::Ready(Some(Err(claim.report(errors::cut_off(&error)))));
+                    return Poll::Ready(Some(Err(claim.fail(errors::cut_off(&error)))));
                 }
             };
         }
-        if arriving.connection.sent() == Sent::AcceptedEarly
+        if arriving.connection.stage() == progress::Stage::AcceptedEarly
             && !ready!(arriving.connection.poll_finish_writing(context))
         {
-            let cause = "the server answered before the upload ended, and did not get the rest";
-            return Poll::Ready(Some(Err(claim.report(cut_short(cause)))));
+            return Poll::Ready(Some(Err(claim.fail(answered_early()))));
         }
         if slot.take().is_some_and(|ended| !ended.finish()) {
-            claim.report_doubtful_end();
+            claim.report(Report::DoubtfulEnd);
         }
         Poll::Ready(None)
     }
@@ -137,7 +136,7 @@ impl Arriving {
     fn release(self) {
         drop(self.frames);
         if let Some(pool) = self.pool.upgrade()
-            && self.connection.sent() == Sent::Fully
+            && self.connection.stage().is_written()
         {
             pool.put(self.connection);
         }

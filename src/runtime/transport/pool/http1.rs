@@ -18,9 +18,9 @@ use crate::runtime::{
     sync::lock,
     transport::{
         dial::{Connector, Route, Socket, Tcp, errors},
-        failure::{Effect, Failure},
+        failure::Failure,
         origin::Origin,
-        progress::Sent,
+        progress::{Progress, Stage},
         settings::Settings,
         stack::HttpRequest,
     },
@@ -72,7 +72,7 @@ impl Connection {
         let socket = MeteredSocket::new(stream, tcp.clone(), writing.clone());
         let (sender, driver) = http1::handshake(TokioIo::new(socket))
             .await
-            .map_err(|error| errors::broken(&error, Effect::NotProcessed))?;
+            .map_err(|error| errors::broken(&error, &Progress::default()))?;
         Ok(Self {
             origin: origin.clone(),
             route,
@@ -123,7 +123,7 @@ impl Connection {
         let request = request.map(|body| MeteredBody::begin(body, &self.writing));
         let request = self.addressed(request).map_err(|error| {
             let what = "the inputs do not make a valid request";
-            Failure::unsent(errors::described(ErrorKind::InvalidInput, what, &error))
+            Failure::permanent(errors::described(ErrorKind::InvalidInput, what, &error))
         })?;
         self.idle_since = Instant::now();
         let mut reply = pin!(self.sender.send_request(request));
@@ -131,7 +131,7 @@ impl Connection {
             self.drive(context);
             reply.as_mut().poll(context)
         });
-        let response = reply.await.map_err(|error| errors::broken(&error, progress.effect()))?;
+        let response = reply.await.map_err(|error| errors::broken(&error, &progress))?;
         self.announced_idle_time = announced_idle_time(response.headers());
         Ok(response)
     }
@@ -154,8 +154,8 @@ impl Connection {
         Ok(request)
     }
 
-    pub(crate) fn sent(&self) -> Sent {
-        lock(&self.writing).progress.get()
+    pub(crate) fn stage(&self) -> Stage {
+        lock(&self.writing).progress.stage()
     }
 
     pub(crate) fn stop_writing(&self) {
@@ -165,7 +165,7 @@ impl Connection {
     /// Writes the rest of the request, and says whether all of it was sent.
     pub(crate) fn poll_finish_writing(&mut self, context: &mut Context<'_>) -> Poll<bool> {
         self.drive(context);
-        if self.sent() == Sent::Fully {
+        if self.stage().is_written() {
             Poll::Ready(true)
         } else if self.is_closed() || lock(&self.writing).is_stopped {
             Poll::Ready(false)

@@ -17,5 +17,5 @@ mod socket;
 pub(crate) use self::{
     http1::Connection,
     idle::{Pool, Reuse},
-    service::{Delivery, Taken, pool_service},
+    service::{Delivery, pool_service},
 };

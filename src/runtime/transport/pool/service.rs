@@ -10,23 +10,20 @@ use crate::runtime::{
     transport::{
         failure::Failure,
         origin::Origin,
-        progress::Sent,
+        progress::Verdict,
         stack::{BoxError, Claim, HttpRequest, HttpResponse, HttpService, ResponseBody},
     },
 };
 
-/// A connection that is to be had by waiting.
-pub(crate) type Taken<T> = BoxFuture<'static, T>;
+type Connecting = BoxFuture<'static, Result<Connection, Failure>>;
 
-/// How one request is to be sent. It travels in the body, where no layer can lose it.
+/// How the pool is to send one request.
 pub(crate) struct Delivery {
     pub origin: Origin,
     pub pool: Weak<Pool>,
     pub reuse: Reuse,
-    /// Whether a redirect is this operation's success.
-    pub wants_redirect: bool,
-    pub early: Option<Taken<Option<Connection>>>,
-    pub connect: Box<dyn FnOnce(Origin) -> Taken<Result<Connection, Failure>> + Send>,
+    pub early: Option<BoxFuture<'static, Option<Connection>>>,
+    pub connect: Box<dyn FnOnce(Origin) -> Connecting + Send>,
 }
 
 pub(crate) fn pool_service() -> HttpService {
@@ -43,9 +40,9 @@ impl Drop for Working {
 }
 
 async fn send(request: HttpRequest) -> Result<HttpResponse, BoxError> {
-    let (claim, delivery) = request.body().claim::<Delivery>();
-    let working = Working(claim);
-    let refuse = |cause| Err(Failure::unsent(Error::config(cause)));
+    let working = Working(request.body().claim());
+    let delivery = request.body().give_to_pool::<Delivery>();
+    let refuse = |cause| Err(Failure::permanent(Error::config(cause)));
     let outcome = match delivery {
         None => refuse("a layer read the request's body, so it cannot be sent"),
         Some(delivery) if !delivery.origin.is_that_of(request.uri()) => {
@@ -53,7 +50,7 @@ async fn send(request: HttpRequest) -> Result<HttpResponse, BoxError> {
         }
         Some(delivery) => delivery.send(request, &working.0).await,
     };
-    outcome.map_err(|failure| working.0.report(failure).into())
+    outcome.map_err(|failure| working.0.fail(failure).into())
 }
 
 impl Delivery {
@@ -71,14 +68,11 @@ impl Delivery {
             (None, Some((idle, trial))) => (idle, Some(trial)),
             (None, None) => ((self.connect)(self.origin).await?, None),
         };
-        let (head, frames) = connection.send(request).await?.into_parts();
+        let (mut head, frames) = connection.send(request).await?.into_parts();
         if let Some(trial) = trial {
             trial.pass();
         }
-        if head.status.is_success() || (head.status.is_redirection() && self.wants_redirect) {
-            progress.advance(Sent::AcceptedEarly);
-        } else if progress.get() != Sent::Fully {
-            // The rest of an upload must not follow a refusal, or the server might process it.
+        if claim.answered(&mut head) != Verdict::Accepted && !progress.stage().is_written() {
             connection.stop_writing();
         }
         let is_kept = self.reuse != Reuse::Never && !head.status.is_server_error();

@@ -16,7 +16,7 @@ use crate::runtime::{
     sync::lock,
     transport::{
         dial::{Stream, Tcp},
-        progress::{SendProgress, Sent},
+        progress::{Progress, Stage},
         stack::RequestBody,
     },
 };
@@ -24,7 +24,7 @@ use crate::runtime::{
 /// What both ends know of the request that is being written.
 #[derive(Default)]
 pub(crate) struct Writing {
-    pub progress: SendProgress,
+    pub progress: Progress,
     /// Bytes of the body that hyper has not taken yet.
     body_left: u64,
     /// Set when a write fails, or when the server refuses the request. Nothing is written after it.
@@ -75,15 +75,15 @@ impl MeteredSocket {
     }
 
     fn record_write(&self) {
-        lock(&self.writing).progress.advance(Sent::Partly);
+        lock(&self.writing).progress.wrote_part();
     }
 
     /// hyper flushes only once its own buffer is empty, and a flush empties that of TLS.
     fn record_flush(&mut self) {
         self.has_unflushed = false;
         let writing = lock(&self.writing);
-        if writing.body_left == 0 && writing.progress.get() != Sent::Nothing {
-            writing.progress.set(Sent::Fully);
+        if writing.body_left == 0 && writing.progress.stage() != Stage::Unsent {
+            writing.progress.wrote_all();
         }
     }
 }

@@ -12,7 +12,6 @@ use crate::runtime::{
     spec::{Kind, Operation, Presence, Shape},
     transport::{
         client::Transport,
-        failure::Failure,
         request::{Request, Trace},
     },
     wire::{
@@ -108,7 +107,17 @@ impl Answer {
             Reply { body: self.as_sent.clone(), ..self.reply.clone() },
             &private,
         );
-        Failure::unusable_reply(error).into_error(self.operation)
+        self.ending(error)
+    }
+
+    /// A recalled reply was paid for, if its operation creates something.
+    fn ending(&self, error: Error) -> Error {
+        match &self.request {
+            Some(request) => request.ending(error),
+            None => {
+                error.with_operation(self.operation).maybe_processed(!self.operation.repeatable)
+            }
+        }
     }
 
     /// The error for one record of a list, which has that record as its body.
@@ -180,7 +189,7 @@ impl Answer {
             if operation.repeatable {
                 reply.body.clear();
             }
-            return Err(Failure::unusable_reply(error).with_reply(reply).into_error(operation));
+            return Err(self.ending(error.with_reply(reply)));
         }
         Ok(())
     }

@@ -4,7 +4,6 @@ use std::pin::pin;
 
 use bytes::Bytes;
 use hyper::http::response::Parts;
-use reqwest::header::AUTHORIZATION;
 
 use super::encoding::Inflater;
 use crate::runtime::{
@@ -13,7 +12,7 @@ use crate::runtime::{
     sync::reply_by,
     transport::{
         deadline::Deadline,
-        failure::{Effect, Failure},
+        failure::Failure,
         stack::{Body, cut_short},
     },
 };
@@ -82,7 +81,7 @@ impl Decoding {
                 if self.has_ended { self.inflater.finish() } else { self.inflater.step() };
             let decoded = decoded.map_err(|error| {
                 let cause = format!("the reply's compression cannot be undone: {error}");
-                Failure::unusable_reply(Error::new(ErrorKind::Decode, cause))
+                Failure::permanent(Error::new(ErrorKind::Decode, cause))
             })?;
             if let Some(verifier) = &mut self.verifier {
                 verifier.add(&decoded);
@@ -143,7 +142,7 @@ impl Incoming {
         if as_sent.matches() || as_decoded.is_some_and(|verifier| verifier.matches()) {
             return Ok(());
         }
-        Err(Failure::unusable_reply(as_sent.refusal("the reply", "")))
+        Err(Failure::permanent(as_sent.refusal("the reply", "")))
     }
 
     /// As much of the reply as arrives within the limits, and why the rest did not.
@@ -160,7 +159,7 @@ impl Incoming {
         let failure = match read {
             Ok(_) if self.source.body.may_be_cut() && !is_whole_json(&body) => Some(possibly_cut()),
             Ok(read) => read.err(),
-            Err(_) => Some(deadline.failure("reading the reply", Effect::MaybeProcessed)),
+            Err(_) => Some(deadline.failure("reading the reply")),
         };
         let body = match failure.as_ref().map(|failure| failure.error.kind()) {
             Some(ErrorKind::BadSignature) => Bytes::new(),
@@ -194,10 +193,7 @@ impl Incoming {
 
     /// The reply with this body. It takes the headers.
     pub fn take_reply(&mut self, body: Bytes) -> Reply {
-        let mut headers = std::mem::take(&mut self.head.headers);
-        if let Some(token) = headers.get_mut(AUTHORIZATION) {
-            token.set_sensitive(true);
-        }
+        let headers = std::mem::take(&mut self.head.headers);
         Reply { status: self.head.status.as_u16(), headers, body }
     }
 }
@@ -215,5 +211,5 @@ fn possibly_cut() -> Failure {
 fn too_large(limit: usize) -> Failure {
     let cause =
         format!("the reply is over the limit of {limit} bytes; `max_reply_bytes` raises it");
-    Failure::unusable_reply(Error::new(ErrorKind::ReplyTooLarge, cause))
+    Failure::permanent(Error::new(ErrorKind::ReplyTooLarge, cause))
 }

@@ -8,14 +8,6 @@ use crate::runtime::{
     wire::{escape, mend_surrogates, text_of},
 };
 
-/// Whether HTTP says that a request with this status was not carried out.
-///
-/// A 408 can come from a gateway that had passed the request on. A 302 or a 303 often points to the
-/// result of the request.
-pub(crate) fn rules_out_processing(status: u16) -> bool {
-    matches!(status, 301 | 307 | 308 | 400..=407 | 409..500 | 505 | 511)
-}
-
 /// The error for a reply that is no success.
 pub(crate) fn error_for(reply: Reply, private: &[String]) -> Error {
     let kind = ErrorKind::of_status(reply.status);

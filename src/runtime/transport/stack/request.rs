@@ -10,14 +10,18 @@ use std::{
 
 use bytes::Bytes;
 use futures_util::{StreamExt, stream::BoxStream};
-use hyper::body::{Frame, SizeHint};
+use hyper::{
+    body::{Frame, SizeHint},
+    http::response::Parts,
+};
 
 use crate::runtime::{
     error::{Error, ErrorKind, Result},
     sync::lock,
     transport::{
         failure::Failure,
-        progress::{SendProgress, Sent},
+        headers::Secrets,
+        progress::{Progress, Verdict},
     },
     upload::Payload,
 };
@@ -40,23 +44,29 @@ pub struct AttemptInfo {
 /// A request's body, for a layer or a service. It can be read once, and only while its attempt lasts.
 pub struct RequestBody(Arc<Mutex<State>>);
 
+/// What the attempt tells whoever sends its request. It travels in the body, where no layer can lose it.
+pub(crate) struct Terms {
+    pub progress: Progress,
+    /// Whether a redirect is this operation's success.
+    pub wants_redirect: bool,
+    pub secrets: Secrets,
+    /// The pool's `Delivery`, if the pool is to send it. The pool imports this file, so its type is not named.
+    pub delivery: Option<Box<dyn Any + Send>>,
+}
+
 struct State {
     /// `None` once the attempt has taken the rest back.
     chunks: Option<BoxStream<'static, Result<Bytes>>>,
     length: u64,
     left: u64,
-    progress: SendProgress,
-    taker: Taker,
-    /// What the pool needs to know to send it.
-    instructions: Option<Box<dyn Any + Send>>,
-    /// A failure that is known exactly. A layer may change the error that says so.
-    failure: Option<Failure>,
-    may_be_cut: bool,
+    terms: Terms,
+    holder: Holder,
+    report: Option<Report>,
 }
 
 /// Who has the body, which says how to tell that the request was sent.
 #[derive(Clone, Copy, PartialEq)]
-enum Taker {
+enum Holder {
     /// A layer or the user's service. The request counts as sent with its last chunk.
     User,
     /// The pool, which counts the bytes that it writes.
@@ -65,13 +75,22 @@ enum Taker {
     PoolFinished,
 }
 
+/// What went wrong below the layers, which may change the error that says so.
+pub(crate) enum Report {
+    Failed(Failure),
+    /// The user's service gave an error.
+    ServiceFailed,
+    /// The reply ended with its connection, and nothing shows that the server meant it to.
+    DoubtfulEnd,
+}
+
 impl State {
     fn take_back(&mut self) {
         // A layer can move the pool's work to a task, which goes on writing what it has been given.
-        if self.chunks.take().is_some() && self.taker == Taker::Pool && self.left == 0 {
-            self.progress.set(Sent::Fully);
+        if self.chunks.take().is_some() && self.holder == Holder::Pool && self.left == 0 {
+            self.terms.progress.wrote_all();
         }
-        self.instructions = None;
+        self.terms.delivery = None;
     }
 }
 
@@ -79,23 +98,14 @@ impl State {
 pub(crate) struct Handover(Arc<Mutex<State>>);
 
 impl Handover {
-    pub fn new(
-        payload: &Payload,
-        progress: &SendProgress,
-        instructions: Option<Box<dyn Any + Send>>,
-    ) -> (Self, RequestBody) {
-        // A request with no body is whole as soon as the user's service has it.
-        let is_whole = payload.length == 0 && instructions.is_none();
-        progress.set(if is_whole { Sent::Fully } else { Sent::Nothing });
+    pub fn new(payload: &Payload, terms: Terms) -> (Self, RequestBody) {
         let state = Arc::new(Mutex::new(State {
             chunks: Some(payload.chunks_to_send()),
             length: payload.length,
             left: payload.length,
-            progress: progress.clone(),
-            taker: Taker::User,
-            instructions,
-            failure: None,
-            may_be_cut: false,
+            terms,
+            holder: Holder::User,
+            report: None,
         }));
         (Self(state.clone()), RequestBody(state))
     }
@@ -104,15 +114,15 @@ impl Handover {
         lock(&self.0).take_back();
     }
 
-    /// Ends the request, and gives the failure if the pool or the body reported one.
-    pub fn fail(&self) -> Option<Failure> {
+    /// Ends the request.
+    pub fn fail(&self) -> Option<Report> {
         let mut state = lock(&self.0);
         state.take_back();
-        state.failure.take()
+        state.report.take()
     }
 
     pub fn may_be_cut(&self) -> bool {
-        lock(&self.0).may_be_cut
+        matches!(lock(&self.0).report, Some(Report::DoubtfulEnd))
     }
 }
 
@@ -122,40 +132,75 @@ impl Drop for Handover {
     }
 }
 
-/// The pool's side of a [`RequestBody`].
+/// The sender's side of a [`RequestBody`]: the pool's, or that of the hand-over to the user's service.
 #[derive(Clone)]
 pub(crate) struct Claim(Arc<Mutex<State>>);
 
 impl Claim {
+    /// The first report is the cause of any later one.
+    pub fn report(&self, report: Report) {
+        lock(&self.0).report.get_or_insert(report);
+    }
+
     /// Keeps the failure for the attempt, and gives its error for the layers.
-    pub fn report(&self, failure: Failure) -> Error {
+    pub fn fail(&self, failure: Failure) -> Error {
         let error = failure.error.clone();
-        lock(&self.0).failure = Some(failure);
+        self.report(Report::Failed(failure));
         error
     }
 
-    pub fn report_doubtful_end(&self) {
-        lock(&self.0).may_be_cut = true;
+    /// Takes note of the reply's head, before any layer can change it or log it.
+    pub fn answered(&self, head: &mut Parts) -> Verdict {
+        let mut state = lock(&self.0);
+        let verdict = Verdict::of(head.status.as_u16(), state.terms.wants_redirect);
+        state.terms.progress.answered(verdict);
+        state.terms.secrets.mark_in(&mut head.headers);
+        // The rest of an upload must not follow a refusal, or the server might process it.
+        if verdict != Verdict::Accepted {
+            state.chunks = None;
+        }
+        verdict
     }
 
     pub fn finish(&self) {
-        lock(&self.0).taker = Taker::PoolFinished;
+        lock(&self.0).holder = Holder::PoolFinished;
+    }
+
+    /// How many bytes of the body have not been read yet.
+    pub fn left(&self) -> u64 {
+        lock(&self.0).left
     }
 }
 
 impl RequestBody {
-    /// For the pool. The instructions are missing if the attempt is over, or a layer has read the body.
-    pub(crate) fn claim<T: 'static>(&self) -> (Claim, Option<Box<T>>) {
-        let mut state = lock(&self.0);
-        let instructions = state.instructions.take().filter(|_| state.left == state.length);
-        if instructions.is_some() {
-            state.taker = Taker::Pool;
-        }
-        (Claim(self.0.clone()), instructions.and_then(|given| given.downcast().ok()))
+    pub(crate) fn claim(&self) -> Claim {
+        Claim(self.0.clone())
     }
 
-    pub(crate) fn progress(&self) -> SendProgress {
-        lock(&self.0).progress.clone()
+    pub(crate) fn is_for_pool(&self) -> bool {
+        lock(&self.0).terms.delivery.is_some()
+    }
+
+    /// `None` if the attempt is over, or a layer has read the body.
+    pub(crate) fn give_to_pool<T: 'static>(&self) -> Option<Box<T>> {
+        let mut state = lock(&self.0);
+        let delivery = state.terms.delivery.take().filter(|_| state.left == state.length)?;
+        state.holder = Holder::Pool;
+        delivery.downcast().ok()
+    }
+
+    /// False if the attempt is over.
+    pub(crate) fn give_to_service(&self) -> bool {
+        let state = lock(&self.0);
+        // A request with no body is whole as soon as the service has it.
+        if state.chunks.is_some() && state.length == 0 {
+            state.terms.progress.wrote_all();
+        }
+        state.chunks.is_some()
+    }
+
+    pub(crate) fn progress(&self) -> Progress {
+        lock(&self.0).terms.progress.clone()
     }
 
     /// How many bytes have not been read yet.
@@ -183,11 +228,15 @@ impl hyper::body::Body for RequestBody {
         let chunk = ready!(chunks.poll_next_unpin(context));
         match &chunk {
             Some(Ok(chunk)) => state.left = state.left.saturating_sub(chunk.len() as u64),
-            Some(Err(error)) => state.failure = Some(Failure::unsent(error.clone())),
+            Some(Err(error)) => {
+                state.report = Some(Report::Failed(Failure::permanent(error.clone())))
+            }
             None => {}
         }
-        if state.taker == Taker::User {
-            state.progress.advance(if state.left == 0 { Sent::Fully } else { Sent::Partly });
+        match state.holder {
+            Holder::User if state.left == 0 => state.terms.progress.wrote_all(),
+            Holder::User => state.terms.progress.wrote_part(),
+            Holder::Pool | Holder::PoolFinished => {}
         }
         Poll::Ready(chunk.map(|chunk| chunk.map(Frame::data)))
     }

@@ -1,7 +1,9 @@
 //! A reply's body, on its way up through the layers.
 
 use std::{
-    fmt,
+    error::Error as StdError,
+    fmt, io,
+    iter::successors,
     pin::Pin,
     task::{Context, Poll},
 };
@@ -10,10 +12,10 @@ use bytes::Bytes;
 use http_body_util::{BodyExt, combinators::UnsyncBoxBody};
 use hyper::body::{Body as HttpBody, Frame, SizeHint};
 
-use super::{BoxError, Handover};
+use super::{BoxError, Handover, Report};
 use crate::runtime::{
     error::{Error, ErrorKind},
-    transport::failure::{Effect, Failure},
+    transport::failure::Failure,
 };
 
 type Polled = Poll<Option<Result<Frame<Bytes>, BoxError>>>;
@@ -110,13 +112,10 @@ impl Body {
     }
 
     fn failure(&self, source: BoxError) -> Failure {
-        let mut failure = self.handover.fail().unwrap_or_else(|| {
-            let failure = cut_short("the reply was cut off");
-            Failure { error: failure.error.with_source(source), ..failure }
-        });
-        // The server has answered, whatever went wrong with the rest of the request.
-        failure.effect = Effect::MaybeProcessed;
-        failure
+        match self.handover.fail() {
+            Some(Report::Failed(failure)) => failure,
+            _ => Failure::transient(outside_error("the reply was cut off", source)),
+        }
     }
 
     pub fn abandon(&mut self) {
@@ -125,5 +124,25 @@ impl Body {
 }
 
 pub(crate) fn cut_short(cause: &str) -> Failure {
-    Failure::transient(Error::new(ErrorKind::Connection, cause), Effect::MaybeProcessed)
+    Failure::transient(Error::new(ErrorKind::Connection, cause))
+}
+
+pub(crate) fn answered_early() -> Failure {
+    cut_short("the server answered before the upload ended, and did not get the rest")
+}
+
+/// For an error of a layer or of the user's service, which may be a timeout.
+pub(crate) fn outside_error(cause: &str, source: BoxError) -> Error {
+    let is_timeout = |error: &(dyn StdError + 'static)| {
+        error.is::<tower::timeout::error::Elapsed>()
+            || error.is::<tokio::time::error::Elapsed>()
+            || error.downcast_ref().is_some_and(reqwest::Error::is_timeout)
+            || error
+                .downcast_ref()
+                .is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::TimedOut)
+    };
+    let is_timeout =
+        successors(Some(&*source as &dyn StdError), |&error| error.source()).any(is_timeout);
+    Error::new(if is_timeout { ErrorKind::Timeout } else { ErrorKind::Connection }, cause)
+        .with_source(source)
 }
