@@ -75,6 +75,24 @@ pub(crate) fn current_runtime() -> Result<runtime::Id> {
     })
 }
 
+/// Makes a loop give way to other tasks and to its timeout, although its input is always ready.
+///
+/// Tokio's own budget does not count what lies in a buffer, and is off in a blocking call.
+#[derive(Default)]
+pub(crate) struct Fairness {
+    steps: u32,
+}
+
+impl Fairness {
+    pub async fn step(&mut self) {
+        const STEPS_IN_A_TURN: u32 = 32;
+        self.steps = (self.steps + 1) % STEPS_IN_A_TURN;
+        if self.steps == 0 {
+            tokio::task::yield_now().await;
+        }
+    }
+}
+
 /// Runs file operations off the runtime's threads.
 pub(crate) async fn off_thread<T: Send + 'static>(
     work: impl FnOnce() -> io::Result<T> + Send + 'static,

@@ -207,6 +207,9 @@ impl<C> ClientBuilder<C> {
     }
 
     /// The longest JSON reply to accept, once decompressed. The default is 32 MiB.
+    ///
+    /// It also bounds what decoding may take, at about six times this or 16 MiB. A reply with more values than
+    /// that holds fails as too large, and is in the error's [`body`](crate::Error::body).
     pub fn max_reply_bytes(mut self, bytes: usize) -> Self {
         self.settings.max_reply_bytes = bytes;
         self

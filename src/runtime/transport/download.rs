@@ -18,6 +18,8 @@ use crate::runtime::{
     sync::{current_runtime, reply_by},
 };
 
+const MOST_LATE_CHUNKS: u32 = 4096;
+
 /// A file that has begun to arrive. The call's timeout runs on until it has been read.
 ///
 /// A file with a signature is checked before any of it is handed out or saved. One that is over
@@ -39,6 +41,8 @@ pub struct Download {
     length: Option<u64>,
     /// Bytes taken from `incoming`.
     received: u64,
+    /// Chunks taken after the deadline.
+    late_chunks: u32,
     handed_out: HandedOut,
 }
 
@@ -68,6 +72,7 @@ impl Download {
             length: incoming.length(),
             incoming,
             received: 0,
+            late_chunks: 0,
             handed_out: HandedOut::Nothing,
         })
     }
@@ -269,9 +274,12 @@ impl Download {
             reply_by(deadline.at, pin!(self.incoming.next())).await.map_err(|_| timed_out())??;
         let Some(chunk) = chunk else { return Ok(None) };
         // A timeout only ends a wait, and data that is always ready causes none. A file that was paid
-        // for is read for as long as it is ready.
-        if self.exchange.deadline.has_passed() && self.exchange.request.operation.repeatable {
-            return Err(timed_out());
+        // for is read on, as far as it can have arrived already.
+        if self.exchange.deadline.has_passed() {
+            self.late_chunks += 1;
+            if self.exchange.request.operation.repeatable || self.late_chunks > MOST_LATE_CHUNKS {
+                return Err(timed_out());
+            }
         }
         self.received += chunk.len() as u64;
         if self.received > settings.max_download_bytes {

@@ -1,8 +1,9 @@
 //! Posting each webhook to the user's server.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use reqwest::{Client, Url, redirect};
+use tokio::sync::Semaphore;
 
 use super::{Shared, webhooks::SignedWebhook};
 use crate::{Error, Result, Sandbox, runtime::sync::lock};
@@ -12,13 +13,15 @@ const LOOK_INTERVAL: Duration = Duration::from_millis(20);
 /// Veriff allows a handler this long.
 const TIME_TO_ANSWER: Duration = Duration::from_secs(5);
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
+/// Each takes a file descriptor, which a receiver that hangs keeps from the sandbox.
+const MOST_IN_FLIGHT: usize = 16;
 const ATTEMPTS: u32 = 10;
 
 impl Sandbox {
     /// From now on, posts Veriff's signed webhooks to `url`: the events `started` and `submitted`, each
     /// decision and each screening. A second call replaces the first.
     ///
-    /// They come in no set order. One that is not answered with 200 within 5 seconds is sent again, up to
+    /// They come in no set order, 16 at a time. One that is not answered with 200 within 5 seconds is sent again, up to
     /// 10 times in about a minute.
     ///
     /// ```
@@ -44,9 +47,10 @@ impl Sandbox {
             sessions.take_webhooks();
         }
         let poster = self.server.runtime.spawn(async move {
+            let sockets = Arc::new(Semaphore::new(MOST_IN_FLIGHT));
             loop {
                 for webhook in sessions.take_webhooks() {
-                    tokio::spawn(post(client.clone(), url.clone(), webhook));
+                    tokio::spawn(post(client.clone(), url.clone(), webhook, sockets.clone()));
                 }
                 tokio::time::sleep(LOOK_INTERVAL).await;
             }
@@ -79,13 +83,15 @@ fn client_for(url: &Url) -> Result<Client> {
     builder.build().map_err(|error| Error::config(format!("cannot set up HTTP: {error}")))
 }
 
-async fn post(client: Client, url: Url, webhook: SignedWebhook) {
+async fn post(client: Client, url: Url, webhook: SignedWebhook, sockets: Arc<Semaphore>) {
     for attempt in 0..ATTEMPTS {
         let request =
             client.post(url.clone()).headers(webhook.headers.clone()).body(webhook.body.clone());
+        let permit = sockets.acquire().await;
         if request.send().await.is_ok_and(|reply| reply.status() == 200) {
             return;
         }
+        drop(permit);
         tokio::time::sleep(FIRST_PAUSE * 2_u32.pow(attempt)).await;
     }
     tracing::warn!("the sandbox gave up on a webhook, as its receiver never answered 200");

@@ -13,7 +13,7 @@ use crate::{
         },
         error::Reply,
         spec::Credential,
-        wire::mend_surrogates,
+        wire::mended,
     },
 };
 
@@ -109,8 +109,7 @@ impl WebhookVerifier {
             return Err(verifier.refusal("the delivery", first_try));
         }
         let kept = || Reply { status: 200, headers: headers.clone(), body: body.to_vec().into() };
-        Webhook::parse(&mend_surrogates(body))
-            .map_err(|mismatch| Error::from(mismatch).with_reply(kept()))
+        Webhook::parse(&mended(body)).map_err(|mismatch| Error::from(mismatch).with_reply(kept()))
     }
 }
 

@@ -142,14 +142,14 @@ impl<T> Chain<T> {
             // Only an id that the spec names is known to be unique.
             whole.update(id.filter(|_| self.id.is_some()).unwrap_or(json));
             whole.update([0]);
-            let record = (self.record)(json).map_err(|mismatch| {
-                let id = id.and_then(|id| from_text::<_, TextOrNumber>(id).ok());
-                answer.bad_record(
-                    json,
-                    id,
-                    mismatch.inside(&format!("{}[{index}]", self.items.join("."))),
-                )
-            });
+            let record = match (self.record)(json) {
+                Ok(record) => Ok(record),
+                Err(mismatch) => {
+                    let id = id.and_then(|id| from_text::<_, TextOrNumber>(id).ok());
+                    let place = format!("{}[{index}]", self.items.join("."));
+                    Err(answer.bad_record(json, id, mismatch.inside(&place))?)
+                }
+            };
             rows.push_back(Row { hash: short(&Sha256::digest(id.unwrap_or(json))), record });
         }
 

@@ -139,7 +139,7 @@ impl<T> Paging<T> {
         let text = answer.text().unwrap_or_default();
         let Some(page) = RawPage::of(&text, self.keys) else { return Err(error) };
         let alone = |(index, json): (usize, &&RawValue)| match (self.record)(json.get()) {
-            Ok(record) => row(record),
+            Ok(record) => Ok(row(record)),
             Err(mismatch) => self.bad_row(
                 answer,
                 json.get(),
@@ -147,15 +147,15 @@ impl<T> Paging<T> {
             ),
         };
         Ok(Rows {
-            records: page.records.iter().enumerate().map(alone).collect(),
+            records: page.records.iter().enumerate().map(alone).collect::<Result<_>>()?,
             total: page.total,
         })
     }
 
-    fn bad_row(&self, answer: &Answer, json: &str, mismatch: Mismatch) -> Row<T> {
+    fn bad_row(&self, answer: &Answer, json: &str, mismatch: Mismatch) -> Result<Row<T>> {
         let id = &serde_json::from_str::<Value>(json).unwrap_or_default()[self.keys.id];
-        let error = answer.bad_record(json, stated_id(id).as_ref().map(Id::to_string), mismatch);
-        (id_or_hash(id, json), Err(error))
+        let error = answer.bad_record(json, stated_id(id).as_ref().map(Id::to_string), mismatch)?;
+        Ok((id_or_hash(id, json), Err(error)))
     }
 }
 

@@ -19,6 +19,7 @@ use crate::runtime::{
     transport::{
         dial::{Connector, Route, Socket, Tcp, errors},
         failure::Failure,
+        headers::MOST_HEADERS,
         origin::Origin,
         progress::{Progress, Stage},
         settings::Settings,
@@ -70,7 +71,10 @@ impl Connection {
         let Socket { stream, tcp, route } = connector.open(settings, origin, timeout).await?;
         let writing = SharedWriting::default();
         let socket = MeteredSocket::new(stream, tcp.clone(), writing.clone());
-        let (sender, driver) = http1::handshake(TokioIo::new(socket))
+        let (sender, driver) = http1::Builder::new()
+            .max_headers(MOST_HEADERS)
+            .allow_obsolete_multiline_headers_in_responses(true)
+            .handshake(TokioIo::new(socket))
             .await
             .map_err(|error| errors::broken(&error, &Progress::default()))?;
         Ok(Self {
@@ -132,6 +136,7 @@ impl Connection {
             reply.as_mut().poll(context)
         });
         let response = reply.await.map_err(|error| errors::broken(&error, &progress))?;
+        lock(&self.writing).head_bytes_left = None;
         self.announced_idle_time = announced_idle_time(response.headers());
         Ok(response)
     }
@@ -140,7 +145,11 @@ impl Connection {
         &self,
         mut request: hyper::Request<MeteredBody>,
     ) -> hyper::http::Result<hyper::Request<MeteredBody>> {
-        request.headers_mut().insert(HOST, HeaderValue::try_from(self.origin.authority())?);
+        // A layer may have set one, as a service mesh can ask. The connection still leads to our origin.
+        request
+            .headers_mut()
+            .entry(HOST)
+            .or_insert(HeaderValue::try_from(self.origin.authority())?);
         match &self.route {
             Route::Forwarded { authorization } => {
                 let authorization = authorization.clone().map(|value| (PROXY_AUTHORIZATION, value));

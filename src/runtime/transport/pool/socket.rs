@@ -21,6 +21,9 @@ use crate::runtime::{
     },
 };
 
+/// For all that comes before a reply's body. hyper skips interim replies, such as `100 Continue`, without end.
+const MOST_HEAD_BYTES: usize = 1 << 20;
+
 /// What both ends know of the request that is being written.
 #[derive(Default)]
 pub(crate) struct Writing {
@@ -29,6 +32,8 @@ pub(crate) struct Writing {
     body_left: u64,
     /// Set when a write fails, or when the server refuses the request. Nothing is written after it.
     pub is_stopped: bool,
+    /// `None` unless the head of a reply is awaited.
+    pub head_bytes_left: Option<usize>,
 }
 
 pub(crate) type SharedWriting = Arc<Mutex<Writing>>;
@@ -103,7 +108,14 @@ impl AsyncRead for MeteredSocket {
         context: &mut Context<'_>,
         buffer: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        Pin::new(&mut *self.stream).poll_read(context, buffer)
+        let filled_before = buffer.filled().len();
+        ready!(Pin::new(&mut *self.stream).poll_read(context, buffer))?;
+        if let Some(left) = &mut lock(&self.writing).head_bytes_left {
+            let too_long =
+                || io::Error::other("the server sent over 1 MiB of interim replies and headers");
+            *left = left.checked_sub(buffer.filled().len() - filled_before).ok_or_else(too_long)?;
+        }
+        Poll::Ready(Ok(()))
     }
 }
 
@@ -154,8 +166,12 @@ pub(crate) struct MeteredBody {
 impl MeteredBody {
     /// Begins the record of a new request in `writing`.
     pub fn begin(body: RequestBody, writing: &SharedWriting) -> Self {
-        *lock(writing) =
-            Writing { progress: body.progress(), body_left: body.left(), is_stopped: false };
+        *lock(writing) = Writing {
+            progress: body.progress(),
+            body_left: body.left(),
+            is_stopped: false,
+            head_bytes_left: Some(MOST_HEAD_BYTES),
+        };
         Self { body, writing: writing.clone() }
     }
 }

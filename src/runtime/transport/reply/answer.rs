@@ -1,6 +1,11 @@
 //! Decoding a successful reply.
 
-use std::{borrow::Cow, fmt, time::SystemTime};
+use std::{
+    borrow::Cow,
+    fmt,
+    sync::atomic::{AtomicUsize, Ordering},
+    time::SystemTime,
+};
 
 use bytes::Bytes;
 use reqwest::header::LOCATION;
@@ -17,11 +22,13 @@ use crate::runtime::{
     wire::{
         Mismatch, Stamp,
         codec::{Codec, TextOrNumber},
-        from_text, mend_surrogates,
+        from_text, mended,
         model::Masked,
         raw_at,
     },
 };
+
+const MOST_BAD_RECORDS: usize = 1000;
 
 /// A successful reply, read whole. Every error made from it keeps it, as it may be a paid result.
 pub(crate) struct Answer {
@@ -34,6 +41,7 @@ pub(crate) struct Answer {
     pub reply: Reply,
     /// The body before that, for errors.
     as_sent: Bytes,
+    bad_records: AtomicUsize,
 }
 
 /// The answer of an operation whose only success is a redirect. It is not followed.
@@ -60,8 +68,8 @@ impl Answer {
         mut reply: Reply,
     ) -> Self {
         let as_sent = reply.body.clone();
-        if let Cow::Owned(mended) = mend_surrogates(&as_sent) {
-            reply.body = mended.into();
+        if let Cow::Owned(body) = mended(&as_sent) {
+            reply.body = body.into();
         }
         Self {
             transport,
@@ -70,6 +78,7 @@ impl Answer {
             attempt,
             reply,
             as_sent,
+            bad_records: AtomicUsize::new(0),
         }
     }
 
@@ -81,6 +90,7 @@ impl Answer {
             request: None,
             attempt: Trace::default(),
             as_sent: reply.body.clone(),
+            bad_records: AtomicUsize::new(0),
             reply,
         }
     }
@@ -120,11 +130,17 @@ impl Answer {
         }
     }
 
-    /// The error for one record of a list, which has that record as its body.
-    pub fn bad_record(&self, json: &str, id: Option<String>, mismatch: Mismatch) -> Error {
+    /// The error for one record of a list, which has that record as its body. The outer error ends the page,
+    /// once it has so many bad records that their errors would dwarf it.
+    pub fn bad_record(&self, json: &str, id: Option<String>, mismatch: Mismatch) -> Result<Error> {
+        if self.bad_records.fetch_add(1, Ordering::Relaxed) == MOST_BAD_RECORDS {
+            return Err(self.fail(
+                Mismatch::new(format!("over {MOST_BAD_RECORDS} of its records do not")).into(),
+            ));
+        }
         let reply = Reply { body: json.to_owned().into(), ..self.reply.clone() };
         let error = Error::from(mismatch).with_record_id(id.as_deref().unwrap_or("?"));
-        self.fail(error).with_reply(reply)
+        Ok(self.ending(error.with_reply(reply)))
     }
 
     /// What was asked for, without credentials. A recalled reply has none.

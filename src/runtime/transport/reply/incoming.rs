@@ -9,12 +9,13 @@ use super::encoding::Inflater;
 use crate::runtime::{
     auth::hmac::Verifier,
     error::{Error, ErrorKind, Reply},
-    sync::reply_by,
+    sync::{Fairness, reply_by},
     transport::{
         deadline::Deadline,
         failure::Failure,
         stack::{Body, cut_short},
     },
+    wire::{mended, scan::is_too_dense},
 };
 
 pub(crate) struct Incoming {
@@ -41,6 +42,7 @@ struct Decoding {
     /// Nobody says whether a vendor signs a body before or after it is compressed, so either will do.
     verifier: Option<Verifier>,
     has_ended: bool,
+    fairness: Fairness,
 }
 
 impl Source {
@@ -69,8 +71,7 @@ impl Source {
 impl Decoding {
     async fn next(&mut self, source: &mut Source) -> Result<Option<Bytes>, Failure> {
         while !self.has_ended {
-            // Decoding never waits, so it must make room for other tasks and for the timeout.
-            tokio::task::coop::consume_budget().await;
+            self.fairness.step().await;
             if self.inflater.needs_input() {
                 match source.next().await? {
                     Some(sent) => self.inflater.feed(sent),
@@ -97,7 +98,12 @@ impl Decoding {
 impl Incoming {
     pub fn new(head: Parts, body: Body, verifier: Option<Verifier>) -> Self {
         let decoding = Inflater::for_reply(&head.headers).map(|inflater| {
-            Box::new(Decoding { inflater, verifier: verifier.clone(), has_ended: false })
+            Box::new(Decoding {
+                inflater,
+                verifier: verifier.clone(),
+                has_ended: false,
+                fairness: Fairness::default(),
+            })
         });
         Self { head, source: Source { body, verifier, copy: None }, decoding }
     }
@@ -158,6 +164,7 @@ impl Incoming {
         let read = reply_by(deadline.at, pin!(self.read_into(&mut body, limit))).await;
         let failure = match read {
             Ok(_) if self.source.body.may_be_cut() && !is_whole_json(&body) => Some(possibly_cut()),
+            Ok(Ok(())) if is_too_dense(&body, most_parsed_bytes(limit)) => Some(too_dense(limit)),
             Ok(read) => read.err(),
             Err(_) => Some(deadline.failure("reading the reply")),
         };
@@ -201,11 +208,23 @@ impl Incoming {
 /// JSON does not parse if it is cut short, unless it is a bare number.
 fn is_whole_json(body: &[u8]) -> bool {
     !body.last().is_some_and(u8::is_ascii_digit)
-        && serde_json::from_slice::<serde::de::IgnoredAny>(body).is_ok()
+        && serde_json::from_slice::<serde::de::IgnoredAny>(&mended(body)).is_ok()
 }
 
 fn possibly_cut() -> Failure {
     cut_short("the reply has no length, and its connection may have been cut")
+}
+
+/// What a reply within `limit` may grow to as it is parsed. A small limit must not refuse ordinary JSON.
+fn most_parsed_bytes(limit: usize) -> usize {
+    limit.saturating_mul(6).max(16 << 20)
+}
+
+fn too_dense(limit: usize) -> Failure {
+    let cause = format!(
+        "the reply has too many values to decode within the limit of {limit} bytes; `max_reply_bytes` raises it"
+    );
+    Failure::permanent(Error::new(ErrorKind::ReplyTooLarge, cause))
 }
 
 fn too_large(limit: usize) -> Failure {

@@ -2,11 +2,14 @@
 
 use serde_json::Value;
 
+use super::mask::mask;
 use crate::runtime::{
-    auth::MASK,
     error::{Error, ErrorKind, Reply},
-    wire::{escape, mend_surrogates, text_of},
+    wire::{mended, scan::is_too_dense, text_of},
 };
+
+/// A body that would take more is not searched for words.
+const MOST_PARSED_BYTES: usize = 16 << 20;
 
 /// The error for a reply that is no success.
 pub(crate) fn error_for(reply: Reply, private: &[String]) -> Error {
@@ -27,12 +30,15 @@ pub(crate) fn error_for(reply: Reply, private: &[String]) -> Error {
 
 /// Attaches `reply`, with the code and message in its body.
 pub(crate) fn quoting_vendor(error: Error, reply: Reply, private: &[String]) -> Error {
-    let body: Value = serde_json::from_slice(&mend_surrogates(&reply.body))
-        .unwrap_or_else(|_| plain_text(&reply).into());
+    let body = match is_too_dense(&reply.body, MOST_PARSED_BYTES) {
+        true => Value::Null,
+        false => serde_json::from_slice(&mended(&reply.body))
+            .unwrap_or_else(|_| plain_text(&reply).into()),
+    };
     let code = code_in(&body, reply.status);
     // The text of a success is data, which can be personal.
     let message = message_in(&body).filter(|_| body.is_object() || reply.status >= 300);
-    let masked = |text: String| mask(bounded(text), private);
+    let masked = |text: String| mask(&text, private);
     error.with_vendor_words(code.map(text_of).map(masked), message.map(masked)).with_reply(reply)
 }
 
@@ -101,53 +107,6 @@ fn message_in(json: &Value) -> Option<String> {
     Some(text).filter(|text| !text.is_empty())
 }
 
-/// Far more than an error shows, so that masking is quick and still sees each value whole.
-fn bounded(mut text: String) -> String {
-    if let Some((end, _)) = text.char_indices().nth(64 << 10) {
-        text.truncate(end);
-    }
-    text
-}
-
-/// Masks each signature, and each private value in any letter case, as typed or as escaped for a URL.
-fn mask(text: String, private: &[String]) -> String {
-    /// Shorter values are masked only as whole words, or `Al` would eat into `invalid`.
-    const DISTINCTIVE: usize = 8;
-    const SIGNATURE_DIGITS: usize = 64;
-    let haystack = text.to_ascii_lowercase();
-    let mut hidden = vec![false; text.len()];
-    for value in private.iter().map(|value| value.trim()).filter(|value| !value.is_empty()) {
-        let query_form = form_urlencoded::byte_serialize(value.as_bytes()).collect();
-        for form in [value.to_owned(), escape(value), query_form] {
-            for (start, found) in haystack.match_indices(&form.to_ascii_lowercase()) {
-                let end = start + found.len();
-                let in_word = haystack[..start].ends_with(char::is_alphanumeric)
-                    || haystack[end..].starts_with(char::is_alphanumeric);
-                if found.len() >= DISTINCTIVE || !in_word {
-                    hidden[start..end].fill(true);
-                }
-            }
-        }
-    }
-    // A server that refuses a signature may quote it, or the one that it expected.
-    let mut start = 0;
-    for digits in haystack.as_bytes().split(|byte| !byte.is_ascii_hexdigit()) {
-        if digits.len() >= SIGNATURE_DIGITS {
-            hidden[start..start + digits.len()].fill(true);
-        }
-        start += digits.len() + 1;
-    }
-    let mut masked = String::new();
-    for (index, character) in text.char_indices() {
-        if !hidden[index] {
-            masked.push(character);
-        } else if index == 0 || !hidden[index - 1] {
-            masked.push_str(MASK);
-        }
-    }
-    masked
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -174,15 +133,5 @@ mod tests {
             );
         }
         assert_eq!(code_in(&serde_json::json!({ "name": "Ada" }), 200), None);
-    }
-
-    #[test]
-    fn masks_echoes_but_not_words_that_contain_them() {
-        let private = ["Al".to_owned(), "joão@example.org".to_owned(), "KEY-12345".to_owned()];
-        let text = "invalid name Al, email=jo%C3%A3o%40example.org (João@Example.org), xkey-12345x";
-        assert_eq!(
-            mask(text.to_owned(), &private),
-            "invalid name [redacted], email=[redacted] ([redacted]), x[redacted]x"
-        );
     }
 }

@@ -15,6 +15,7 @@ use hyper::body::{Body as HttpBody, Frame, SizeHint};
 use super::{BoxError, Handover, Report};
 use crate::runtime::{
     error::{Error, ErrorKind},
+    sync::Fairness,
     transport::failure::Failure,
 };
 
@@ -73,13 +74,20 @@ pub(crate) struct Body {
     frames: Option<std::sync::Mutex<ResponseBody>>,
     has_ended: bool,
     handover: Handover,
+    fairness: Fairness,
     pub length: Option<u64>,
 }
 
 impl Body {
     pub fn new(frames: ResponseBody, handover: Handover) -> Self {
         let length = frames.size_hint().exact();
-        Self { frames: Some(frames.into()), has_ended: false, handover, length }
+        Self {
+            frames: Some(frames.into()),
+            has_ended: false,
+            handover,
+            fairness: Fairness::default(),
+            length,
+        }
     }
 
     /// Whether the body ended with its connection, and nothing shows that the server meant it to.
@@ -94,6 +102,7 @@ impl Body {
 
     pub async fn next(&mut self) -> Result<Option<Bytes>, Failure> {
         while !self.has_ended {
+            self.fairness.step().await;
             let frames = self.frames.as_mut().and_then(|frames| frames.get_mut().ok());
             let frames = frames.ok_or_else(|| cut_short("the reply was cut off"))?;
             match frames.frame().await {

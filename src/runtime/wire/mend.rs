@@ -1,4 +1,4 @@
-//! Half of a UTF-16 pair in JSON, which a program leaves when it cuts text in the middle of an emoji.
+//! Flaws that other programs leave in JSON, and that serde_json refuses.
 
 use std::borrow::Cow;
 
@@ -10,9 +10,14 @@ fn unit(json: &[u8]) -> Option<u16> {
     u16::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()
 }
 
-/// `json` with U+FFFD for each half that stands alone. JSON allows those, and a Rust string cannot hold one.
-pub(crate) fn mend_surrogates(json: &[u8]) -> Cow<'_, [u8]> {
+/// `json` with spaces for a byte-order mark, and U+FFFD for each half of a UTF-16 pair that stands alone.
+///
+/// A gateway can add the mark. A half is left by cutting text in the middle of an emoji.
+pub(crate) fn mended(json: &[u8]) -> Cow<'_, [u8]> {
     let mut mended = Cow::Borrowed(json);
+    if json.starts_with("\u{feff}".as_bytes()) {
+        mended.to_mut()[..3].fill(b' ');
+    }
     let mut next = 0;
     while let Some(offset) = json.get(next..).and_then(|rest| memchr::memchr(b'\\', rest)) {
         let start = next + offset;
@@ -48,7 +53,7 @@ mod tests {
                 _ => format!(r"\u{unit:04X}"),
             });
             let json = format!("\"{}\"", escaped.collect::<String>());
-            let read: String = serde_json::from_slice(&mend_surrogates(json.as_bytes())).unwrap();
+            let read: String = serde_json::from_slice(&mended(json.as_bytes())).unwrap();
             assert_eq!(read, String::from_utf16_lossy(&units).replace('u', "ud83d"), "{json}");
         }
     }
