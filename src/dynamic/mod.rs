@@ -19,6 +19,7 @@ pub use self::{
     runners::{Json, JsonRecords, Mode, ReadBatch, ReadOne, ReadPages, Receipt},
 };
 pub use crate::runtime::spec::{Kind, Presence, Rule, Shape};
+use crate::runtime::wire::scan;
 
 pub fn apis() -> &'static [&'static ApiCommands] {
     crate::apis::ALL
@@ -32,4 +33,13 @@ pub fn cause_of(error: &crate::Error) -> String {
 /// An error's line, to follow the name of the `input` that it is about.
 pub fn line_about(input: &str, error: &crate::Error) -> String {
     error.clone().knowing_file(input).to_string()
+}
+
+/// A raw request's reply with all its digits. Where it will be parsed again, a long number becomes text.
+pub fn exact_json(reply: &crate::Detailed<serde_json::Value>, is_parsed_again: bool) -> Json {
+    let text = String::from_utf8_lossy(reply.body());
+    match scan::with_long_numbers_quoted(&text) {
+        Some(quoted) => scan::compact(if is_parsed_again { &quoted } else { &text }),
+        None => reply.value.to_string(),
+    }
 }

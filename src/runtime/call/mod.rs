@@ -52,6 +52,8 @@ pub(crate) struct Call {
     refusal: Option<String>,
     /// On the configured origin. It stands in for the path and the query.
     pub url: Option<reqwest::Url>,
+    /// JSON text that stands in for the body, whose numbers a `Value` would round.
+    exact_body: Option<String>,
     pub limits: Limits,
     pub concurrency: Option<usize>,
     /// For a caller that wants to know how far the call has gone.
@@ -72,6 +74,7 @@ impl Call {
             private: Vec::new(),
             refusal: None,
             url: None,
+            exact_body: None,
             limits: Limits::default(),
             concurrency: None,
             log: None,

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use bytes::Bytes;
 use reqwest::header::HeaderMap;
 
 use crate::runtime::{
@@ -34,6 +35,7 @@ pub struct Detailed<T> {
     /// Whether `once` reused a record that was made from another file or with another model, so that
     /// **`value` says nothing about this call's file**. Only a key that you name can lead to this.
     pub is_for_other_inputs: bool,
+    body: Bytes,
 }
 
 impl<T> Detailed<T> {
@@ -44,6 +46,12 @@ impl<T> Detailed<T> {
         request_id(&self.headers)
     }
 
+    /// The reply's body, unmasked, for what `value` cannot hold: a reply that the spec does not describe, or
+    /// a number beyond 64 bits. It is empty for a download.
+    pub fn body(&self) -> &[u8] {
+        &self.body
+    }
+
     pub(super) fn new(value: T, status: u16, headers: HeaderMap) -> Self {
         Self {
             value,
@@ -52,11 +60,13 @@ impl<T> Detailed<T> {
             is_reused: false,
             is_tag_lost: false,
             is_for_other_inputs: false,
+            body: Bytes::new(),
         }
     }
 
     pub(crate) fn read(answer: Answer, read: fn(&Answer) -> Result<T>) -> Result<Self> {
-        Ok(Self::new(read(&answer)?, answer.reply.status, answer.reply.headers))
+        let detailed = Self::new(read(&answer)?, answer.reply.status, answer.reply.headers);
+        Ok(Self { body: answer.reply.body, ..detailed })
     }
 }
 

@@ -13,7 +13,7 @@ use crate::runtime::{
     spec::{Api, BodyKind, Credential, Input, Operation, Place, Shape, Signed},
     sync::lock,
     transport::{Answer, Transport},
-    wire::{codec::Plain, escape},
+    wire::{codec::Plain, escape, scan},
 };
 
 const METHODS: [&str; 7] = ["GET", "HEAD", "OPTIONS", "POST", "PUT", "PATCH", "DELETE"];
@@ -23,13 +23,14 @@ const SIGNED_ID: usize = 1;
 /// No spec says which fields are personal, so errors mask them all.
 static INPUTS: [Input; 2] = [
     Input::new("body", Place::WholeBody, &Shape::ANY.masked()),
-    Input::new("signs", Place::Path, &Shape::TEXT),
+    Input::new("signs", Place::Path, &Shape::TEXT.masked()),
 ];
 
 /// A call to a route that no spec has, from a client's `raw_request`.
 ///
 /// The call has the client's credentials, signature, retries, limits and errors. The reply is JSON, or
-/// `Null` if it is empty. **Nothing in it is checked**, so read the vendor's own status from it.
+/// `Null` if it is empty. **Nothing in it is checked**, so read the vendor's own status from it. A `Value` rounds a
+/// number beyond 64 bits, which [`Detailed::body`] has as it was sent.
 ///
 /// ```no_run
 /// # async fn run(veriff: fraudkit::Veriff) -> fraudkit::Result<()> {
@@ -79,10 +80,13 @@ impl RawRequest {
 
     /// Sends this as the body.
     pub fn json(mut self, body: &(impl Serialize + ?Sized)) -> Self {
-        match serde_json::to_value(body) {
+        let text = serde_json::to_string(body).unwrap_or_default();
+        let quoted = scan::with_long_numbers_quoted(&text);
+        match serde_json::from_str(quoted.as_ref().unwrap_or(&text)) {
             Ok(json) => self.0.set(BODY, json),
             Err(_) => self.0.refusal = Some("the body cannot be written as JSON".to_owned()),
         }
+        self.0.exact_body = quoted.map(|_| scan::compact(&text));
         self
     }
 
@@ -145,6 +149,7 @@ impl RawRequest {
                 "the path must begin with one `/` and stay under the base URL, with no `..` or `#`",
             )
         })?;
+        call.private.extend(route.ids(api));
         call.url = Some(url);
         Ok(())
     }
@@ -160,6 +165,18 @@ impl fmt::Debug for RawRequest {
 }
 
 impl Route {
+    /// What in the path could be an id: all of it, and each part that none of the API's own paths has.
+    fn ids(&self, api: &Api) -> Vec<String> {
+        let is_known = |part: &&str| {
+            api.operations.iter().any(|each| each.path.split('/').any(|own| own == *part))
+        };
+        let (path, query) = self.path.split_once('?').unwrap_or((&self.path, ""));
+        let parts = path.split('/').filter(|part| !is_known(part)).chain([path]);
+        let parts = parts.map(|part| percent_decode_str(part).decode_utf8_lossy().into_owned());
+        let values = form_urlencoded::parse(query.as_bytes()).map(|(_, value)| value.into_owned());
+        parts.chain(values).chain([path.to_owned()]).filter(|text| text != "/").collect()
+    }
+
     /// `None` for a path that could lead anywhere else. A gateway may unescape it before it routes.
     fn url(&self, base: &Url) -> Option<Url> {
         let path = self.path.split('?').next()?;

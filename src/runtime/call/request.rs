@@ -15,6 +15,7 @@ use crate::runtime::{
     error::{Error, Result},
     spec::{Input, Place, Signed, Style},
     transport::{Exchange, Request, headers},
+    upload::Payload,
     wire::text_of,
 };
 
@@ -59,7 +60,11 @@ impl Call {
         for cookie in &placed.cookies {
             headers::add_cookie(&mut placed.headers, &cookie.name, &cookie.text)?;
         }
-        let body = body::encode(operation, placed.body, self.files, &mut placed.headers)?;
+        let mut body = body::encode(operation, placed.body, self.files, &mut placed.headers)?;
+        if let Some(text) = self.exact_body {
+            body = Payload::default();
+            body.add(text);
+        }
         let request = Request {
             operation,
             url,

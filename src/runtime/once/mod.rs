@@ -47,8 +47,10 @@ pub(crate) async fn send<T>(
         let settled = settle(call, key, rule, &|answer| read(answer).is_ok()).await;
         let Settled { answer, is_reused, is_tag_lost, is_for_other_inputs } =
             settled.map_err(|error| error.with_operation(operation))?;
-        let detailed = Detailed::read(answer, read)?;
-        Ok(Detailed { is_reused, is_tag_lost, is_for_other_inputs, ..detailed })
+        let mut detailed = Detailed::read(answer, read)?;
+        (detailed.is_reused, detailed.is_tag_lost) = (is_reused, is_tag_lost);
+        detailed.is_for_other_inputs = is_for_other_inputs;
+        Ok(detailed)
     })
     .await
 }

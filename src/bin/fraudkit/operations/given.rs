@@ -107,7 +107,7 @@ impl Reader<'_> {
             .flatten()
         {
             let Some(text) = matches.get_one::<String>(id) else { continue };
-            match self.stdin.json("the body", text)? {
+            match self.stdin.json::<Value>("the body", text)? {
                 Value::Object(mut given) => {
                     let is_wrapped = |key: &&str| {
                         given.len() == 1 && given.get(*key).is_some_and(Value::is_object)
@@ -182,7 +182,7 @@ impl Reader<'_> {
             (["-"], Role::Text) => self.stdin.text("-")?.into(),
             ([text], Role::Text) if text.starts_with('@') => self.stdin.text(&text[1..])?.into(),
             ([text], _) if parse::is_structured(&parameter) => {
-                match self.stdin.json(&self.plan.as_typed(slot), text)? {
+                match self.stdin.json::<Value>(&self.plan.as_typed(slot), text)? {
                     // The whole body, where this is its only field.
                     Value::Object(mut body)
                         if parameter.is_body_field()

@@ -137,7 +137,11 @@ impl StandardInput {
     }
 
     /// JSON as it is, or from a file or standard input.
-    pub fn json(&mut self, name: &str, given: &str) -> Result<Value, Stop> {
+    pub fn json<T: serde::de::DeserializeOwned>(
+        &mut self,
+        name: &str,
+        given: &str,
+    ) -> Result<T, Stop> {
         let path = (!given.trim_start().starts_with(['{', '[']))
             .then(|| given.strip_prefix('@').unwrap_or(given));
         let text = path.map_or_else(|| Ok(given.to_owned()), |path| self.text(path))?;

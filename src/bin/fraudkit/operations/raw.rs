@@ -1,11 +1,15 @@
 //! `fraudkit <api> raw-request`, for a route that no spec has.
 
 use clap::{ArgMatches, Args, FromArgMatches};
-use fraudkit::{Error, RawRequest, dynamic::ApiCommands};
+use fraudkit::{
+    Error, RawRequest,
+    dynamic::{self, ApiCommands},
+};
+use serde_json::value::RawValue;
 
 use super::{parse::StandardInput, single::report_failure};
 use crate::{
-    output::Stop,
+    output::{Format, Stop},
     print::{Plain, Printer},
     run::{self, Job, Outcome},
     session::Session,
@@ -45,7 +49,7 @@ struct RawArgs {
 async fn send(api: &ApiCommands, matches: &ArgMatches, session: &Session<'_>) -> Result<(), Stop> {
     let args = RawArgs::from_arg_matches(matches)?;
     let body = args.body.as_ref().map(|body| StandardInput::default().json("the body", body));
-    let body = body.transpose()?;
+    let body: Option<Box<RawValue>> = body.transpose()?;
     let describe = |mut request: RawRequest| {
         for Tag { name, value } in &args.query {
             request = request.query(name, value);
@@ -56,9 +60,12 @@ async fn send(api: &ApiCommands, matches: &ArgMatches, session: &Session<'_>) ->
     };
     let request = session.client(api)?.raw_request(&args.method, &args.path, describe);
     let (request, begun) = request.map_err(|error| Stop::Usage(error.to_string()))?;
+    let is_parsed_again = session.output.format != Format::Json;
     let is_paid = begun.is_some();
-    let work =
-        async move { Answered { json: request.await.map(|json| json.to_string()), is_paid } };
+    let work = async move {
+        let reply = request.send_detailed().await;
+        Answered { json: reply.map(|reply| dynamic::exact_json(&reply, is_parsed_again)), is_paid }
+    };
     let job = Job { inputs: vec![COMMAND.name.to_owned()], work: Box::pin(work), begun };
     let output = session.output;
     let mut printer = Printer::new(output, None, 1, Box::new(Plain::new(output, None, false)));
