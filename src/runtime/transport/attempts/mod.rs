@@ -15,9 +15,13 @@ mod token;
 use std::{pin::pin, time::Duration};
 
 use tokio::time::{Instant, sleep_until};
-use tracing::{Instrument, Span};
+use tracing::Instrument;
 
-use self::{attempt::Attempt, early::EarlyConnection};
+use self::{
+    attempt::Attempt,
+    early::EarlyConnection,
+    span::{AttemptSpans, Target},
+};
 use super::{
     client::{Transport, throttle},
     deadline::Deadline,
@@ -40,8 +44,8 @@ pub(crate) struct Exchange {
     early_connection: Option<EarlyConnection>,
     needs_new_connection: bool,
     last_attempt: Trace,
-    /// The last attempt's, which lasts while its reply is read.
-    span: Span,
+    /// The last attempt's.
+    spans: AttemptSpans,
     attempts: u32,
     /// The attempts that count toward `max_attempts`.
     failures: u32,
@@ -68,7 +72,7 @@ impl Exchange {
             early_connection: None,
             needs_new_connection: false,
             last_attempt: Trace::default(),
-            span: Span::none(),
+            spans: AttemptSpans::none(),
             attempts: 0,
             failures: 0,
             refused_tokens: Vec::new(),
@@ -109,8 +113,13 @@ impl Exchange {
     async fn attempt(&mut self) -> Result<Opened, Failure> {
         let operation = self.request.operation;
         self.attempts += 1;
-        let span = span::attempt_span(operation, self.attempts, &self.request.caller);
-        let started = (!span.is_disabled()).then(Instant::now);
+        let target = Target {
+            operation,
+            server: self.transport.shared.home.address(),
+            attempt: self.attempts,
+        };
+        let spans = AttemptSpans::begin(&target, &self.request.caller);
+        let started = spans.is_recorded().then(Instant::now);
         let mut attempt = Attempt {
             transport: &self.transport,
             request: &self.request,
@@ -120,34 +129,23 @@ impl Exchange {
             needs_new_connection: self.needs_new_connection,
             trace: Trace::default(),
         };
-        let outcome = pin!(attempt.run()).instrument(span.clone()).await;
+        let outcome = pin!(attempt.run()).instrument(spans.http.clone()).await;
         self.last_attempt = attempt.trace;
         if let Some(started) = started {
             let status = match &outcome {
                 Ok(incoming) => Some(incoming.head.status.as_u16()),
                 Err(failure) => failure.error.status(),
             };
-            let server = self.transport.shared.home.address();
-            span::Ended {
-                operation,
-                server,
-                attempt: self.attempts,
-                status,
-                duration: started.elapsed(),
-            }
-            .record_in(&span);
+            spans.record_end(&target, status, started.elapsed());
         }
-        self.span = span;
+        self.spans = spans;
         outcome.map(|incoming| Opened { incoming, deadline: attempt.deadline })
     }
 
     /// Waits until the next attempt is due, or gives the error that ends the call.
     pub(crate) async fn recover(&mut self, failure: Failure) -> Result<()> {
         let operation = self.request.operation;
-        span::record_failed_attempt(
-            &std::mem::replace(&mut self.span, Span::none()),
-            &failure.error,
-        );
+        std::mem::replace(&mut self.spans, AttemptSpans::none()).fail(&failure.error);
         self.needs_new_connection = matches!(
             failure.error.kind(),
             ErrorKind::Connection | ErrorKind::Timeout | ErrorKind::Server

@@ -26,67 +26,107 @@ pub(crate) fn in_call_span<T>(
         .map(move |outcome| outcome.inspect_err(|error| record_error(&span, error)))
 }
 
-/// The dotted names are OpenTelemetry's, for an HTTP client.
+/// An attempt's spans, which last while its reply is read.
 ///
-/// Programs rely on an attempt being a child of the `caller`'s span, so it is tied to its call's span
-/// by a link. Only where the caller has no span is the call's its parent.
-pub(crate) fn attempt_span(operation: &Operation, attempt: u32, caller: &Span) -> Span {
-    let span = tracing::info_span!(
-        parent: caller.id().or_else(|| Span::current().id()),
-        "fraudkit.attempt",
-        vendor = operation.api.vendor,
-        operation = operation.name,
-        attempt,
-        status = Empty,
-        duration_ms = Empty,
-        otel.kind = Empty,
-        otel.status_code = Empty,
-        http.request.method = Empty,
-        http.request.resend_count = Empty,
-        http.response.status_code = Empty,
-        url.template = Empty,
-        server.address = Empty,
-        server.port = Empty,
-        error.type = Empty,
-    );
-    if !caller.is_none() {
-        span.follows_from(Span::current());
+/// The dotted names are OpenTelemetry's. An exporter reads `otel.kind` only as a span begins, and programs rely
+/// on the order of the attempt's first fields. So the HTTP client's span is a child, with all that is known at once.
+pub(crate) struct AttemptSpans {
+    pub http: Span,
+    attempt: Span,
+}
+
+impl AttemptSpans {
+    pub fn none() -> Self {
+        Self { http: Span::none(), attempt: Span::none() }
     }
-    span
-}
 
-/// What is known of an attempt once its reply has begun, or it has failed.
-pub(crate) struct Ended<'e> {
-    pub operation: &'e Operation,
-    pub server: &'e Address,
-    pub attempt: u32,
-    pub status: Option<u16>,
-    pub duration: Duration,
-}
+    /// Programs rely on an attempt being a child of the `caller`'s span, so it is tied to its call's span
+    /// by a link. Only where the caller has no span is the call's its parent.
+    pub fn begin(target: &Target<'_>, caller: &Span) -> Self {
+        let attempt = tracing::info_span!(
+            parent: caller.id().or_else(|| Span::current().id()),
+            "fraudkit.attempt",
+            vendor = target.operation.api.vendor,
+            operation = target.operation.name,
+            attempt = target.attempt,
+            status = Empty,
+            duration_ms = Empty,
+            otel.kind = Empty,
+            otel.status_code = Empty,
+            http.request.method = Empty,
+            http.request.resend_count = Empty,
+            http.response.status_code = Empty,
+            url.template = Empty,
+            server.address = Empty,
+            server.port = Empty,
+            error.type = Empty,
+        );
+        if attempt.is_disabled() {
+            return Self::none();
+        }
+        if !caller.is_none() {
+            attempt.follows_from(Span::current());
+        }
+        let http = tracing::info_span!(
+            parent: &attempt,
+            "fraudkit.http",
+            otel.kind = "client",
+            otel.status_code = Empty,
+            http.request.method = target.operation.method,
+            http.request.resend_count = target.resend_count(),
+            http.response.status_code = Empty,
+            url.template = target.template(),
+            server.address = target.server.host,
+            server.port = i64::from(target.server.port),
+            error.type = Empty,
+        );
+        Self { http, attempt }
+    }
 
-impl Ended<'_> {
-    /// A log line has the fields in this order, and programs rely on the first two coming first.
-    pub fn record_in(&self, span: &Span) {
-        span.record("status", self.status);
-        span.record("duration_ms", self.duration.as_millis() as u64);
+    pub fn is_recorded(&self) -> bool {
+        !self.attempt.is_disabled()
+    }
+
+    /// For when the reply has begun, or the attempt has failed. Numbers are signed, as OpenTelemetry has no others.
+    pub fn record_end(&self, target: &Target<'_>, status: Option<u16>, duration: Duration) {
+        let status = status.map(i64::from);
+        self.http.record("http.response.status_code", status);
+        // A log line has the fields in this order, and programs rely on the first two coming first.
+        let span = &self.attempt;
+        span.record("status", status);
+        span.record("duration_ms", duration.as_millis() as u64);
         span.record("otel.kind", "client");
-        span.record("http.request.method", self.operation.method);
-        // A raw request has a path and no template, and a path can hold an id.
-        span.record("url.template", (!self.operation.is_raw()).then(|| route_of(self.operation)));
-        span.record("server.address", &self.server.host);
-        span.record("server.port", self.server.port);
-        span.record("http.request.resend_count", (self.attempt > 1).then(|| self.attempt - 1));
-        span.record("http.response.status_code", self.status);
+        span.record("http.request.method", target.operation.method);
+        span.record("url.template", target.template());
+        span.record("server.address", &target.server.host);
+        span.record("server.port", i64::from(target.server.port));
+        span.record("http.request.resend_count", target.resend_count());
+        span.record("http.response.status_code", status);
+    }
+
+    pub fn fail(self, error: &Error) {
+        record_error(&self.http, error);
+        record_error(&self.attempt, error);
+        tracing::info!(parent: &self.attempt, kind = ?error.kind(), "the attempt failed");
     }
 }
 
-fn route_of(operation: &Operation) -> &'static str {
-    operation.path.split(['?', '#']).next().unwrap_or_default()
+/// What an attempt is for.
+pub(crate) struct Target<'t> {
+    pub operation: &'t Operation,
+    pub server: &'t Address,
+    pub attempt: u32,
 }
 
-pub(crate) fn record_failed_attempt(span: &Span, error: &Error) {
-    record_error(span, error);
-    tracing::info!(parent: span, kind = ?error.kind(), "the attempt failed");
+impl Target<'_> {
+    fn resend_count(&self) -> Option<i64> {
+        (self.attempt > 1).then(|| i64::from(self.attempt) - 1)
+    }
+
+    /// A raw request has a path and no template, and a path can hold an id.
+    fn template(&self) -> Option<&'static str> {
+        self.operation.path.split(['?', '#']).next().filter(|_| !self.operation.is_raw())
+    }
 }
 
 /// OpenTelemetry asks for the status where that is the error, and otherwise for a short name.
