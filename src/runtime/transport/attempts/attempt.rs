@@ -9,9 +9,10 @@ use std::{
 
 use bytes::Bytes;
 use hyper::http::response::Parts;
+use percent_encoding::{CONTROLS, percent_encode};
 use reqwest::{
     Method, Url,
-    header::{CONTENT_LENGTH, LOCATION},
+    header::{CONTENT_LENGTH, LOCATION, PROXY_AUTHENTICATE},
 };
 use tokio::time::{Instant, timeout_at};
 
@@ -23,7 +24,7 @@ use crate::runtime::{
     transport::{
         client::{Transport, per_runtime::PerRuntime, throttle},
         deadline::Deadline,
-        dial::errors,
+        dial::{errors, proxy},
         failure::{Failure, Outlook},
         headers,
         origin::{self, Origin},
@@ -150,7 +151,9 @@ impl Attempt<'_> {
         if !is_redirect || operation.method != "GET" || operation.reply == ReplyKind::Redirect {
             return None;
         }
-        from.join(reply.headers.get(LOCATION)?.to_str().ok()?).ok()
+        // Servers write a file's name there unescaped.
+        from.join(&percent_encode(reply.headers.get(LOCATION)?.as_bytes(), CONTROLS).to_string())
+            .ok()
     }
 
     async fn send_home(&mut self, local: &PerRuntime, url: &Url) -> Result<(Parts, Body), Failure> {
@@ -290,22 +293,27 @@ impl Attempt<'_> {
         if !self.trace.progress.stage().is_written() {
             deadline.at = deadline.at.min(after(EARLY_REFUSAL_TIME));
         }
+        let advice = self.advice_for(&head);
         let mut incoming = Incoming::new(head, body, None);
         let (reply, _) = incoming.read_whole(shared.settings.max_reply_bytes, deadline).await;
 
         let mut error = refusal::error_for(reply, &self.to_mask()).with_retry_after(wait);
-        if let Some(advice) = self.advice_for(status) {
+        if let Some(advice) = advice {
             error = error.with_advice(advice);
         }
         Failure { error, outlook }
     }
 
     /// The slip in the client's settings that could explain a refusal.
-    fn advice_for(&self, status: u16) -> Option<String> {
+    fn advice_for(&self, head: &Parts) -> Option<String> {
         let shared = &*self.transport.shared;
         let doubled_path = || shared.server.doubled_path_advice(self.request.operation);
         let quotes = || shared.credentials.quotes_advice();
-        match status {
+        match head.status.as_u16() {
+            407 => {
+                let challenges = head.headers.get_all(PROXY_AUTHENTICATE).iter();
+                Some(proxy::login_advice(challenges.filter_map(|value| value.to_str().ok())))
+            }
             _ if self.trace.was_redirected_cross_origin => None,
             400 => quotes(),
             401 => quotes()

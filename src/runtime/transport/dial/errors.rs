@@ -65,7 +65,12 @@ fn is_refused_handshake(letters: &str) -> bool {
 }
 
 pub(crate) fn cannot_connect(cause: &(dyn StdError + 'static)) -> Failure {
-    let error = described(ErrorKind::Connection, "cannot connect", cause);
+    cannot_connect_as("cannot connect", cause)
+}
+
+/// `what` begins the error's line.
+pub(crate) fn cannot_connect_as(what: &str, cause: &(dyn StdError + 'static)) -> Failure {
+    let error = described(ErrorKind::Connection, what, cause);
     let letters = letters_of(cause);
     if is_refused_handshake(&letters) || WRONG_SETTINGS.iter().any(|words| letters.contains(words))
     {
@@ -115,4 +120,10 @@ pub(crate) fn from_stack(source: BoxError, report: Option<Report>, private: &[St
         ErrorKind::Connection if is_permanent => Failure::permanent(error.permanent()),
         _ => Failure::transient(error),
     }
+}
+
+/// A SOCKS5 proxy that wants no login refuses a client that offers only that method.
+pub(crate) fn refuses_any_login(cause: &(dyn StdError + 'static)) -> bool {
+    let letters = letters_of(cause);
+    letters.contains("userpassauthentication") || letters.contains("authenticationincorrectly")
 }

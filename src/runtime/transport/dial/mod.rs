@@ -24,6 +24,7 @@ use super::{
     failure::Failure,
     origin::{Address, Origin},
     settings::Settings,
+    stack::BoxError,
 };
 use crate::runtime::error::{Error, ErrorKind, Result};
 
@@ -93,9 +94,17 @@ impl Connector {
         origin: &Origin,
         timeout: Duration,
     ) -> Result<Socket, Failure> {
-        let opening = self.open_layers(settings, origin, timeout);
+        let proxy = match *origin == self.home {
+            true => self.home_proxy.clone(),
+            false => {
+                Proxy::for_origin(origin, settings.proxy.as_ref()).map_err(Failure::permanent)?
+            }
+        };
+        let opening = self.open_layers(settings, origin, proxy.as_ref(), timeout);
         tokio::time::timeout(timeout, opening).await.unwrap_or_else(|_| {
-            let cause = format!("cannot connect: timed out after {timeout:?}");
+            let what =
+                proxy.as_ref().map_or("cannot connect".to_owned(), Proxy::cannot_connect_through);
+            let cause = format!("{what}: timed out after {timeout:?}");
             Err(Failure::transient(Error::new(ErrorKind::Connection, cause)))
         })
     }
@@ -104,20 +113,18 @@ impl Connector {
         &self,
         settings: &Settings,
         origin: &Origin,
+        proxy: Option<&Proxy>,
         timeout: Duration,
     ) -> Result<Socket, Failure> {
-        let proxy = match *origin == self.home {
-            true => self.home_proxy.clone(),
-            false => {
-                Proxy::for_origin(origin, settings.proxy.as_ref()).map_err(Failure::permanent)?
-            }
-        };
-        let mut socket = match &proxy {
+        let failed = |error: BoxError| errors::cannot_connect(&*error);
+        let mut socket = match proxy {
             Some(proxy) => self.through(proxy, settings, origin, timeout).await?,
-            None => Socket::over(Tcp::connect(origin.address(), timeout).await?),
+            None => Socket::over(Tcp::connect(origin.address(), timeout).await.map_err(failed)?),
         };
         if origin.is_https() {
-            socket.stream = self.secure(settings, origin.address(), socket.stream).await?;
+            let tls = self.tls(settings, origin.address()).map_err(Failure::permanent)?;
+            socket.stream =
+                tls.handshake(&origin.address().host, socket.stream).await.map_err(failed)?;
         }
         Ok(socket)
     }
@@ -132,9 +139,17 @@ impl Connector {
         if let Protocol::Socks(socks) = proxy.protocol {
             return tunnel::socks(socks, proxy, origin.address(), timeout).await.map(Socket::over);
         }
-        let mut socket = Socket::over(Tcp::connect(&proxy.address, timeout).await?);
+        let failed = |error: BoxError| {
+            errors::cannot_connect_as(
+                &format!("cannot connect to the proxy {}", proxy.address),
+                &*error,
+            )
+        };
+        let mut socket = Socket::over(Tcp::connect(&proxy.address, timeout).await.map_err(failed)?);
         if proxy.protocol == Protocol::Https {
-            socket.stream = self.secure(settings, &proxy.address, socket.stream).await?;
+            let tls = self.tls(settings, &proxy.address).map_err(Failure::permanent)?;
+            socket.stream =
+                tls.handshake(&proxy.address.host, socket.stream).await.map_err(failed)?;
         }
         if origin.is_https() {
             tunnel::http(&mut *socket.stream, proxy, origin.address()).await?;
@@ -142,16 +157,6 @@ impl Connector {
             socket.route = Route::Forwarded { authorization: proxy.authorization() };
         }
         Ok(socket)
-    }
-
-    async fn secure(
-        &self,
-        settings: &Settings,
-        peer: &Address,
-        stream: Box<dyn Stream>,
-    ) -> Result<Box<dyn Stream>, Failure> {
-        let tls = self.tls(settings, peer).map_err(Failure::permanent)?;
-        tls.handshake(&peer.host, stream).await.map_err(|error| errors::cannot_connect(&*error))
     }
 }
 

@@ -116,12 +116,37 @@ impl Proxy {
         })
     }
 
+    /// How an error begins. It names the proxy, so that nobody takes the vendor to be down.
+    pub fn cannot_connect_through(&self) -> String {
+        format!("cannot connect through the proxy {}", self.address)
+    }
+
     /// The value of `Proxy-Authorization`.
     pub fn authorization(&self) -> Option<HeaderValue> {
         let Login { user, password } = self.login.as_ref()?;
         let pair = [user, &b":"[..], password].concat();
         api_key::sensitive_header(&format!("Basic {}", BASE64_STANDARD.encode(pair))).ok()
     }
+}
+
+/// What to say after a 407 with these values of `Proxy-Authenticate`.
+pub(crate) fn login_advice<'c>(challenges: impl Iterator<Item = &'c str>) -> String {
+    // A comma also parts a scheme's parameters, which have `=` or lie within quotes.
+    let unquoted = challenges.flat_map(|challenge| challenge.split('"').step_by(2));
+    let words =
+        unquoted.flat_map(|text| text.split(',')).filter_map(|part| part.split_whitespace().next());
+    let is_scheme = |word: &&str| {
+        word.len() <= 20 && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '-')
+    };
+    let schemes: Vec<_> = words.filter(is_scheme).take(8).collect();
+    let asked = if schemes.is_empty() {
+        "names no scheme".to_owned()
+    } else {
+        format!("asks for {}", schemes.join(" or "))
+    };
+    format!(
+        "the proxy {asked}, and fraudkit speaks only Basic, with the login in the proxy's address"
+    )
 }
 
 /// The first of these variables that is not blank, with its name.
@@ -136,8 +161,30 @@ fn first_set(names: &[&'static str]) -> Result<Option<(&'static str, Secret)>> {
 
 fn is_exempt(origin: &Origin) -> Result<bool> {
     let Some((_, hosts)) = first_set(&EXEMPTION_VARIABLES)? else { return Ok(false) };
-    let matcher = Matcher::builder().all("http://proxy.invalid").no(hosts.expose()).build();
-    Ok(origin.as_str().parse().is_ok_and(|uri| matcher.intercept(&uri).is_none()))
+    Ok(is_listed(origin, hosts.expose()))
+}
+
+/// hyper-util matches names and networks, but knows no port, no `*.` and no separator but the comma.
+fn is_listed(origin: &Origin, list: &str) -> bool {
+    let entries = list.split(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"' | '\''));
+    let hosts: Vec<_> =
+        entries.filter_map(|entry| host_for(entry, origin.address().port)).collect();
+    let matcher = Matcher::builder().all("http://proxy.invalid").no(hosts.join(",")).build();
+    hosts.contains(&"*")
+        || origin.as_str().parse().is_ok_and(|uri| matcher.intercept(&uri).is_none())
+}
+
+/// The host in an entry of `NO_PROXY`, unless the entry is for another port.
+fn host_for(entry: &str, port: u16) -> Option<&str> {
+    let entry = entry.rsplit("://").next()?.trim_end_matches('/');
+    let entry = entry.strip_prefix("*.").unwrap_or(entry);
+    let host = match entry.rsplit_once(':') {
+        Some((host, own)) if host.ends_with(']') || !host.contains(':') => {
+            (own.parse() == Ok(port)).then_some(host)?
+        }
+        _ => entry,
+    };
+    Some(host.trim_matches(['[', ']']))
 }
 
 /// The address with a scheme, and with its user name and password escaped.
@@ -166,6 +213,27 @@ fn normalized(address: &str) -> Option<Url> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn no_proxy_is_read_in_each_usual_form() {
+        let is_exempt = |url: &str, list| is_listed(&Origin::of(&url.parse().unwrap()), list);
+        for list in [
+            "api.example.org:443",
+            "*.example.org",
+            "a.test api.example.org",
+            "a.test;.example.org",
+            "https://example.org/",
+            "*",
+        ] {
+            assert!(is_exempt("https://api.example.org", list), "{list}");
+        }
+        for list in ["api.example.org:8443", "*.ample.org", "a.test b.test", ""] {
+            assert!(!is_exempt("https://api.example.org", list), "{list}");
+        }
+        for list in ["fd00::1", "[fd00::1]:8443", "fd00::/8"] {
+            assert!(is_exempt("https://[fd00::1]:8443", list), "{list}");
+        }
+    }
 
     #[test]
     fn a_user_name_and_a_password_may_hold_any_character() {

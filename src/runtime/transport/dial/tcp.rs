@@ -16,10 +16,9 @@ use tokio::{
 };
 use tower::Service;
 
-use super::errors;
 use crate::runtime::{
     sync::lock,
-    transport::{failure::Failure, origin::Address},
+    transport::{origin::Address, stack::BoxError},
 };
 
 const KEEPALIVE: Duration = Duration::from_secs(15);
@@ -59,12 +58,9 @@ impl Tcp {
         Self(Arc::new(Mutex::new(Shared { stream, mode: Mode::ThroughRuntime })))
     }
 
-    pub(crate) async fn connect(address: &Address, timeout: Duration) -> Result<Self, Failure> {
-        let uri = address.to_uri().map_err(Failure::permanent)?;
-        match configured(HttpConnector::new(), timeout).call(uri).await {
-            Ok(stream) => Ok(Self::new(stream.into_inner())),
-            Err(error) => Err(errors::cannot_connect(&error)),
-        }
+    pub(crate) async fn connect(address: &Address, timeout: Duration) -> Result<Self, BoxError> {
+        let stream = configured(HttpConnector::new(), timeout).call(address.to_uri()?).await?;
+        Ok(Self::new(stream.into_inner()))
     }
 
     /// Runs `work` with reads and writes that go straight to the operating system, and wake nobody.

@@ -11,13 +11,13 @@ use tower::Service;
 
 use super::{
     Stream, Tcp,
-    errors::cannot_connect,
-    proxy::{Proxy, Resolver, Socks, SocksVersion},
+    errors::{cannot_connect, cannot_connect_as, refuses_any_login},
+    proxy::{Proxy, Resolver, Socks, SocksVersion, login_advice},
     tcp,
 };
 use crate::runtime::{
     error::{Error, ErrorKind, is_transient},
-    transport::{failure::Failure, origin::Address},
+    transport::{failure::Failure, headers::MOST_HEADERS, origin::Address},
 };
 
 const LONGEST_HEAD: usize = 16 << 10;
@@ -28,21 +28,29 @@ pub(crate) async fn http(
     proxy: &Proxy,
     server: &Address,
 ) -> Result<(), Failure> {
-    let status = ask(stream, proxy, server).await.map_err(|error| cannot_connect(&error))?;
-    let cause = match status {
+    let what = proxy.cannot_connect_through();
+    let Answer { status, challenges } =
+        ask(stream, proxy, server).await.map_err(|error| cannot_connect_as(&what, &error))?;
+    let error = |cause: &str| Error::new(ErrorKind::Connection, format!("{what}: {cause}"));
+    let error = match status {
         200..300 => return Ok(()),
-        407 => "cannot connect: proxy authorization required".to_owned(),
-        _ => format!("cannot connect: the proxy refused the tunnel with status {status}"),
+        407 => error("proxy authorization required")
+            .with_advice(login_advice(challenges.iter().map(String::as_str))),
+        _ => error(&format!("it refused the tunnel with status {status}")),
     };
-    let error = Error::new(ErrorKind::Connection, cause);
     Err(match is_transient(status) {
         true => Failure::transient(error),
         false => Failure::permanent(error.permanent()),
     })
 }
 
-/// The status of the proxy's answer.
-async fn ask(stream: &mut dyn Stream, proxy: &Proxy, server: &Address) -> io::Result<u16> {
+struct Answer {
+    status: u16,
+    /// The values of `Proxy-Authenticate`.
+    challenges: Vec<String>,
+}
+
+async fn ask(stream: &mut dyn Stream, proxy: &Proxy, server: &Address) -> io::Result<Answer> {
     let mut request = format!("CONNECT {server} HTTP/1.1\r\nHost: {server}\r\n").into_bytes();
     if let Some(value) = proxy.authorization() {
         request.extend([b"Proxy-Authorization: ", value.as_bytes(), b"\r\n"].concat());
@@ -57,12 +65,20 @@ async fn ask(stream: &mut dyn Stream, proxy: &Proxy, server: &Address) -> io::Re
         if stream.read_buf(&mut head).await? == 0 {
             return Err(io::Error::other("the proxy hung up"));
         }
-        let mut headers = [httparse::EMPTY_HEADER; 100];
+        let mut headers = vec![httparse::EMPTY_HEADER; MOST_HEADERS];
         let mut answer = httparse::Response::new(&mut headers);
-        let parsed =
-            answer.parse(&head).map_err(|_| io::Error::other("the proxy does not speak HTTP"))?;
+        let parsed = httparse::ParserConfig::default()
+            .allow_obsolete_multiline_headers_in_responses(true)
+            .parse_response(&mut answer, &head)
+            .map_err(|_| io::Error::other("the proxy does not speak HTTP"))?;
         if let Some(status) = answer.code.filter(|_| parsed.is_complete()) {
-            return Ok(status);
+            let asked = answer
+                .headers
+                .iter()
+                .filter(|header| header.name.eq_ignore_ascii_case("proxy-authenticate"));
+            let challenges =
+                asked.map(|header| String::from_utf8_lossy(header.value).into_owned()).collect();
+            return Ok(Answer { status, challenges });
         }
     }
     Err(io::Error::other("the proxy's answer is too long"))
@@ -95,7 +111,15 @@ pub(crate) async fn socks(
             connector.call(server).await
         }
     };
-    stream.map(|stream| Tcp::new(stream.into_inner())).map_err(|error| cannot_connect(&error))
+    stream.map(|stream| Tcp::new(stream.into_inner())).map_err(|error| {
+        let mut failure = cannot_connect_as(&proxy.cannot_connect_through(), &error);
+        if proxy.login.is_some() && refuses_any_login(&error) {
+            failure.error = failure
+                .error
+                .with_advice("if the proxy wants no login, take the login out of its address");
+        }
+        failure
+    })
 }
 
 /// hyper-util's own look-up would block the thread.

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use crate::runtime::{auth::MASK, wire::escape};
 
-/// Far more than an error shows. A value that begins within it is masked whole.
+/// How far into the text a value may begin, and how much of the result is kept. An error shows far less.
+const READ_BYTES: usize = 64 << 10;
 const KEPT_BYTES: usize = 4 << 10;
 /// Shorter values are masked only as whole words, or `Al` would eat into `invalid`.
 const DISTINCTIVE: usize = 8;
@@ -16,7 +17,10 @@ pub(super) fn mask(text: &str, private: &[String]) -> String {
     let forms = forms_by_start(private);
     let mut masked = String::new();
     let mut hidden_until = None;
-    for (start, character) in text.char_indices().take_while(|(start, _)| *start < KEPT_BYTES) {
+    for (start, character) in text.char_indices().take_while(|(start, _)| *start < READ_BYTES) {
+        if masked.len() >= KEPT_BYTES {
+            break;
+        }
         let length = private_length(&lowered, start, &forms).max(signature_length(&lowered, start));
         if length > 0 {
             if hidden_until.is_none_or(|end| end < start) {

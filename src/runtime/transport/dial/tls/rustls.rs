@@ -45,7 +45,12 @@ impl Tls {
             .with_custom_certificate_verifier(verifier);
         let mut config = match client_certificate.map(certificates::identity).transpose()? {
             Some((chain, key)) => builder.with_client_auth_cert(chain, key).map_err(|cause| {
-                unusable(format!("the client certificate and its key cannot be used ({cause})"))
+                // rustls has the reason only as an opaque error of webpki's.
+                unusable(match format!("{cause:?}").contains("UnsupportedCertVersion") {
+                    true => "the client certificate is X.509 v1, and rustls takes only v3; issue it again with an \
+                        extension, as in `openssl x509 -req -extfile <(echo extendedKeyUsage=clientAuth)`".to_owned(),
+                    false => format!("the client certificate and its key cannot be used ({cause})"),
+                })
             })?,
             None => builder.with_no_client_auth(),
         };
