@@ -83,12 +83,15 @@ impl Run {
     }
 }
 
-fn open_files() -> Outcome<f64> {
+/// A peak depends on how many calls happen to be in flight. With none, each socket is idle or leaked.
+async fn settled_open_files() -> Outcome<f64> {
+    tokio::time::sleep(Duration::from_millis(500)).await;
     Ok(std::fs::read_dir("/proc/self/fd")?.count() as f64)
 }
 
 pub async fn run(server: &str, history_lag: Option<Duration>, sender: Sender) -> Outcome {
     take_counts(server).await?;
+    let files_before = settled_open_files().await?;
     let url = format!("{server}/0/{RECORDS}/10");
     let backoff = Duration::from_millis(5);
     let mut deepxl = sender.set_on(DeepXl::builder("key")).base_url(&url).backoff(backoff);
@@ -127,14 +130,13 @@ pub async fn run(server: &str, history_lag: Option<Duration>, sender: Sender) ->
     }
     // The peaks of each half of the run.
     let mut memory = [0.0_f64; 2];
-    let mut sockets = [0.0_f64; 2];
     while let started @ ..CALLS = run.next.load(Relaxed) {
         let half = started * 2 / CALLS;
-        (memory[half], sockets[half]) =
-            (memory[half].max(megabytes("self", "VmRSS")?), sockets[half].max(open_files()?));
+        memory[half] = memory[half].max(megabytes("self", "VmRSS")?);
         tokio::time::sleep(Duration::from_millis(100)).await;
     }
     tasks.join_all().await;
+    let idle = settled_open_files().await? - files_before;
 
     let counts = take_counts(server).await?;
     let processed = |number: usize| counts.created.get(&number.to_string()).copied().unwrap_or(0);
@@ -188,12 +190,22 @@ pub async fn run(server: &str, history_lag: Option<Duration>, sender: Sender) ->
         Target::AtMost(1.1),
         format!("{:.1} against {:.1} MB", memory[1], memory[0]),
     );
+    drop(run);
+    let leaked = settled_open_files().await? - files_before;
+    let most_idle = if matches!(sender, Sender::Pool) { 3 * 64 } else { 3 * TASKS };
     report(
-        "soak, second half's sockets",
-        sockets[1] / sockets[0],
-        "x",
-        Target::AtMost(1.1),
-        format!("{} against {}", sockets[1], sockets[0]),
+        "soak, sockets open after the last call",
+        idle,
+        "",
+        Target::AtMost(most_idle as f64),
+        "of three clients".to_owned(),
+    );
+    report(
+        "soak, sockets open once the clients are dropped",
+        leaked,
+        "",
+        none(),
+        format!("beside {files_before} files"),
     );
     if twice + misreported + lost == 0 { Ok(()) } else { Err("the soak found a fault".into()) }
 }
