@@ -2,6 +2,9 @@
 
 #[path = "command/decisions.rs"]
 mod decisions;
+#[cfg(target_os = "linux")]
+#[path = "command/limits.rs"]
+mod limits;
 #[path = "command/operations.rs"]
 mod operations;
 #[path = "command/pages.rs"]

@@ -12,10 +12,12 @@ mod evaluations;
 mod files;
 #[cfg(feature = "veriff-sessions")]
 mod full_auto;
+mod gateways;
 #[cfg(any(feature = "rustls", feature = "native-tls"))]
 mod handshakes;
 mod histories;
 mod hosts;
+mod layers;
 mod models;
 mod network;
 mod once;
