@@ -110,12 +110,14 @@ pub(crate) async fn reply_by<F: Future + Unpin>(
     mut work: F,
 ) -> Result<F::Output, Elapsed> {
     const LAST_TURNS: u32 = 10;
+    const SLOW_TURN: Duration = Duration::from_secs(1);
     let mut outcome = timeout_at(deadline, &mut work).await;
-    for _ in 0..LAST_TURNS {
-        if outcome.is_ok() {
-            break;
-        }
+    let mut turns = 0;
+    while outcome.is_err() && turns < LAST_TURNS {
+        let began = Instant::now();
         outcome = timeout_at(after(Duration::from_millis(1)), &mut work).await;
+        // A task that a server floods makes every turn slow, where a pause slows only one.
+        turns += if began.elapsed() < SLOW_TURN { 1 } else { LAST_TURNS / 2 };
     }
     outcome
 }
