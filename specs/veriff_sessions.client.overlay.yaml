@@ -12,3 +12,16 @@ actions:
         summary: identity verification sessions
         variablePrefix: VERIFF
         requires: [api_key, shared_secret]
+
+  # That these statuses follow a submission is inferred from their meanings. With several attempts, or after
+  # an expiry or a request to resubmit, nothing shows which submission was processed.
+  - target: $.paths['/v1/sessions/{id}'].patch
+    update:
+      x-fraudkit-settle:
+        lookup: list_attempts
+        arguments: {id: id}
+        records: verifications
+        state: status
+        done: [submitted, approved, declined, review]
+        notProcessed: [created, started]
+        reply: {verification.id: input.id, verification.status: record.status}

@@ -12,3 +12,17 @@ actions:
         summary: KYC and fraud checks on customers
         requires: [api_key, client_secret]
         exchange: {operation: authenticate, key: apiKey, secret: clientSecret, token: token}
+
+  # Nothing says how soon a customer is listed, or what a second one with the same ids does. Whether the
+  # search finds an `entityId` is not known either, so only `externalId` settles a call. A receipt's
+  # `validation` means the one before the call, so the customer's is not copied.
+  - target: $.paths['/onboard'].post
+    update:
+      x-fraudkit-settle:
+        lookup: search_customers
+        arguments: {externalId: externalId}
+        records: customers
+        identity: {externalId: input.externalId}
+        alike: {officialId.value: input.officialId.value}
+        createdAt: createdAt
+        reply: {customerId: record.customerId, externalId: input.externalId, options: input.options}

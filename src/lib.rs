@@ -62,10 +62,11 @@ pub use self::runtime::{
     auth::{Secret, hmac::Signing},
     batch::BatchItem,
     builder::ClientBuilder,
-    call::{Detailed, RawRequest},
+    call::{Detailed, Once},
     error::{Error, ErrorKind, Result},
-    once::Once,
+    ledger::Ledger,
     paginate::{Checkpoint, Records},
+    raw::RawRequest,
     transport::{
         Download, Redirect,
         stack::{AttemptInfo, HttpService, RequestBody, ResponseBody},

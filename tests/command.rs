@@ -2,6 +2,8 @@
 
 #[path = "command/decisions.rs"]
 mod decisions;
+#[path = "command/ledger.rs"]
+mod ledger;
 #[cfg(target_os = "linux")]
 #[path = "command/limits.rs"]
 mod limits;

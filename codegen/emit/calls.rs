@@ -5,13 +5,13 @@ use quote::quote;
 
 use super::{
     arguments::{parameters, stored},
-    client, docs, ident, inputs, json_text, optional,
+    client, docs, ident, inputs, json_text, once, optional,
     outgoing::Outgoing,
     paging, replies,
     tables::table_name,
     types::{encoder, tokens},
 };
-use crate::spec::api::{Api, Argument, Helper, Input, Once, Operation, Output, Place, Schema, Ty};
+use crate::spec::api::{Api, Argument, Helper, Input, Operation, Output, Place, Schema, Ty};
 
 pub fn emit(api: &Api, outgoing: &Outgoing<'_>) -> TokenStream {
     let client = ident(&api.client.name);
@@ -110,40 +110,7 @@ fn method(api: &Api, operation: &Operation, outgoing: &Outgoing<'_>) -> TokenStr
 
 /// What a builder holds beside its call.
 fn options_type(operation: &Operation) -> Option<TokenStream> {
-    match (operation.record(), &operation.once) {
-        (Some(_), _) => Some(quote!(runtime::paginate::Listing)),
-        (_, Some(_)) => Some(quote!(::std::option::Option<crate::Once>)),
-        _ => None,
-    }
-}
-
-fn once_rule(api: &Api, operation: &Operation) -> Option<TokenStream> {
-    let Once { tags, tag_name, lookup, shown } = operation.once.as_ref()?;
-    let list = api.operations.iter().find(|list| list.name == *lookup)?;
-    let table = table_name(&list.name);
-    let builder = ident(&list.call);
-    let envelope = optional(match &operation.output {
-        Output::Json { unwrap: Some(field), .. } => Some(&field.wire),
-        _ => None,
-    });
-    let tags = inputs::named(operation, *tags);
-    let shown = shown.iter().map(|(index, field)| {
-        let input = inputs::named(operation, *index);
-        quote!((#input, #field))
-    });
-    Some(quote! {
-        pub(super) fn __once() -> &'static runtime::once::OnceRule {
-            static RULE: runtime::once::OnceRule = runtime::once::OnceRule {
-                tags: #tags,
-                tag_name: #tag_name,
-                envelope: #envelope,
-                list: &spec::#table,
-                layout: #builder::PAGING.layout(),
-                shown: &[#(#shown),*],
-            };
-            &RULE
-        }
-    })
+    operation.record().map(|_| quote!(runtime::paginate::Listing))
 }
 
 fn helper_name(operation: &Operation, wanted: Helper) -> Option<Ident> {
@@ -158,7 +125,7 @@ fn builder(api: &Api, operation: &Operation, outgoing: &Outgoing<'_>) -> TokenSt
     let walks = paging::emit(operation);
     let senders = senders(operation);
     let reader = replies::reader(api, operation);
-    let once_rule = once_rule(api, operation);
+    let once_rule = once::rule(api, operation);
     let held = options_type(operation).map(|ty| quote!(, pub(super) #ty));
     let call = ident(&operation.call);
     let output = tokens(&operation.rust_type());
@@ -209,9 +176,11 @@ fn senders(operation: &Operation) -> TokenStream {
     let check = operation.record().map(|_| quote!(self.1.check_for_one_page(&self.0)?;));
     let send_detailed = helper_name(operation, Helper::SendDetailed);
     let detailed = match operation.output {
+        Output::Download if operation.has_once() => quote!(runtime::once::download(self.0)),
         Output::Download => quote!(self.0.download()),
-        _ if operation.once.is_some() => {
-            quote!(runtime::once::send(self.0, self.1, Self::__once(), Self::__read))
+        _ if operation.has_once() => {
+            let rule = optional(operation.has_lookup().then(|| quote!(Self::__once())));
+            quote!(runtime::once::send(self.0, #rule, Self::__read))
         }
         _ => quote!(self.0.send(Self::__read)),
     };
@@ -265,10 +234,18 @@ fn option(operation: &Operation, helper: Helper, name: &str) -> Option<TokenStre
             )
         }
         Helper::Once => (
-            "Pays for this call once, however often it is made with this key. If a record has the \
-             key as its tag, that record is returned; after a lost reply it is looked for until the \
-             deadline. Prefer [`Once::derived`](crate::Once::derived).",
-            quote!(self.1 = ::std::option::Option::Some(key.into())),
+            match operation.once {
+                Some(_) => {
+                    "Pays for this call once, however often it is made with this key. If a record has the \
+                    key as its tag, that record is returned; after a lost reply it is looked for until the \
+                    deadline. Prefer [`Once::derived`](crate::Once::derived)."
+                }
+                None => {
+                    "Pays for this call once, however often it is made with this key. It needs a \
+                    [`Ledger`](crate::Ledger)."
+                }
+            },
+            quote!(self.0.once = ::std::option::Option::Some(key.into())),
         ),
     };
     Some(chained(doc, name, &helper.arguments(), quote!(#statement;)))

@@ -102,6 +102,6 @@ fn command(api: &Api, operation: &Operation, operations: &BTreeSet<&str>) -> Tok
     let help = in_help(&docs::purpose(operation, &api.client.title).join("\n\n"));
     let record = optional(record.map(shape));
     let has_group = operation.group.is_some();
-    let once = optional(operation.once.as_ref().map(|_| quote!(calls::#call::__once)));
+    let once = optional(operation.has_lookup().then(|| quote!(calls::#call::__once)));
     quote!(dynamic::Command { operation: &#table, help: #help, parameters: &[#(#parameters),*], fixed: &[#(#fixed),*], has_group: #has_group, once: #once, record: #record, mode: Mode::#mode })
 }

@@ -177,8 +177,8 @@ pub fn operations_table(api: &crate::spec::api::Api) -> String {
                 " (streams)"
             } else if operation.batch.is_some() {
                 " (batches)"
-            } else if operation.once.is_some() {
-                " (`once`)"
+            } else if operation.has_lookup() {
+                " (can be looked up)"
             } else {
                 ""
             },

@@ -13,6 +13,7 @@ mod examples;
 mod inputs;
 mod left_out;
 mod models;
+mod once;
 mod outgoing;
 mod paging;
 mod prelude;

@@ -21,7 +21,7 @@ pub fn table_name(operation: &str) -> Ident {
 
 /// Only the sandbox reads the examples.
 pub fn emit(api: &Api, with_examples: bool) -> TokenStream {
-    let Client { title, prefix, base_url_variable, requires, exchange, .. } = &api.client;
+    let Client { module, title, prefix, base_url_variable, requires, exchange, .. } = &api.client;
     let server = &api.server.url;
     let variables = api.server.variables.iter().map(|ServerVariable { name, default, allowed }| {
         let default = optional(default.as_ref());
@@ -45,6 +45,7 @@ pub fn emit(api: &Api, with_examples: bool) -> TokenStream {
     });
     quote! {
         pub static API: Api = Api {
+            name: #module,
             vendor: #title,
             server: #server,
             server_variables: &[#(#variables),*],

@@ -32,6 +32,7 @@ pub enum Part {
     Batch,
     Token,
     Once,
+    Settle,
     Client,
     Exchange,
     Overlay,
@@ -155,6 +156,7 @@ pub fn grammar(part: Part) -> Grammar {
                 ("x-fraudkit-paging", One(Part::Paging)),
                 ("x-fraudkit-batch", One(Part::Batch)),
                 ("x-fraudkit-once", One(Part::Once)),
+                ("x-fraudkit-settle", One(Part::Settle)),
                 ("x-fraudkit-carry x-fraudkit-wrappers", Texts),
                 ("x-fraudkit-echoes", Places),
             ],
@@ -325,6 +327,15 @@ pub fn grammar(part: Part) -> Grammar {
             "x-fraudkit-once",
             &["tags", "tagName", "lookup", "filter", "recordTags"],
             &[("tags tagName lookup filter recordTags name value", Text), ("shown", TextMap)],
+        ),
+        Part::Settle => (
+            "x-fraudkit-settle",
+            &["lookup", "arguments", "records", "reply"],
+            &[
+                ("lookup records createdAt state", Text),
+                ("arguments identity alike reply", TextMap),
+                ("done notProcessed", Texts),
+            ],
         ),
         Part::Client => (
             "x-fraudkit-client",

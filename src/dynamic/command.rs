@@ -152,7 +152,13 @@ impl Command {
     }
 
     pub fn has_once(&self) -> bool {
-        self.once.is_some()
+        (!self.operation.repeatable || self.once.is_some()) && !matches!(self.mode, Mode::Pages(_))
+    }
+
+    pub fn has_derived_key(&self) -> bool {
+        let is_tagged = self.once.is_some_and(|rule| matches!(rule(), OnceRule::Tag(_)));
+        self.has_once()
+            && (is_tagged || self.parameters.iter().any(|parameter| parameter.role == Role::File))
     }
 
     pub fn is_repeatable(&self) -> bool {

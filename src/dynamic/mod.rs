@@ -18,8 +18,11 @@ pub use self::{
     request::Request,
     runners::{Json, JsonRecords, Mode, ReadBatch, ReadOne, ReadPages, Receipt},
 };
-pub use crate::runtime::spec::{Kind, Presence, Rule, Shape};
 use crate::runtime::wire::scan;
+pub use crate::runtime::{
+    ledger::database::upkeep,
+    spec::{Kind, Presence, Rule, Shape},
+};
 
 pub fn apis() -> &'static [&'static ApiCommands] {
     crate::apis::ALL

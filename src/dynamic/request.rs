@@ -23,7 +23,6 @@ use crate::{
 pub struct Request {
     call: Call,
     command: &'static Command,
-    once: Option<Once>,
     listing: Listing,
 }
 
@@ -35,7 +34,7 @@ impl Request {
         for (index, json) in command.fixed {
             call.set(*index, serde_json::from_str(json).unwrap_or_default());
         }
-        Self { call, command, once: None, listing: Listing::default() }
+        Self { call, command, listing: Listing::default() }
     }
 
     pub fn set(&mut self, parameter: &Parameter, value: Value) {
@@ -59,8 +58,15 @@ impl Request {
         }
     }
 
-    pub fn once(&mut self) {
-        self.once = Some(Once::derived());
+    pub fn once(&mut self, key: Once) {
+        self.call.once = Some(key);
+    }
+
+    /// For one request of a batch, which needs a key of its own.
+    pub fn part(&self, number: usize) -> Self {
+        let mut part = self.clone();
+        part.call.once = part.call.once.map(|key| key.for_part(number));
+        part
     }
 
     pub fn check(&self) -> Result<()> {
@@ -78,10 +84,12 @@ impl Request {
 
     pub async fn send(self) -> Result<Detailed<Receipt>> {
         let Mode::One(ReadOne(read)) = self.command.mode else { return self.misused() };
-        match self.command.once {
-            Some(rule) => once::send(self.call, self.once, rule(), read).await,
-            None => self.call.send(read).await,
-        }
+        once::send(self.call, self.command.once.map(|rule| rule()), read).await
+    }
+
+    /// Whether `send` would get an earlier call's result. It fails if a file cannot be sent.
+    pub async fn would_reuse(self) -> Result<bool> {
+        once::would_reuse(self.call, self.command.once.map(|rule| rule())).await
     }
 
     pub fn walk(mut self, concurrency: usize, max_records: Option<u64>) -> Result<JsonRecords> {
@@ -100,6 +108,6 @@ impl Request {
     }
 
     pub async fn download(self) -> Result<Download> {
-        Ok(self.call.download().await?.value)
+        Ok(once::download(self.call).await?.value)
     }
 }

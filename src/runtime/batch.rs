@@ -9,6 +9,7 @@ use serde_json::Value;
 use crate::runtime::{
     call::Call,
     error::{Error, ErrorKind, Result, StoredError},
+    once,
     spec::{Kind, Rule},
     transport::Answer,
     transport::in_call_span,
@@ -138,9 +139,9 @@ where
     let requests = groups.into_iter().enumerate().map(move |(number, ids)| {
         let mut call = call.clone();
         call.set(batching.input, ids.clone().into());
+        call.once = call.once.map(|key| key.for_part(number));
         async move {
-            let matched = call
-                .answer()
+            let matched = once::answer(call)
                 .await
                 .and_then(|answer| match_results::<T>(&answer, batching, &ids, normal));
             (number, matched.unwrap_or_else(|error| vec![Err(error); ids.len()]))

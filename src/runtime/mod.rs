@@ -2,7 +2,9 @@
 //!
 //! Imports point down this list:
 //!
-//! - `once`, `paginate`, `batch` and `poll` make several calls for one result. `builder` makes a client.
+//! - `once`, `paginate`, `batch` and `poll` make several calls for one result. `raw` is a call to a
+//!   route that no spec has, and `builder` makes a client.
+//! - `ledger` keeps the records of paid calls, for `once`.
 //! - `call` holds one call's inputs, and encodes them.
 //! - `transport` sends a request and retries it, with credentials from `auth` and files from `upload`.
 //! - `wire` has the JSON form of models, and `spec` the tables that describe each API.
@@ -15,9 +17,11 @@ pub(crate) mod blocking;
 pub(crate) mod builder;
 pub(crate) mod call;
 pub(crate) mod error;
+pub(crate) mod ledger;
 pub(crate) mod once;
 pub(crate) mod paginate;
 pub(crate) mod poll;
+pub(crate) mod raw;
 pub(crate) mod recent;
 pub(crate) mod spec;
 pub(crate) mod spool;

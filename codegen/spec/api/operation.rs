@@ -53,6 +53,7 @@ pub struct Operation {
     pub chain: Option<Chain>,
     pub batch: Option<Batch>,
     pub once: Option<Once>,
+    pub settle: Option<Settle>,
     /// The inputs that the reply must repeat, each with the keys that lead to it there.
     pub echoes: Vec<(usize, Vec<String>)>,
     /// The places where a reply may hold its result, in place of its top.
@@ -271,6 +272,26 @@ pub struct Once {
     pub shown: Vec<(usize, String)>,
 }
 
+/// How a search shows what became of a call. A place is the keys that lead to it.
+pub struct Settle {
+    pub lookup: String,
+    /// Each input of the search, with the call's input that fills it.
+    pub arguments: Vec<(usize, usize)>,
+    pub records: Vec<String>,
+    pub identity: Vec<(Vec<String>, Source)>,
+    pub alike: Vec<(Vec<String>, Source)>,
+    pub created_at: Option<(Vec<String>, Schema)>,
+    pub state: Option<Vec<String>>,
+    pub done: Vec<String>,
+    pub not_processed: Vec<String>,
+    pub reply: Vec<(Vec<String>, Source)>,
+}
+
+pub enum Source {
+    Input(usize, Vec<String>),
+    Record(Vec<String>),
+}
+
 impl Operation {
     /// The schema of what `send` gives the caller.
     pub fn returned(&self) -> Option<&Schema> {
@@ -284,6 +305,15 @@ impl Operation {
 
     pub fn credentials(&self) -> impl Iterator<Item = &Credential> {
         self.security.iter().flatten()
+    }
+
+    pub fn has_once(&self) -> bool {
+        !self.repeatable || self.once.is_some()
+    }
+
+    /// Whether the vendor can be asked what became of a call.
+    pub fn has_lookup(&self) -> bool {
+        self.once.is_some() || self.settle.is_some()
     }
 
     /// What its stream yields, if it is paged.

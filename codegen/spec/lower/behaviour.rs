@@ -18,6 +18,7 @@ impl<'d> Lowerer<'d, '_> {
         }
         self.api.operations = operations;
         self.once();
+        self.settle();
         self.exchange();
         let mut operations = std::mem::take(&mut self.api.operations);
         for operation in &mut operations {
@@ -89,7 +90,7 @@ impl<'d> Lowerer<'d, '_> {
         if let Some(paging) = &operation.paging {
             helpers.extend(paging.tags.as_ref().map(|tags| Helper::AndTag(tags.filter)));
         }
-        helpers.extend(operation.once.as_ref().map(|_| Helper::Once));
+        helpers.extend(operation.has_once().then_some(Helper::Once));
         helpers.push(Helper::Header);
         helpers.extend(operation.batch.is_none().then_some(Helper::SendDetailed));
 
@@ -188,6 +189,6 @@ impl<'d> Lowerer<'d, '_> {
     }
 }
 
-fn keys_of(place: &str) -> Vec<String> {
+pub(super) fn keys_of(place: &str) -> Vec<String> {
     place.split('.').map(str::to_owned).collect()
 }

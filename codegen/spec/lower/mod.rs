@@ -8,7 +8,7 @@
 //!   and then to `refine`, `bounds` and `unchecked`;
 //! - operations: `operation`, with its `parameters`, `body`, `inputs` and `outputs`, and `additions`;
 //! - over the whole: `examples`, `cycles` and `boxing` on the `graph` of types, and `locking`;
-//! - extensions that name other things: `behaviour`, with `lists`, `chains` and `once`, which look
+//! - extensions that name other things: `behaviour`, with `lists`, `chains`, `once` and `settle`, which look
 //!   `places` up.
 
 mod additions;
@@ -37,6 +37,7 @@ mod refine;
 mod schema;
 mod security;
 mod servers;
+mod settle;
 mod unchecked;
 mod unions;
 

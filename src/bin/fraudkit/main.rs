@@ -65,6 +65,7 @@ async fn run(global: &Global, matches: &ArgMatches, output: &Output) -> Result<(
     match Command::from_arg_matches(matches)? {
         Command::Case { args, html } => commands::case::show(args, html, &session()?).await,
         Command::Doctor(args) => commands::doctor::examine(args, &session()?).await,
+        Command::Ledger(command) => commands::ledger::run(command, global.sandbox, output).await,
         Command::Sandbox(args) => commands::sandbox::serve(args, global.json, output).await,
         Command::Spec(command) => commands::spec::run(&command, output),
         Command::Completions { shell } => commands::completions::print(shell, tree::build, output),

@@ -6,7 +6,7 @@ use std::{
 };
 
 use fraudkit::{
-    ClientBuilder, Result, Sandbox,
+    ClientBuilder, Ledger, Result, Sandbox,
     dynamic::{ApiCommands, Client},
 };
 
@@ -79,6 +79,9 @@ impl<'o> Session<'o> {
         }
         if let Some(bytes) = self.max_download_bytes {
             builder = builder.max_download_bytes(bytes);
+        }
+        if self.sandbox.is_some() {
+            builder = builder.ledger(Ledger::in_memory());
         }
         builder.layer(self.simulation.clone())
     }

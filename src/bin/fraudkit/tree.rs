@@ -6,7 +6,7 @@ use clap::{Args, Subcommand};
 
 use crate::{
     args::{CaseArgs, DoctorArgs, Global, SandboxArgs},
-    commands::spec::SpecCommand,
+    commands::{ledger::LedgerCommand, spec::SpecCommand},
     operations,
 };
 
@@ -24,6 +24,9 @@ pub enum Command {
     Sandbox(SandboxArgs),
     /// Check keys, signing and decoding, with read-only calls
     Doctor(DoctorArgs),
+    /// See and tidy the ledger of paid calls in FRAUDKIT_LEDGER
+    #[command(subcommand)]
+    Ledger(LedgerCommand),
     /// See what a spec would generate, with no build
     #[command(subcommand)]
     Spec(SpecCommand),
@@ -41,12 +44,16 @@ pub fn build(words: fn(&str) -> String) -> clap::Command {
          --tag customerId=9999\n\nExit status: 0 all done, 1 something failed, 2 wrong usage.",
         variables.collect::<String>(),
     );
-    Command::augment_subcommands(Global::augment_args(
-        clap::Command::new("fraudkit").subcommands(operations::commands(words)),
-    ))
-    .about("Calls DeepXL, Waldo and Veriff: tables on a terminal, JSON lines in a pipe")
-    .version(env!("CARGO_PKG_VERSION"))
-    .after_help(after_help)
-    .subcommand_required(true)
-    .arg_required_else_help(true)
+    // A user's API keeps its name, also if a later command of ours has it.
+    let ours = Command::augment_subcommands(clap::Command::new("ours"));
+    let ours =
+        ours.get_subcommands().filter(|command| operations::find_api(command.get_name()).is_none());
+    let ours = ours.cloned().zip(100..).map(|(command, place)| command.display_order(place));
+    Global::augment_args(clap::Command::new("fraudkit").subcommands(operations::commands(words)))
+        .subcommands(ours)
+        .about("Calls DeepXL, Waldo and Veriff: tables on a terminal, JSON lines in a pipe")
+        .version(env!("CARGO_PKG_VERSION"))
+        .after_help(after_help)
+        .subcommand_required(true)
+        .arg_required_else_help(true)
 }

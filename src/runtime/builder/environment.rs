@@ -10,6 +10,7 @@ use crate::runtime::{
         hmac::Signing,
     },
     error::{Error, Result},
+    ledger::Ledger,
     spec::Credential,
     transport::{origin, scheme_variable},
 };
@@ -91,6 +92,7 @@ impl<C> ClientBuilder<C> {
         let hosts = hosts.iter().flat_map(|hosts| hosts.expose().split(','));
         self = hosts.filter(|host| !host.trim().is_empty()).fold(self, Self::allow_plain_http);
         self.settings.client_certificate = client_certificate()?;
+        self.ledger = Ledger::of_environment()?;
         Ok(self)
     }
 }

@@ -12,6 +12,8 @@ use std::{fmt, sync::Arc, time::Duration};
 use crate::runtime::{
     call::token,
     error::Result,
+    ledger::Ledger,
+    once::ClientLedger,
     spec::Api,
     transport::{Credentials, Patience, Settings, Transport},
 };
@@ -40,12 +42,19 @@ pub struct ClientBuilder<C> {
     api: &'static Api,
     settings: Settings,
     credentials: Credentials,
+    ledger: Option<Ledger>,
     finish: fn(Transport) -> C,
 }
 
 impl<C> ClientBuilder<C> {
     pub(crate) fn new(api: &'static Api, finish: fn(Transport) -> C) -> Self {
-        Self { api, settings: Settings::default(), credentials: Credentials::default(), finish }
+        Self {
+            api,
+            settings: Settings::default(),
+            credentials: Credentials::default(),
+            ledger: None,
+            finish,
+        }
     }
 
     /// Where requests go, in place of the spec's server. It must be HTTPS unless it is loopback or
@@ -74,6 +83,17 @@ impl<C> ClientBuilder<C> {
         self
     }
 
+    /// Records each call with [`once`](crate::Once) in this ledger, so that every worker which shares it pays once.
+    ///
+    /// ```
+    /// let waldo = fraudkit::Waldo::builder("key", "secret").ledger(fraudkit::Ledger::in_memory()).build()?;
+    /// # Ok::<(), fraudkit::Error>(())
+    /// ```
+    pub fn ledger(mut self, ledger: Ledger) -> Self {
+        self.ledger = Some(ledger);
+        self
+    }
+
     /// The name of the tag that holds the key of a [`Once`](crate::Once), in place of the spec's.
     /// Records made under another name are not found.
     pub fn once_tag(mut self, name: impl Into<String>) -> Self {
@@ -82,7 +102,7 @@ impl<C> ClientBuilder<C> {
     }
 
     /// The longest time that a record takes to show in the vendor's history, counted from the end of
-    /// an upload that got no result. The default is 15 minutes.
+    /// a call that got no result. The default is 15 minutes.
     ///
     /// Until then a [`Once`](crate::Once) does not believe an empty history. After it, a call that still
     /// has time sends the upload again, up to [`max_attempts`](Self::max_attempts) times in all.
@@ -268,9 +288,10 @@ impl<C> ClientBuilder<C> {
     ///
     /// [`Config`](crate::ErrorKind::Config), naming the credential or setting that is unusable.
     pub fn build(self) -> Result<C> {
-        Transport::new(self.api, self.settings, self.credentials, token::exchange)
-            .map(self.finish)
-            .map_err(|error| error.for_vendor(self.api.vendor))
+        let transport = Transport::new(self.api, self.settings, self.credentials, token::exchange)
+            .map_err(|error| error.for_vendor(self.api.vendor))?;
+        transport.set_shared_state(ClientLedger::new(self.ledger));
+        Ok((self.finish)(transport))
     }
 }
 

@@ -33,19 +33,21 @@ impl Call {
         Ok(())
     }
 
-    pub fn has_unopened_files(&self) -> bool {
-        !self.uploads.is_empty()
+    pub fn has_files(&self) -> bool {
+        !self.uploads.is_empty() || !self.files.is_empty()
     }
 
     /// Opens the files that are not open yet, and checks them against their limits.
     pub async fn open_files(&mut self, deadline: Deadline) -> Result<()> {
-        for (index, upload) in std::mem::take(&mut self.uploads) {
+        // One that fails stays unopened, so that the call fails for it again.
+        while let Some((index, upload)) = self.uploads.first().cloned() {
             if let Place::File(limits) = self.operation.inputs[index].place {
                 let opening = upload.open(limits, self.transport.shared.settings.max_upload_bytes);
                 let opened = timeout_at(deadline.at, opening).await;
                 let file = opened.map_err(|_| deadline.error("reading the file to upload"))??;
                 self.files.push((index, file));
             }
+            self.uploads.remove(0);
         }
         let lacks_file = |(index, input): &(usize, &Input)| {
             input.is_file() && input.required && self.files.iter().all(|(given, _)| given != index)

@@ -2,27 +2,27 @@
 //!
 //! `check` holds the inputs against the spec, and `request` writes them, with `style` for parameters and
 //! `body` for the rest. `methods` are what every generated builder has, and `outcome` is what
-//! `send_detailed` returns. `token` is the one call that a client makes for itself, and `raw` is for a
-//! route that no spec has.
+//! `send_detailed` returns. `once_key` is what a caller gives `once`. `token` is the one call that a client makes for itself.
 
 mod body;
 mod check;
 mod methods;
+mod once_key;
 mod outcome;
-mod raw;
 mod request;
 mod style;
 pub(crate) mod token;
 
-use std::fmt;
+use std::{fmt, sync::Arc};
 
 use futures_util::{FutureExt, future::BoxFuture};
 use reqwest::header::{HeaderName, HeaderValue};
 use serde_json::Value;
 
 pub(crate) use methods::{awaitable, call_methods};
+pub(crate) use once_key::KeyName;
+pub use once_key::Once;
 pub use outcome::Detailed;
-pub use raw::RawRequest;
 #[cfg(feature = "progenitor")]
 pub(crate) use request::signable;
 
@@ -30,7 +30,7 @@ use crate::runtime::{
     error::Result,
     spec::{Input, Operation, Place, Unions, Violation},
     transport::{
-        Answer, Deadline, Download, EarlyConnection, Limits, SendLog, Transport, call_span,
+        Answer, Deadline, Download, EarlyConnection, Gate, Limits, SendLog, Transport, call_span,
         headers, in_call_span,
     },
     upload::{Opened, Upload},
@@ -47,17 +47,20 @@ pub(crate) struct Call {
     pub files: Vec<(usize, Opened)>,
     headers: Vec<(HeaderName, HeaderValue)>,
     /// Parts of joined inputs, which errors must mask as well.
-    private: Vec<String>,
+    pub private: Vec<String>,
     /// Why an input cannot be sent. Setters cannot fail, so `send` reports it.
-    refusal: Option<String>,
+    pub refusal: Option<String>,
     /// On the configured origin. It stands in for the path and the query.
     pub url: Option<reqwest::Url>,
     /// JSON text that stands in for the body, whose numbers a `Value` would round.
-    exact_body: Option<String>,
+    pub exact_body: Option<String>,
     pub limits: Limits,
     pub concurrency: Option<usize>,
     /// For a caller that wants to know how far the call has gone.
     pub log: Option<SendLog>,
+    /// The key, until `once` takes it.
+    pub once: Option<Once>,
+    pub gate: Option<Arc<dyn Gate>>,
     /// The span that was current when the call's own was made. `None` until then.
     caller: Option<tracing::Span>,
 }
@@ -78,6 +81,8 @@ impl Call {
             limits: Limits::default(),
             concurrency: None,
             log: None,
+            once: None,
+            gate: None,
             caller: None,
         };
         for (name, value) in &transport.extra_headers {

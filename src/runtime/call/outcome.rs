@@ -64,9 +64,31 @@ impl<T> Detailed<T> {
         }
     }
 
+    /// The same reply, with another value.
+    pub(crate) fn try_map<U>(self, convert: impl FnOnce(T) -> Result<U>) -> Result<Detailed<U>> {
+        let Self { value, status, headers, is_reused, is_tag_lost, is_for_other_inputs, body } =
+            self;
+        Ok(Detailed {
+            value: convert(value)?,
+            status,
+            headers,
+            is_reused,
+            is_tag_lost,
+            is_for_other_inputs,
+            body,
+        })
+    }
+
     pub(crate) fn read(answer: Answer, read: fn(&Answer) -> Result<T>) -> Result<Self> {
         let detailed = Self::new(read(&answer)?, answer.reply.status, answer.reply.headers);
         Ok(Self { body: answer.reply.body, ..detailed })
+    }
+}
+
+impl Detailed<Answer> {
+    pub(crate) fn of(answer: Answer) -> Self {
+        let reply = answer.reply.clone();
+        Self { body: reply.body, ..Self::new(answer, reply.status, reply.headers) }
     }
 }
 

@@ -12,11 +12,11 @@ use super::{
     style::{Medium, Pair, Writer, query_of},
 };
 use crate::runtime::{
-    error::{Error, Result},
+    error::{Error, Reply, Result},
     spec::{Input, Place, Signed, Style},
-    transport::{Exchange, Request, headers},
+    transport::{Answer, Asked, Exchange, Request, Source, headers},
     upload::Payload,
-    wire::text_of,
+    wire::{Times, text_of},
 };
 
 /// A call's inputs, each written for its place.
@@ -40,14 +40,17 @@ impl Call {
         let operation = self.operation;
         let deadline = self.deadline();
         self.check()?;
+        if self.once.is_some() {
+            return Err(Error::invalid_input(
+                "`once` is for one request, so a stream cannot have it",
+            ));
+        }
         let credentials = self.transport.shared.credentials.choose(operation)?;
         if operation.inputs.iter().any(Input::is_file) {
             Box::pin(self.open_files(deadline)).await?;
         }
-        let echoed =
-            operation.echoes.iter().map(|echo| self.get(echo.input).map(text_of)).collect();
         let signed_input = self.signed_input()?;
-        let options = self.note_private_inputs();
+        let asked = self.asked();
 
         let mut placed = self.place_inputs()?;
         let url = match self.url.take() {
@@ -66,20 +69,25 @@ impl Call {
             body.add(text);
         }
         let request = Request {
-            operation,
-            url,
             headers: placed.headers,
             body,
             credentials,
             signed_input,
-            echoed,
             log: (!operation.repeatable).then(|| self.log.unwrap_or_default()),
-            private: self.private,
-            options,
+            gate: self.gate,
             limits: self.limits,
             caller: self.caller.unwrap_or_else(tracing::Span::none),
+            ..Request::bare(operation, url, asked)
         };
         Ok(Exchange::new(self.transport, Box::new(request), deadline))
+    }
+
+    /// The answer that an earlier call with these inputs got.
+    pub fn recall(mut self, reply: Reply, times: Times) -> Answer {
+        let asked = self.asked();
+        let request =
+            Request::bare(self.operation, self.transport.shared.server.base_url.clone(), asked);
+        Answer::new(self.transport, Box::new(request), Source::Recalled(times), reply)
     }
 
     fn signed_input(&self) -> Result<String> {
@@ -88,21 +96,23 @@ impl Call {
         signable(self.operation.inputs[index].name, text)
     }
 
-    /// Keeps the values that errors must mask. Of a call that creates something, it returns the optional
-    /// inputs that have none.
-    fn note_private_inputs(&mut self) -> Vec<(&'static str, Value)> {
+    fn asked(&mut self) -> Asked {
         let operation = self.operation;
-        let mut options = Vec::new();
+        let mut asked = Asked {
+            echoed: operation.echoes.iter().map(|echo| self.get(echo.input).map(text_of)).collect(),
+            private: std::mem::take(&mut self.private),
+            options: Vec::new(),
+        };
         for (input, value) in operation.inputs.iter().zip(&mut self.values) {
             let Some(value) = value else { continue };
             value.sort_all_objects();
-            let private_before = self.private.len();
-            input.shape.private_values(value, &mut self.private);
-            if !operation.repeatable && !input.required && self.private.len() == private_before {
-                options.push((input.name, value.clone()));
+            let private_before = asked.private.len();
+            input.shape.private_values(value, &mut asked.private);
+            if !operation.repeatable && !input.required && asked.private.len() == private_before {
+                asked.options.push((input.name, value.clone()));
             }
         }
-        options
+        asked
     }
 
     fn place_inputs(&mut self) -> Result<Placed> {

@@ -41,8 +41,10 @@ pub enum ErrorKind {
     PaymentRequired,
     /// A reply or a webhook has the wrong signature, or lacks one that is required.
     BadSignature,
-    /// The key of [`Once::strict`](crate::Once::strict) belongs to a record of another file or model.
+    /// The key of [`once`](crate::Once) belongs to a call with other inputs, or to another server.
     KeyReused,
+    /// A call with this key went out, and neither the [`Ledger`](crate::Ledger) nor the vendor says what became of it.
+    InDoubt,
 }
 
 impl ErrorKind {

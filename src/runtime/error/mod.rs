@@ -263,6 +263,10 @@ impl Error {
         self.edit(|details| details.source = Some(source.into()))
     }
 
+    pub(crate) fn with_kind(self, kind: ErrorKind) -> Self {
+        self.edit(|details| details.kind = kind)
+    }
+
     pub(crate) fn permanent(self) -> Self {
         self.edit(|details| details.is_permanent = true)
     }
@@ -273,7 +277,7 @@ impl Error {
 }
 
 /// The server's own id comes before that of a gateway or a CDN in front of it.
-const REQUEST_ID_HEADERS: [&str; 8] = [
+pub(crate) const REQUEST_ID_HEADERS: [&str; 8] = [
     "x-request-id",
     "request-id",
     "x-correlation-id",

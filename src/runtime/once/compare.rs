@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::rule::OnceRule;
+use super::rule::TagRule;
 use crate::runtime::{
     call::Call,
     error::{Error, ErrorKind},
@@ -21,7 +21,7 @@ pub(super) enum Likeness {
 
 pub(super) async fn compare(
     mut call: Call,
-    rule: &OnceRule,
+    rule: &TagRule,
     record: &Value,
     deadline: Deadline,
 ) -> Likeness {

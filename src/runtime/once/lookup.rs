@@ -1,113 +1,41 @@
-//! Finding a record by its tag.
+//! Asking the vendor what became of a call, in whichever way its spec gives.
 
-use serde_json::Value;
+use std::time::{Duration, SystemTime};
 
-use super::rule::OnceRule;
-use crate::runtime::{
-    call::Call,
-    error::{Error, ErrorKind, Reply, Result},
-    paginate::{Layout, RawRecord, RawRecords, TagKeys},
-    wire::text_of,
-};
+pub(super) use super::by_search::Finding;
+use super::{by_search::SearchLookup, by_tag::TagLookup, rule::OnceRule};
+use crate::runtime::{call::Call, error::Result, ledger::record::StoredReply, wire::Times};
 
-pub(super) struct Lookup {
-    list: Call,
-    layout: Layout,
-    rule: &'static OnceRule,
-    name: String,
-    key: String,
-}
-
-#[derive(PartialEq)]
-enum Tagged {
-    Yes,
-    No,
-    /// The record's tags are malformed, so the key may be among them.
-    Unreadable,
-}
-
-/// A record that has the key.
-struct Match {
-    /// The record's id, if that is a number. Numbers grow with time.
-    number: Option<i64>,
-    /// As the upload would have returned it.
-    reply: Reply,
+pub(super) enum Lookup {
+    Tag(Box<TagLookup>),
+    Search(Box<SearchLookup>),
 }
 
 impl Lookup {
-    pub fn new(call: &Call, rule: &'static OnceRule, name: &str, key: &str) -> Result<Self> {
-        let layout = rule.layout.ok_or_else(|| Error::config("the list for `once` has no tags"))?;
-        let mut list = call.aside(rule.list);
-        list.set_pair(layout.filter, name, layout.separator, key);
-        if let Some(largest) = layout.largest_page {
-            list.set(layout.limit, largest.into());
-        }
-        list.check()?;
-        Ok(Self { list, layout, rule, name: name.to_owned(), key: key.to_owned() })
+    /// `None` if this call cannot be looked up. `tag` is what it carries, if its record takes one.
+    pub fn new(
+        call: &mut Call,
+        rule: Option<&'static OnceRule>,
+        tag: &str,
+    ) -> Result<Option<Self>> {
+        Ok(match rule {
+            Some(OnceRule::Tag(rule)) => Some(Self::Tag(TagLookup::new(call, rule, tag)?.into())),
+            Some(OnceRule::Search(rule)) => {
+                SearchLookup::new(call, rule).map(|search| Self::Search(search.into()))
+            }
+            None => None,
+        })
     }
 
-    fn tagged(&self, record: &Value) -> Tagged {
-        let TagKeys { list, name, value } = self.layout.tag_keys;
-        let tags = match &record[list] {
-            Value::Null if record.is_object() => return Tagged::No,
-            Value::Array(tags) => tags,
-            _ => return Tagged::Unreadable,
-        };
-        if tags.iter().any(|tag| tag[name] == self.name && text_of(&tag[value]) == self.key) {
-            Tagged::Yes
-        } else if tags.iter().all(|tag| tag.get(name).is_some()) {
-            Tagged::No
-        } else {
-            Tagged::Unreadable
-        }
-    }
-
-    /// Whether the reply to an upload shows the tag.
-    pub fn is_kept_in(&self, reply: &Reply) -> bool {
-        self.tagged(&self.rule.record_in(&reply.body)) == Tagged::Yes
-    }
-
-    /// The oldest record with the key, as the upload would have returned it.
-    pub async fn find(&self) -> Result<Option<Reply>> {
-        let mut oldest = None;
-        let searched = self.search(&mut oldest).await;
-        // A record that was found is paid for, whatever went wrong with the rest of the list.
-        match oldest {
-            Some(found) => Ok(Some(found.reply)),
-            None => searched.map(|()| None),
-        }
-    }
-
-    /// Nobody promises that the filter is exact, or applied at all, so every page is read and a row
-    /// counts only by its own tags.
-    async fn search(&self, oldest: &mut Option<Match>) -> Result<()> {
-        let mut records = RawRecords::new(self.list.clone(), self.layout);
-        let mut outcome = Ok(());
-        while let Some(record) = records.next().await? {
-            match self.tagged(&record.json) {
-                Tagged::Yes => self.keep_if_older(oldest, &record),
-                Tagged::No => {}
-                Tagged::Unreadable => {
-                    let error = Error::new(ErrorKind::Decode, "a record's tags cannot be read");
-                    outcome = Err(record.page.fail(error));
-                }
+    /// `age` says how long ago, at most, the call was first sent.
+    pub async fn find(&self, age: impl Fn() -> Duration) -> Result<Finding> {
+        match self {
+            Self::Search(search) => search.find(age).await,
+            Self::Tag(tagged) => {
+                let began = SystemTime::now();
+                let Some(reply) = tagged.find().await? else { return Ok(Finding::Absent) };
+                Ok(Finding::Found(StoredReply { times: Times::new(began, &reply.headers), reply }))
             }
         }
-        outcome
-    }
-
-    /// Where ids are no numbers, the list is taken to have its newest record first.
-    fn keep_if_older(&self, oldest: &mut Option<Match>, record: &RawRecord) {
-        let RawRecord { text: json, page, .. } = record;
-        let number = record.json[self.layout.keys.id].as_i64();
-        let known = oldest.as_ref().and_then(|oldest| oldest.number);
-        if number.zip(known).is_some_and(|(number, known)| number >= known) {
-            return;
-        }
-        let body = match self.rule.envelope {
-            Some(key) => format!("{{{}:{json}}}", Value::from(key)),
-            None => json.to_owned(),
-        };
-        *oldest = Some(Match { number, reply: Reply { body: body.into(), ..page.reply.clone() } });
     }
 }

@@ -22,6 +22,8 @@ pub(crate) use self::{check::Violation, choice::Choice, request::Unions};
 use crate::runtime::error::Error;
 
 pub(crate) struct Api {
+    /// The name of its module, by which a ledger knows it.
+    pub name: &'static str,
     pub vendor: &'static str,
     /// With its `{variables}`. It can be relative, or empty.
     pub server: &'static str,

@@ -1,6 +1,6 @@
 //! A file that is arriving.
 
-use std::{fmt, io, path::Path, pin::pin};
+use std::{fmt, io, path::Path, pin::pin, time::Duration};
 
 use bytes::Bytes;
 use futures_util::{Stream, stream};
@@ -11,9 +11,14 @@ use tokio::{
     runtime,
 };
 
-use super::{attempts::Exchange, failure::Failure, reply::incoming::Incoming};
+use super::{
+    attempts::Exchange,
+    deadline::Deadline,
+    failure::Failure,
+    reply::{answer::Answer, incoming::Incoming},
+};
 use crate::runtime::{
-    error::{Error, ErrorKind, Result},
+    error::{Error, ErrorKind, Reply, Result},
     spool::{Spool, Store},
     sync::{current_runtime, reply_by},
 };
@@ -75,6 +80,24 @@ impl Download {
             late_chunks: 0,
             handed_out: HandedOut::Nothing,
         })
+    }
+
+    /// A file that was read whole, so that a ledger could keep it.
+    pub(crate) fn of_answer(answer: Answer) -> Self {
+        let length = answer.as_sent.len() as u64;
+        Self {
+            incoming: Incoming::of_whole(Reply { body: answer.as_sent, ..answer.reply }),
+            exchange: Exchange::new(
+                answer.transport,
+                answer.request,
+                Deadline::after(Duration::MAX),
+            ),
+            unread_on: None,
+            length: Some(length),
+            received: 0,
+            late_chunks: 0,
+            handed_out: HandedOut::Nothing,
+        }
     }
 
     /// Asks for the file, and refuses at once one whose head shows that it is of no use.

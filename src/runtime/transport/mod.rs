@@ -26,6 +26,8 @@ pub(crate) mod stack;
 
 #[cfg(feature = "progenitor")]
 pub(crate) use self::attempts::foreign;
+#[cfg(feature = "postgres")]
+pub(crate) use self::dial::{Stream, Tls};
 pub(crate) use self::{
     attempts::{
         Exchange,
@@ -39,8 +41,8 @@ pub(crate) use self::{
     },
     deadline::Deadline,
     progress::SendLog,
-    reply::answer::Answer,
-    request::{Limits, Request},
+    reply::answer::{Answer, Source},
+    request::{Asked, Gate, Limits, Request},
     settings::{Patience, Settings},
 };
 pub use self::{download::Download, reply::answer::Redirect};

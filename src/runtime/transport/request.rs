@@ -1,7 +1,11 @@
 //! What a call hands to the transport.
 
-use std::time::{Duration, SystemTime};
+use std::{
+    sync::Arc,
+    time::{Duration, SystemTime},
+};
 
+use futures_util::future::BoxFuture;
 use reqwest::{Url, header::HeaderMap};
 use serde_json::Value;
 
@@ -12,7 +16,7 @@ use super::{
 };
 use crate::runtime::{
     auth::bearer::Lease,
-    error::Error,
+    error::{Error, Result},
     spec::{Credential, Operation, ReplyKind},
     upload::Payload,
 };
@@ -27,6 +31,15 @@ pub(crate) struct Limits {
     pub deadline: Option<Deadline>,
 }
 
+/// Stands before each attempt of a call, as a ledger's claim does.
+pub(crate) trait Gate: Send + Sync {
+    /// Nothing is sent unless this succeeds, and nothing once `time_left` has passed.
+    fn open(&self, time_left: Duration) -> BoxFuture<'static, Result<()>>;
+
+    /// Says that the attempt surely was not processed, and that another will follow.
+    fn close(&self);
+}
+
 /// A checked request, without credentials.
 pub(crate) struct Request {
     pub operation: &'static Operation,
@@ -37,20 +50,43 @@ pub(crate) struct Request {
     pub credentials: &'static [Credential],
     /// The text to sign, where the spec signs one of the inputs.
     pub signed_input: String,
-    /// For each of the operation's echoes, the input as it was given.
-    pub echoed: Vec<Option<String>>,
     /// `None` for a call that is safe to repeat.
     pub log: Option<SendLog>,
-    /// Inputs that errors must not repeat.
-    pub private: Vec<String>,
-    /// The optional inputs that are not personal, for the reply's stamp.
-    pub options: Vec<(&'static str, Value)>,
+    pub gate: Option<Arc<dyn Gate>>,
+    pub asked: Asked,
     pub limits: Limits,
     /// The span that was current when the call began.
     pub caller: tracing::Span,
 }
 
+/// What reading a reply needs to know of its call's inputs.
+pub(crate) struct Asked {
+    /// For each of the operation's echoes, the input as it was given.
+    pub echoed: Vec<Option<String>>,
+    /// Inputs that errors must not repeat.
+    pub private: Vec<String>,
+    /// The optional inputs that are not personal, for the reply's stamp.
+    pub options: Vec<(&'static str, Value)>,
+}
+
 impl Request {
+    /// With no headers, body or credentials.
+    pub fn bare(operation: &'static Operation, url: Url, asked: Asked) -> Self {
+        Self {
+            operation,
+            url,
+            headers: HeaderMap::new(),
+            body: Payload::default(),
+            credentials: &[],
+            signed_input: String::new(),
+            log: None,
+            gate: None,
+            asked,
+            limits: Limits::default(),
+            caller: tracing::Span::none(),
+        }
+    }
+
     /// Whether sending it again could make the vendor act twice.
     pub fn is_in_doubt(&self) -> bool {
         self.log.as_ref().is_some_and(SendLog::may_be_processed)

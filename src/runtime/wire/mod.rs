@@ -30,6 +30,6 @@ pub(crate) use model::model;
 #[allow(unused_imports, reason = "no shipped API sends a union")]
 pub(crate) use outgoing::convert;
 pub(crate) use placeholder::Placeholder;
-pub(crate) use stamp::Stamp;
+pub(crate) use stamp::{Stamp, Times};
 #[allow(unused_imports, reason = "which are used is up to the specs")]
 pub(crate) use text::{escape, strings, text_of};

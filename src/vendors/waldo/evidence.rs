@@ -4,7 +4,7 @@ use std::time::SystemTime;
 
 use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
 
-use crate::runtime::wire::Stamp;
+use crate::runtime::wire::Times;
 
 /// An entry that appears with a date this long before the call shows a wrong clock rather than a
 /// late write.
@@ -20,7 +20,7 @@ pub(super) struct Moment {
 
 impl Moment {
     /// `reply` is any of Waldo's, for its `Date`.
-    pub fn new(called_at: DateTime<Utc>, reply: &Stamp) -> Self {
+    pub fn new(called_at: DateTime<Utc>, reply: &Times) -> Self {
         let [sent, answered] = [reply.sent_at, reply.answered_at].map(DateTime::<Utc>::from);
         let lead = reply
             .vendor_time
@@ -128,11 +128,11 @@ mod tests {
         let sent_at = SystemTime::now() - Duration::from_secs(10);
         let at_waldo =
             |age: i64| DateTime::<Utc>::from(sent_at) + TimeDelta::seconds(waldo_leads - age);
-        let receipt = Stamp {
+        let receipt = Times {
             sent_at,
             answered_at: sent_at,
             vendor_time: Some(at_waldo(0).trunc_subsecs(0).into()),
-            ..Stamp::new(sent_at, &Default::default())
+            ..Times::new(sent_at, &Default::default())
         };
         let mut trail = Trail::default();
         for entries in looks {

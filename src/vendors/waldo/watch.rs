@@ -17,7 +17,7 @@ use crate::{
     Error, ErrorKind, Result, Waldo,
     runtime::{
         poll::{SeenResults, Watch},
-        wire::Stamp,
+        wire::Times,
     },
 };
 
@@ -98,7 +98,7 @@ fn found<T>(result: Result<T>) -> Result<Found<T>> {
 impl Watcher {
     pub fn new(waldo: Waldo, started: StartedEvaluation, given: Option<DateTime<Utc>>) -> Self {
         let stamp = started._notes.stamp.clone();
-        let known = stamp.as_ref().map(|stamp| stamp.sent_at.into()).or(given);
+        let known = stamp.as_ref().map(|stamp| stamp.times.sent_at.into()).or(given);
         let called_at = known.unwrap_or_else(|| SystemTime::now().into());
         let access = if known.is_some() { Access::Reading } else { Access::NotYet };
         Self {
@@ -106,7 +106,7 @@ impl Watcher {
             work: Work::of(&started),
             started,
             called_at,
-            call: stamp.map(|stamp| Moment::new(called_at, &stamp)),
+            call: stamp.map(|stamp| Moment::new(called_at, &stamp.times)),
             scores: History { access, trail: Trail::default() },
             outcomes: History { access, trail: Trail::default() },
             new_outcome: None,
@@ -203,7 +203,7 @@ impl Watcher {
             return Ok(None);
         };
         self.call.get_or_insert_with(|| {
-            Moment::new(self.called_at, &Stamp::new(sent_at, &reply.headers))
+            Moment::new(self.called_at, &Times::new(sent_at, &reply.headers))
         });
         let is_alone = reply.value.len() == 1;
         let is_ours = |customer: &Customer| {

@@ -10,13 +10,15 @@ use std::{
 use fraudkit::{
     ClientBuilder, DeepXl, Error, ErrorKind, Result, Sandbox, Signing, Veriff, VeriffSessions,
     Waldo,
+    dynamic::upkeep::{Selection, Upkeep},
 };
+use futures_util::TryStreamExt;
 use serde::Serialize;
 
 use crate::{
     args::DoctorArgs,
     output::{Format, Stop},
-    print::{Printer, Tone, table::Table},
+    print::{Printer, Tone, count_of, table::Table},
     session::Session,
 };
 
@@ -33,6 +35,7 @@ struct Vendor {
 }
 
 const DEEPXL: Vendor = Vendor { name: "DeepXL", client: "DeepXL" };
+const LEDGER: Vendor = Vendor { name: "fraudkit", client: "fraudkit" };
 const WALDO: Vendor = Vendor { name: "Waldo", client: "Waldo" };
 const VERIFF_REPORTS: Vendor = Vendor { name: "Veriff", client: "Veriff reports" };
 const VERIFF_SESSIONS: Vendor = Vendor { name: "Veriff", client: "Veriff sessions" };
@@ -72,6 +75,7 @@ pub async fn examine(args: DoctorArgs, session: &Session<'_>) -> Result<(), Stop
     doctor.deepxl().await?;
     doctor.waldo(args.waldo.as_deref()).await?;
     doctor.veriff(args.veriff.as_deref()).await?;
+    doctor.ledger().await?;
     if doctor.has_checked {
         Ok(())
     } else {
@@ -158,6 +162,24 @@ impl Doctor<'_> {
             Ok(client) => Ok(Some(client)),
             Err(error) => self.report("keys", Err(error)).map(|_| None),
         }
+    }
+
+    async fn ledger(&mut self) -> Result<(), Stop> {
+        self.vendor = LEDGER;
+        let named = self.session.sandbox.is_none().then(Upkeep::of_environment);
+        let Some(ledger) = named.and_then(Result::transpose) else { return Ok(()) };
+        let counting = async {
+            let in_doubt = ledger?.list(Selection::InDoubt);
+            in_doubt.try_fold(0, async |count, _| Ok(count + 1)).await
+        };
+        let detail = counting.await.map(|count| match count {
+            0 => "opened; no call is in doubt".to_owned(),
+            _ => format!(
+                "opened; {} in doubt, see `fraudkit ledger list --in-doubt`",
+                count_of(count, None, "call")
+            ),
+        });
+        self.report("ledger", detail.as_deref().map_err(Error::clone)).map(drop)
     }
 
     async fn deepxl(&mut self) -> Result<(), Stop> {

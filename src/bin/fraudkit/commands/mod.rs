@@ -5,5 +5,6 @@
 pub mod case;
 pub mod completions;
 pub mod doctor;
+pub mod ledger;
 pub mod sandbox;
 pub mod spec;

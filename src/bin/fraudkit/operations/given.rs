@@ -3,7 +3,10 @@
 use std::path::PathBuf;
 
 use clap::{ArgMatches, parser::ValueSource};
-use fraudkit::dynamic::{Kind, Parameter, Request, Role};
+use fraudkit::{
+    Once,
+    dynamic::{Kind, Parameter, Request, Role},
+};
 use serde_json::{Map, Value};
 
 use super::{
@@ -22,7 +25,9 @@ pub struct Given {
     pub files: Vec<(Parameter, Vec<PathBuf>, bool)>,
     /// What names this call in a failure.
     pub label: String,
-    once: bool,
+    once: Option<Once>,
+    /// Whether the key is a name, which can stand for one call only.
+    pub has_named_key: bool,
 }
 
 impl Given {
@@ -31,13 +36,13 @@ impl Given {
         self.entries
             .iter()
             .for_each(|(parameter, name, value)| request.add(parameter, name, value.clone()));
-        if self.once {
-            request.once();
+        if let Some(key) = &self.once {
+            request.once(key.clone());
         }
     }
 
     pub fn is_once(&self) -> bool {
-        self.once
+        self.once.is_some()
     }
 
     fn value(&self, name: &str) -> Option<&Value> {
@@ -53,12 +58,14 @@ struct Reader<'r> {
 }
 
 pub fn read(plan: &Plan, matches: &ArgMatches, session: &Session<'_>) -> Result<Given, Stop> {
-    let once = plan.command.has_once() && matches.get_flag("once");
+    let name = plan.has_named_key().then(|| matches.get_one::<String>("once-key")).flatten();
+    let is_derived = plan.has_derived_key() && matches.get_flag("once");
+    let once = name.map(Once::strict).or(is_derived.then(Once::derived));
     let mut reader = Reader {
         plan,
         session,
         stdin: StandardInput::default(),
-        given: Given { once, ..Given::default() },
+        given: Given { once, has_named_key: name.is_some(), ..Given::default() },
     };
     let mut body = reader.body(matches)?;
     let leading = reader.files(matches)?;

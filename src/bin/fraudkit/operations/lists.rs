@@ -89,8 +89,8 @@ pub async fn ask(
         id_list::read(IdArgs::from_arg_matches(matches)?, vendors::profile(plan.api).ids, output)?;
     let bar =
         output.progress(Some(entries.len() as u64), "{wide_bar} {human_pos} of {human_len} ids");
-    let jobs = entries.chunks(size).map(|entries| {
-        let mut request = request.clone();
+    let jobs = entries.chunks(size).enumerate().map(|(number, entries)| {
+        let mut request = request.part(number);
         let ids = entries.iter().map(|entry| entry.id.clone()).collect::<Vec<_>>();
         let begun = (!plan.command.is_repeatable()).then(|| request.watch());
         let work = async move {

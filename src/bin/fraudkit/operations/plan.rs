@@ -36,6 +36,8 @@ const TIME_HELP: &str =
     "A TIME is 2026-01-31, 2026-01-31 14:00, RFC 3339 or Unix seconds. Without a zone it is UTC.";
 const JSON_HELP: &str = "JSON can be given as it is, as a file's path, or as - for standard input. A field with ? is optional.";
 
+pub const ONCE_KEY_HELP: &str = "Pay for this call once, however often it is run. Except at DeepXL, it needs a ledger in FRAUDKIT_LEDGER";
+
 pub fn kebab(name: &str) -> String {
     Some(name.trim_matches('_').replace('_', "-"))
         .filter(|name| !name.is_empty())
@@ -138,6 +140,21 @@ impl Plan {
         Self { api, command, extras, name, slots, takes_body }
     }
 
+    /// An input of the spec keeps a name that one of our later flags has too.
+    pub fn is_free(&self, flag: &str) -> bool {
+        self.slots.iter().all(|slot| slot.name != flag)
+    }
+
+    /// Whether it has `--once`.
+    pub fn has_derived_key(&self) -> bool {
+        self.command.has_derived_key() && self.is_free("once")
+    }
+
+    /// Whether it has `--once-key`.
+    pub fn has_named_key(&self) -> bool {
+        self.command.has_once() && self.is_free("once-key")
+    }
+
     pub fn to_clap(&self, words: fn(&str) -> String) -> clap::Command {
         let help: Vec<_> = self.command.help.split("\n\n").map(words).collect();
         let command = clap::Command::new(self.name.clone())
@@ -194,11 +211,16 @@ impl Plan {
 
     /// Adds the flags that say how to run the operation.
     fn with_own_flags(&self, mut command: clap::Command) -> clap::Command {
-        if self.command.has_once() {
+        if self.has_derived_key() {
             let help = "Pay only for what is new: reuse the record of an earlier upload with the same \
                  bytes and inputs";
             command =
                 command.arg(Arg::new("once").long("once").action(ArgAction::SetTrue).help(help));
+        }
+        if self.has_named_key() {
+            let flag = Arg::new("once-key").long("once-key").value_name("NAME").help(ONCE_KEY_HELP);
+            command =
+                command.arg(flag.conflicts_with_all(self.has_derived_key().then_some("once")));
         }
         if let Some(wait) = self.extras.wait {
             let flag = Arg::new("wait").long("wait").action(ArgAction::SetTrue).help(wait.help);

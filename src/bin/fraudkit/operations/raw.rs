@@ -2,12 +2,12 @@
 
 use clap::{ArgMatches, Args, FromArgMatches};
 use fraudkit::{
-    Error, RawRequest,
+    Error, Once, RawRequest,
     dynamic::{self, ApiCommands},
 };
 use serde_json::value::RawValue;
 
-use super::{parse::StandardInput, single::report_failure};
+use super::{parse::StandardInput, plan::ONCE_KEY_HELP, single::report_failure};
 use crate::{
     output::{Format, Stop},
     print::{Plain, Printer},
@@ -44,6 +44,8 @@ struct RawArgs {
     /// Retry it like a GET, as it is safe to send twice
     #[arg(long)]
     repeatable: bool,
+    #[arg(long, value_name = "NAME", conflicts_with = "repeatable", help = ONCE_KEY_HELP)]
+    once_key: Option<String>,
 }
 
 async fn send(api: &ApiCommands, matches: &ArgMatches, session: &Session<'_>) -> Result<(), Stop> {
@@ -56,6 +58,7 @@ async fn send(api: &ApiCommands, matches: &ArgMatches, session: &Session<'_>) ->
         }
         request = body.iter().fold(request, RawRequest::json);
         request = args.signs.iter().fold(request, RawRequest::signs);
+        request = args.once_key.iter().map(Once::strict).fold(request, RawRequest::once);
         if args.repeatable { request.repeatable(true) } else { request }
     };
     let request = session.client(api)?.raw_request(&args.method, &args.path, describe);
@@ -64,13 +67,21 @@ async fn send(api: &ApiCommands, matches: &ArgMatches, session: &Session<'_>) ->
     let is_paid = begun.is_some();
     let work = async move {
         let reply = request.send_detailed().await;
-        Answered { json: reply.map(|reply| dynamic::exact_json(&reply, is_parsed_again)), is_paid }
+        let is_reused = reply.as_ref().is_ok_and(|reply| reply.is_reused);
+        Answered {
+            is_reused,
+            json: reply.map(|reply| dynamic::exact_json(&reply, is_parsed_again)),
+            is_paid,
+        }
     };
     let job = Job { inputs: vec![COMMAND.name.to_owned()], work: Box::pin(work), begun };
     let output = session.output;
     let mut printer = Printer::new(output, None, 1, Box::new(Plain::new(output, None, false)));
     let show = |inputs: &[String], answered: &Answered| match &answered.json {
         Ok(json) if json == "null" => Ok(()),
+        Ok(json) if args.once_key.is_some() => {
+            printer.record(json, &[("reused", answered.is_reused.into())])
+        }
         Ok(json) => printer.record(json, &[]),
         Err(error) => {
             report_failure(&inputs.concat(), error, true, output);
@@ -84,6 +95,7 @@ async fn send(api: &ApiCommands, matches: &ArgMatches, session: &Session<'_>) ->
 struct Answered {
     json: Result<String, Error>,
     is_paid: bool,
+    is_reused: bool,
 }
 
 impl Outcome for Answered {

@@ -137,6 +137,12 @@ pub(super) fn jobs(
     let Products { heatmaps, page, tally } = products;
     let written = heatmaps.iter().map(|heatmaps| heatmaps.folder.as_path()).chain(page.as_deref());
     let calls = calls(given, &written.collect::<Vec<_>>(), output);
+    if given.has_named_key && calls.len() > 1 {
+        return Err(Stop::Usage(
+            "--once-key names one call, and each of these files is a call of its own; use --once"
+                .to_owned(),
+        ));
+    }
     let piped = piped(&calls)?;
     let sizes = calls.iter().flat_map(paths_of).filter_map(|path| path.metadata().ok());
     let bar = match sizes.map(|file| file.len()).sum() {
@@ -216,12 +222,14 @@ pub async fn send(
 }
 
 impl Sent {
-    /// The fields that name its files in the output.
-    pub fn inputs(&self) -> Vec<(&'static str, Value)> {
+    /// The fields that the output adds: its files, and whether an earlier call paid.
+    pub fn added(&self, is_once: bool) -> Vec<(&'static str, Value)> {
         let paths: Vec<Value> =
             self.paths.iter().map(|path| path.to_string_lossy().into()).collect();
         let mut fields = Vec::from_iter(paths.first().map(|path| ("input", path.clone())));
         fields.extend((paths.len() > 1).then(|| ("inputs", paths.into())));
+        let keyed = self.result.as_ref().ok().filter(|_| is_once);
+        fields.extend(keyed.map(|detailed| ("reused", detailed.is_reused.into())));
         fields
     }
 }
@@ -249,8 +257,7 @@ pub(super) fn show(
             return Ok(());
         }
     };
-    let mut added = sent.inputs();
-    added.extend(is_once.then_some(("reused", detailed.is_reused.into())));
+    let mut added = sent.added(is_once);
     added.extend(sent.heatmaps.as_ref().map(|saved| saved.report(input, output)));
     if detailed.is_tag_lost {
         output.note(format_args!(

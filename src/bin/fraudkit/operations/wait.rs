@@ -24,7 +24,6 @@ use crate::{
 struct Paid {
     input: String,
     receipt: Receipt,
-    /// The fields that name its files in the output.
     added: Vec<(&'static str, Value)>,
 }
 
@@ -55,7 +54,11 @@ pub async fn send_and_wait(
             let Ok(detailed) = &sent.result else {
                 return single::show(plan, &input, sent, false, &mut receipts, output);
             };
-            paid = Some(Paid { input, receipt: detailed.value.clone(), added: sent.inputs() });
+            paid = Some(Paid {
+                input,
+                receipt: detailed.value.clone(),
+                added: sent.added(given.is_once()),
+            });
             Ok(())
         };
         outcome = run::in_order(session, once(job), keep).await;

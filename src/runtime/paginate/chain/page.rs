@@ -155,7 +155,8 @@ impl<T> Chain<T> {
 
         let text_at = |place: Keys| text_at(&text, place).map_err(misfit);
         let follow = |link: Option<String>| {
-            let followed = link.map(|link| link::path_and_query(&link, answer.url(), transport));
+            let followed =
+                link.map(|link| link::path_and_query(&link, Some(answer.url()), transport));
             followed
                 .transpose()
                 .map(|address| address.map(Address::Url))

@@ -94,6 +94,9 @@ impl Attempt<'_> {
         let lease = token::lease(self.transport, self.request.credentials, local).await?;
         shared.throttle.admit(&local.rate_queue, hold_deadline).await?;
         self.trace.lease = lease;
+        if let Some(gate) = &self.request.gate {
+            gate.open(self.deadline.at.saturating_duration_since(Instant::now())).await?;
+        }
         Ok(())
     }
 
@@ -226,7 +229,7 @@ impl Attempt<'_> {
         match shared.service.send(outgoing).await {
             Ok(response) => {
                 let (head, frames) = response.into_parts();
-                Ok((head, Body::new(frames, handover)))
+                Ok((head, Body::new(frames, Some(handover))))
             }
             Err(source) => Err(errors::from_stack(source, handover.fail(), &self.to_mask())),
         }
@@ -249,7 +252,7 @@ impl Attempt<'_> {
 
     fn to_mask(&self) -> Vec<String> {
         let token = self.trace.lease.as_ref().map(|lease| &lease.token);
-        self.transport.shared.credentials.to_mask(token, &self.request.private)
+        self.transport.shared.credentials.to_mask(token, &self.request.asked.private)
     }
 
     fn reuse(&self) -> Reuse {

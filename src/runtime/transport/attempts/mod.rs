@@ -26,7 +26,10 @@ use super::{
     client::{Transport, throttle},
     deadline::Deadline,
     failure::{Failure, Outlook},
-    reply::{answer::Answer, incoming::Incoming},
+    reply::{
+        answer::{Answer, Source},
+        incoming::Incoming,
+    },
     request::{Request, Trace},
 };
 use crate::runtime::{
@@ -94,7 +97,12 @@ impl Exchange {
             match incoming.read_whole(limit, deadline).await {
                 (reply, Some(failure)) => self.recover(failure.with_reply(reply)).await?,
                 (reply, None) => {
-                    return Ok(Answer::new(self.transport, self.request, self.last_attempt, reply));
+                    return Ok(Answer::new(
+                        self.transport,
+                        self.request,
+                        Source::Attempt(self.last_attempt),
+                        reply,
+                    ));
                 }
             }
         }
@@ -155,14 +163,22 @@ impl Exchange {
             return Err(self.request.ending(failure.error));
         }
         if failure.error.status() == Some(401) && self.discard_token() {
+            self.close_gate();
             return Ok(());
         }
         let Some(due) = self.after_hold(&failure).or_else(|| self.after_backoff(&failure)) else {
             return Err(self.request.ending(failure.error));
         };
+        self.close_gate();
         tracing::debug!(operation = operation.name, kind = ?failure.error.kind(), "retrying");
         sleep_until(due).await;
         Ok(())
+    }
+
+    fn close_gate(&self) {
+        if let Some(gate) = &self.request.gate {
+            gate.close();
+        }
     }
 
     /// Makes all of the client's calls obey a `Retry-After`, unless it came from another origin.

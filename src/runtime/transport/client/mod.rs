@@ -103,6 +103,10 @@ impl Transport {
         lock(&self.shared.state).get_or_insert_default::<Arc<T>>().clone()
     }
 
+    pub fn set_shared_state<T: Send + Sync + 'static>(&self, value: T) {
+        lock(&self.shared.state).insert(Arc::new(value));
+    }
+
     /// For a call that begins now.
     pub fn deadline(&self, operation: &Operation, limits: Limits) -> Deadline {
         let timeout = limits.timeout.unwrap_or_else(|| self.shared.settings.timeout(operation));

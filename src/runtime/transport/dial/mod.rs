@@ -15,11 +15,8 @@ use std::{sync::OnceLock, time::Duration};
 use reqwest::header::HeaderValue;
 use tokio::io::{AsyncRead, AsyncWrite};
 
-pub(crate) use self::tcp::Tcp;
-use self::{
-    proxy::{Protocol, Proxy},
-    tls::Tls,
-};
+use self::proxy::{Protocol, Proxy};
+pub(crate) use self::{tcp::Tcp, tls::Tls};
 use super::{
     failure::Failure,
     origin::{Address, Origin},

@@ -20,7 +20,7 @@ use crate::runtime::{
         request::{Request, Trace},
     },
     wire::{
-        Mismatch, Stamp,
+        Mismatch, Stamp, Times,
         codec::{Codec, TextOrNumber},
         from_text, mended,
         model::Masked,
@@ -32,16 +32,21 @@ const MOST_BAD_RECORDS: usize = 1000;
 
 /// A successful reply, read whole. Every error made from it keeps it, as it may be a paid result.
 pub(crate) struct Answer {
-    transport: Transport,
+    pub(in crate::runtime::transport) transport: Transport,
     operation: &'static Operation,
-    /// A reply that is recalled has no request.
-    request: Option<Box<Request>>,
-    attempt: Trace,
+    pub(in crate::runtime::transport) request: Box<Request>,
+    source: Source,
     /// With any broken text mended.
     pub reply: Reply,
-    /// The body before that, for errors.
-    as_sent: Bytes,
+    /// The body before that, for errors and for the ledger.
+    pub as_sent: Bytes,
     bad_records: AtomicUsize,
+}
+
+pub(crate) enum Source {
+    Attempt(Trace),
+    /// An earlier call got this reply, or would have.
+    Recalled(Times),
 }
 
 /// The answer of an operation whose only success is a redirect. It is not followed.
@@ -64,7 +69,7 @@ impl Answer {
     pub(crate) fn new(
         transport: Transport,
         request: Box<Request>,
-        attempt: Trace,
+        source: Source,
         mut reply: Reply,
     ) -> Self {
         let as_sent = reply.body.clone();
@@ -74,24 +79,11 @@ impl Answer {
         Self {
             transport,
             operation: request.operation,
-            request: Some(request),
-            attempt,
+            request,
+            source,
             reply,
             as_sent,
             bad_records: AtomicUsize::new(0),
-        }
-    }
-
-    /// A reply that `operation` got earlier, or would have.
-    pub fn recalled(transport: &Transport, operation: &'static Operation, reply: Reply) -> Self {
-        Self {
-            transport: transport.clone(),
-            operation,
-            request: None,
-            attempt: Trace::default(),
-            as_sent: reply.body.clone(),
-            bad_records: AtomicUsize::new(0),
-            reply,
         }
     }
 
@@ -99,19 +91,29 @@ impl Answer {
         self.reply.status
     }
 
+    pub fn times(&self) -> Times {
+        match &self.source {
+            Source::Attempt(attempt) => {
+                Times::new(attempt.sent_at.unwrap_or_else(SystemTime::now), &self.reply.headers)
+            }
+            Source::Recalled(times) => *times,
+        }
+    }
+
     pub fn stamp(&self) -> Stamp {
-        let sent_at = self.attempt.sent_at.unwrap_or_else(SystemTime::now);
         Stamp {
             operation: self.operation.name,
-            options: self.request.iter().flat_map(|request| request.options.clone()).collect(),
-            ..Stamp::new(sent_at, &self.reply.headers)
+            times: self.times(),
+            options: self.request.asked.options.clone(),
         }
     }
 
     pub fn fail(&self, error: Error) -> Error {
-        let token = self.attempt.lease.as_ref().map(|lease| &lease.token);
-        let inputs = self.request.as_ref().map_or(&[][..], |request| &request.private);
-        let private = self.transport.shared.credentials.to_mask(token, inputs);
+        let token = match &self.source {
+            Source::Attempt(attempt) => attempt.lease.as_ref().map(|lease| &lease.token),
+            Source::Recalled(_) => None,
+        };
+        let private = self.transport.shared.credentials.to_mask(token, &self.request.asked.private);
         let error = refusal::quoting_vendor(
             error,
             Reply { body: self.as_sent.clone(), ..self.reply.clone() },
@@ -120,13 +122,11 @@ impl Answer {
         self.ending(error)
     }
 
-    /// A recalled reply was paid for, if its operation creates something.
+    /// A recalled reply was paid for.
     fn ending(&self, error: Error) -> Error {
-        match &self.request {
-            Some(request) => request.ending(error),
-            None => {
-                error.with_operation(self.operation).maybe_processed(!self.operation.repeatable)
-            }
+        match self.source {
+            Source::Attempt(_) => self.request.ending(error),
+            Source::Recalled(_) => error.with_operation(self.operation).maybe_processed(true),
         }
     }
 
@@ -143,9 +143,9 @@ impl Answer {
         Ok(self.ending(error.with_reply(reply)))
     }
 
-    /// What was asked for, without credentials. A recalled reply has none.
-    pub fn url(&self) -> Option<&reqwest::Url> {
-        self.request.as_ref().map(|request| &request.url)
+    /// What was asked for, without credentials.
+    pub fn url(&self) -> &reqwest::Url {
+        &self.request.url
     }
 
     #[allow(dead_code, reason = "for a user's spec")]
@@ -186,8 +186,7 @@ impl Answer {
     /// Checks that the reply is about what was asked for. A signature only shows who wrote it.
     pub fn check_echoes(&self) -> Result<()> {
         let operation = self.operation;
-        let echoed = self.request.iter().flat_map(|request| &request.echoed);
-        for (echo, sent) in operation.echoes.iter().zip(echoed) {
+        for (echo, sent) in operation.echoes.iter().zip(&self.request.asked.echoed) {
             let body = String::from_utf8_lossy(&self.reply.body);
             let found = raw_at(&body, echo.place).ok().flatten();
             let (Some(sent), Some(found)) = (sent, found) else { continue };

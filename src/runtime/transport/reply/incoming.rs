@@ -13,7 +13,7 @@ use crate::runtime::{
     transport::{
         deadline::Deadline,
         failure::Failure,
-        stack::{Body, cut_short},
+        stack::{Body, ResponseBody, cut_short},
     },
     wire::{mended, scan::is_too_dense},
 };
@@ -106,6 +106,15 @@ impl Incoming {
             })
         });
         Self { head, source: Source { body, verifier, copy: None }, decoding }
+    }
+
+    /// A reply that has been decompressed and verified already.
+    pub fn of_whole(reply: Reply) -> Self {
+        let (mut head, ()) = hyper::Response::new(()).into_parts();
+        head.status = reply.status.try_into().unwrap_or_default();
+        head.headers = reply.headers;
+        let body = Body::new(ResponseBody::new(http_body_util::Full::new(reply.body)), None);
+        Self { head, source: Source { body, verifier: None, copy: None }, decoding: None }
     }
 
     /// The length of the body once decoded, if that is known.

@@ -73,13 +73,14 @@ pub(crate) struct Body {
     /// `None` once it is abandoned. The mutex only makes it `Sync`.
     frames: Option<std::sync::Mutex<ResponseBody>>,
     has_ended: bool,
-    handover: Handover,
+    /// `None` for a reply from a ledger.
+    handover: Option<Handover>,
     fairness: Fairness,
     pub length: Option<u64>,
 }
 
 impl Body {
-    pub fn new(frames: ResponseBody, handover: Handover) -> Self {
+    pub fn new(frames: ResponseBody, handover: Option<Handover>) -> Self {
         let length = frames.size_hint().exact();
         Self {
             frames: Some(frames.into()),
@@ -92,12 +93,12 @@ impl Body {
 
     /// Whether the body ended with its connection, and nothing shows that the server meant it to.
     pub fn may_be_cut(&self) -> bool {
-        self.handover.may_be_cut()
+        self.handover.as_ref().is_some_and(Handover::may_be_cut)
     }
 
     /// For a refusal. The rest of an upload must not follow it, or the server might process it.
     pub fn stop_upload(&self) {
-        self.handover.take_back();
+        self.handover.iter().for_each(Handover::take_back);
     }
 
     pub async fn next(&mut self) -> Result<Option<Bytes>, Failure> {
@@ -121,7 +122,7 @@ impl Body {
     }
 
     fn failure(&self, source: BoxError) -> Failure {
-        match self.handover.fail() {
+        match self.handover.as_ref().and_then(Handover::fail) {
             Some(Report::Failed(failure)) => failure,
             _ => Failure::transient(outside_error("the reply was cut off", source)),
         }

@@ -53,6 +53,12 @@ impl Tls {
         }))
     }
 
+    /// No protocol is asked for in any case.
+    #[cfg(feature = "postgres")]
+    pub fn for_other_protocol(self) -> Self {
+        self
+    }
+
     pub async fn handshake(
         &self,
         host: &str,

@@ -12,6 +12,12 @@ impl Tls {
         Err(Error::config("HTTPS needs fraudkit's `rustls` or `native-tls` feature"))
     }
 
+    /// No protocol is asked for in any case.
+    #[cfg(feature = "postgres")]
+    pub fn for_other_protocol(self) -> Self {
+        self
+    }
+
     pub async fn handshake(
         &self,
         _: &str,

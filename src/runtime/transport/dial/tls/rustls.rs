@@ -58,6 +58,14 @@ impl Tls {
         Ok(Self(Arc::new(config).into()))
     }
 
+    /// PostgreSQL refuses a client that asks for HTTP.
+    #[cfg(feature = "postgres")]
+    pub fn for_other_protocol(self) -> Self {
+        let mut config = ClientConfig::clone(self.0.config());
+        config.alpn_protocols.clear();
+        Self(Arc::new(config).into())
+    }
+
     pub async fn handshake(
         &self,
         host: &str,

@@ -7,9 +7,10 @@ use reqwest::Url;
 use serde::Serialize;
 use serde_json::Value;
 
-use super::{Call, Detailed, call_methods};
 use crate::runtime::{
+    call::{Call, Detailed, Once, call_methods},
     error::{Error, Result},
+    once,
     spec::{Api, BodyKind, Credential, Input, Operation, Place, Shape, Signed},
     sync::lock,
     transport::{Answer, Transport},
@@ -104,6 +105,13 @@ impl RawRequest {
         self
     }
 
+    /// Pays for this call once, however often it is made with this key. It needs a [`Ledger`](crate::Ledger), and
+    /// all raw requests of an API share their keys.
+    pub fn once(mut self, key: impl Into<Once>) -> Self {
+        self.0.once = Some(key.into());
+        self
+    }
+
     /// Sends the call.
     pub async fn send(self) -> Result<Value> {
         self.send_detailed().await.map(|detailed| detailed.value)
@@ -112,7 +120,7 @@ impl RawRequest {
     /// Like [`send`](Self::send), with the reply's status and headers.
     pub async fn send_detailed(mut self) -> Result<Detailed<Value>> {
         self.settle()?;
-        self.0.send(read).await
+        once::send(self.0, None, read).await
     }
 
     /// For the command: refuses what cannot be sent, and watches a call that creates something.
@@ -143,6 +151,11 @@ impl RawRequest {
         };
         let is_repeatable =
             route.is_repeatable.unwrap_or(matches!(method, "GET" | "HEAD" | "OPTIONS"));
+        if is_repeatable && call.once.is_some() {
+            return Err(refuse(
+                "`once` is for a call that creates something; if this one does, say `repeatable(false)`",
+            ));
+        }
         call.operation = operation(api, method, is_repeatable, signed);
         let url = route.url(&call.transport.shared.server.base_url).ok_or_else(|| {
             refuse(
