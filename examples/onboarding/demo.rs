@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use fraudkit::{
     Sandbox,
+    sandbox::SessionResult,
     veriff_sessions::SessionStatus,
     waldo::{Decision, KycOutcome},
 };
@@ -16,6 +17,7 @@ pub struct Demo {
     pub sandbox: Sandbox,
     pub url: String,
     pub http: reqwest::Client,
+    folder: tempfile::TempDir,
 }
 
 impl Demo {
@@ -27,17 +29,24 @@ impl Demo {
             result.kyc = KycOutcome::Passed;
             result.decision = Decision::Approved;
         });
+        let http = reqwest::Client::builder().no_proxy().build()?;
+        let mut demo = Self { sandbox, url: String::new(), http, folder: tempfile::tempdir()? };
+        demo.start_service().await?;
+        Ok(demo)
+    }
+
+    pub async fn start_service(&mut self) -> Result<(), AnyError> {
         let pause = Duration::from_millis(20);
         let service = Service::new(
-            sandbox.deepxl_builder().backoff(pause),
-            sandbox.waldo_builder().backoff(pause),
-            sandbox.veriff_sessions_builder().backoff(pause),
+            self.folder.path(),
+            self.sandbox.deepxl_builder().backoff(pause),
+            self.sandbox.waldo_builder().backoff(pause),
+            self.sandbox.veriff_sessions_builder().backoff(pause),
         )?;
         let listener = TcpListener::bind("127.0.0.1:0").await?;
-        let url = format!("http://{}", listener.local_addr()?);
+        self.url = format!("http://{}", listener.local_addr()?);
         tokio::spawn(axum::serve(listener, routes::router(service)).into_future());
-        sandbox.deliver_webhooks_to(format!("{url}/webhooks/veriff"))?;
-        Ok(Self { sandbox, url, http: reqwest::Client::builder().no_proxy().build()? })
+        Ok(self.sandbox.deliver_webhooks_to(format!("{}/webhooks/veriff", self.url))?)
     }
 
     pub async fn apply(&self, reference: &str) -> reqwest::Result<reqwest::Response> {
@@ -57,15 +66,22 @@ impl Demo {
         request.header("content-type", "multipart/form-data; boundary=B").body(form).send().await
     }
 
-    async fn status(&self, reference: &str) -> reqwest::Result<Value> {
+    pub async fn status(&self, reference: &str) -> reqwest::Result<Value> {
         self.http.get(format!("{}/applications/{reference}", self.url)).send().await?.json().await
     }
 
     /// Goes through Veriff's flow, and gives the application's status once the webhook has changed it.
-    pub async fn verify_identity(&self, reference: &str) -> Result<Value, AnyError> {
+    pub async fn verify_identity(
+        &self,
+        reference: &str,
+        edit: fn(&mut SessionResult),
+    ) -> Result<Value, AnyError> {
         let before = self.status(reference).await?;
         let session_id = before["sessionId"].as_str().ok_or("no session was opened")?;
-        self.sandbox.decide_session(session_id, |result| result.status = SessionStatus::Approved);
+        self.sandbox.decide_session(session_id, |result| {
+            result.status = SessionStatus::Approved;
+            edit(result);
+        });
         for _ in 0..500 {
             let status = self.status(reference).await?;
             if status != before {

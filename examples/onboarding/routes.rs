@@ -7,12 +7,11 @@ use axum::{
     body::Bytes,
     extract::{DefaultBodyLimit, Multipart, Path, State},
     http::{HeaderMap, StatusCode},
-    response::{IntoResponse, Response},
     routing::{post, put},
 };
 use fraudkit::{ErrorKind, Upload, waldo::NewCustomer};
 
-use crate::service::{Service, Status};
+use crate::{AnyError, applications::Status, service::Service};
 
 type Shared = State<Arc<Service>>;
 
@@ -31,14 +30,11 @@ async fn apply(
     form: Multipart,
 ) -> Result<Json<Status>, Refusal> {
     let unreadable =
-        Refusal(StatusCode::BAD_REQUEST, "send `applicant` as JSON, and the file `statement`");
+        (StatusCode::BAD_REQUEST, "send `applicant` as JSON, and the file `statement`");
     let (applicant, statement) = read_form(form).await.ok_or(unreadable)?;
-    // In a task, so that a caller who hangs up does not drop a paid call.
+    // In a task, so that a caller who hangs up does not leave a call in doubt.
     let work = tokio::spawn(async move { service.apply(&reference, applicant, statement).await });
-    Ok(Json(
-        work.await
-            .map_err(|_| Refusal(StatusCode::INTERNAL_SERVER_ERROR, "the check stopped"))??,
-    ))
+    Ok(Json(work.await.unwrap_or_else(|error| Err(error.into())).map_err(refusal)?))
 }
 
 async fn read_form(mut form: Multipart) -> Option<(NewCustomer, Upload)> {
@@ -60,37 +56,28 @@ async fn read_form(mut form: Multipart) -> Option<(NewCustomer, Upload)> {
 async fn status(
     State(service): Shared,
     Path(reference): Path<String>,
-) -> Result<Json<Status>, StatusCode> {
-    service.status(&reference).await.map(Json).ok_or(StatusCode::NOT_FOUND)
+) -> Result<Json<Status>, Refusal> {
+    let unknown = (StatusCode::NOT_FOUND, "there is no such application");
+    service.applications.status(&reference).map_err(refusal)?.map(Json).ok_or(unknown)
 }
 
-async fn webhook(State(service): Shared, headers: HeaderMap, body: Bytes) -> StatusCode {
-    match service.receive(&headers, &body).await {
-        Ok(()) => StatusCode::OK,
-        Err(error) if error.kind() == ErrorKind::BadSignature => StatusCode::UNAUTHORIZED,
-        // Veriff sends it again, which gives you time to fix the spec.
-        Err(_) => StatusCode::INTERNAL_SERVER_ERROR,
-    }
+async fn webhook(State(service): Shared, headers: HeaderMap, body: Bytes) -> Result<(), Refusal> {
+    service.receive(&headers, &body).await.map_err(refusal)
 }
 
-struct Refusal(StatusCode, &'static str);
+type Refusal = (StatusCode, &'static str);
 
 /// The error's own line goes to the log. The caller learns only what to do next.
-impl From<fraudkit::Error> for Refusal {
-    fn from(error: fraudkit::Error) -> Self {
-        tracing::warn!(%error, request_id = error.request_id(), "a check failed");
-        if error.kind() == ErrorKind::InvalidInput {
-            Self(StatusCode::UNPROCESSABLE_ENTITY, "the applicant or the statement is not valid")
-        } else if error.is_retryable() || error.may_have_been_processed() {
-            Self(StatusCode::SERVICE_UNAVAILABLE, "send the same application again later")
-        } else {
-            Self(StatusCode::BAD_GATEWAY, "a check could not be made")
+fn refusal(error: AnyError) -> Refusal {
+    tracing::warn!(%error, "a step failed");
+    match error.downcast_ref().map(fraudkit::Error::kind) {
+        Some(ErrorKind::BadSignature) => (StatusCode::UNAUTHORIZED, "the signature is wrong"),
+        Some(ErrorKind::InvalidInput) => {
+            (StatusCode::UNPROCESSABLE_ENTITY, "the applicant or the statement is not valid")
         }
-    }
-}
-
-impl IntoResponse for Refusal {
-    fn into_response(self) -> Response {
-        (self.0, self.1).into_response()
+        Some(ErrorKind::KeyReused) => {
+            (StatusCode::CONFLICT, "this reference is another applicant's")
+        }
+        _ => (StatusCode::SERVICE_UNAVAILABLE, "send the same request again later"),
     }
 }
