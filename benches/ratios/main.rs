@@ -1,6 +1,6 @@
 //! fraudkit against baselines, as ratios from one run: `cargo bench --features cli [-- PART...]`.
 //!
-//! The parts are `tenants`, `speed`, `creating`, `memory`, `soak`, `hosts`, `command` and `build`. The
+//! The parts are `tenants`, `speed`, `creating`, `memory`, `soak`, `hosts`, `command`, `ledger` and `build`. The
 //! server, and each measurement of memory, is this program started again. Memory and sockets are read from
 //! Linux's `/proc`.
 
@@ -8,6 +8,8 @@ mod build_time;
 #[cfg(feature = "cli")]
 mod command;
 mod creating;
+#[cfg(feature = "cli")]
+mod ledger;
 mod memory;
 mod network;
 mod plain;
@@ -73,6 +75,8 @@ async fn main() -> Outcome {
     match arguments.iter().map(String::as_str).collect::<Vec<_>>().as_slice() {
         ["serve"] => return serve().await,
         ["measure", work, url, size] => return memory::measure(work, url, size.parse()?).await,
+        #[cfg(feature = "cli")]
+        ["work"] => return ledger::workers::work().await,
         _ => {}
     }
     // The server ends when its standard input closes, which is when this process does.
@@ -113,6 +117,12 @@ async fn main() -> Outcome {
         command::run(&url)?;
         #[cfg(not(feature = "cli"))]
         println!("skip the command, and the base64 upload: they need `--features cli`");
+    }
+    if wanted("ledger") {
+        #[cfg(feature = "cli")]
+        ledger::run(&url).await?;
+        #[cfg(not(feature = "cli"))]
+        println!("skip the ledger: it needs `--features cli`");
     }
     if wanted("build") {
         build_time::run()?;
