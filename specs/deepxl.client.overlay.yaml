@@ -42,3 +42,11 @@ actions:
         filter: tagFilter
         recordTags: tags
         shown: {idFile: idFileSize, selfieFile: selfieFileSize}
+
+  # The 402 is known from DeepXL's SDK 1.0.1 alone. A 403 is for a good key that lacks a permission, but a
+  # file's link may be refused for other causes.
+  - target: $
+    update:
+      x-fraudkit-reasons:
+        - {reason: QuotaExhausted, status: 402}
+        - {reason: NotEnabled, status: 403, except: [download_file]}

@@ -12,3 +12,6 @@ actions:
         summary: fraud reports on verification sessions
         baseUrlVariable: VERIFF_FEEDBACK_BASE_URL
         requires: [api_key, shared_secret]
+      # These pages give no code for a wrong signature or a key that is switched off. The sessions' codes may
+      # apply, but that is not stated.
+      x-fraudkit-reasons: []

@@ -77,7 +77,7 @@ paths:
               example:
                 reports:
                   - {sessionId: 5e551000-0000-4000-8000-00000000000a, status: reported, reportId: 4e904700-0000-4000-8000-000000000001}
-                  - {sessionId: 5e551000-0000-4000-8000-00000000000b, status: error, details: This session has a report already.}
+                  - {sessionId: 5e551000-0000-4000-8000-00000000000b, status: error, details: A report on this session already exists.}
         default: {$ref: '#/components/responses/BadRequest'}
   /v1/feedback/fraud-reports/retrieve:
     post:

@@ -57,6 +57,8 @@ actions:
             doubt: >-
               Only the start of the page was seen. It has more optional fields, which go in `extra`. The
               reply's body is not known, so it is not read, and nor is the error for a submitted session.
+              The page's introduction calls `network.ip` a string, but one copy of its schema has an object
+              with `addressV4` and `addressV6`, so a string may be refused.
           parameters:
             - {name: id, in: path, required: true, description: The session's id., schema: {type: string}}
           requestBody:
@@ -92,7 +94,7 @@ actions:
         required: [ip]
         x-fraudkit-personal: true
         properties:
-          ip: {type: string, description: The user's IP address.}
+          ip: {type: string, description: 'The user''s IP address. **Veriff may want an object here**; see the manual''s page on sessions.'}
       CollectedPerson:
         description: How the user can be reached.
         type: object

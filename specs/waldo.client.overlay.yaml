@@ -26,3 +26,10 @@ actions:
         alike: {officialId.value: input.officialId.value}
         createdAt: createdAt
         reply: {customerId: record.customerId, externalId: input.externalId, options: input.options}
+
+  # `NOT_AUTHORIZED` also stands for a missing token, but every call except `authenticate` has one.
+  - target: $
+    update:
+      x-fraudkit-reasons:
+        - {reason: KeyRevoked, status: 403, codes: [API_KEY_REVOKED]}
+        - {reason: NotEnabled, status: 403, codes: [NOT_AUTHORIZED], except: [authenticate]}

@@ -380,13 +380,16 @@ components:
           example: {code: NOT_FOUND, message: There is no such history.}
   schemas:
     ErrorBody:
+      description: What Waldo sends with a refusal. Read it from `Error::body`.
       type: object
+      x-fraudkit-export: true
       required: [code, message]
       properties:
         code:
           type: string
+          description: The cause, for programs.
           x-fraudkit-values: [MISSING_PARAMETERS, INVALID_DATA, MISSING_DATA, INVALID_QUERY, INVALID_API_KEY, INVALID_TOKEN, NOT_AUTHORIZED, API_KEY_REVOKED, NOT_FOUND]
-        message: {type: string}
+        message: {type: string, description: 'The cause, for people.'}
     AccessToken:
       description: A bearer token for Waldo.
       type: object

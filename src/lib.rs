@@ -59,11 +59,11 @@ pub mod sandbox;
 pub use chrono;
 
 pub use self::runtime::{
-    auth::{Secret, hmac::Signing},
+    auth::{Secret, TransientError, hmac::Signing},
     batch::BatchItem,
     builder::ClientBuilder,
     call::{Detailed, Once},
-    error::{Error, ErrorKind, Result},
+    error::{Error, ErrorKind, Reason, Result},
     ledger::Ledger,
     paginate::{Checkpoint, Records},
     raw::RawRequest,

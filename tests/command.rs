@@ -2,6 +2,9 @@
 
 #[path = "command/decisions.rs"]
 mod decisions;
+#[cfg(unix)]
+#[path = "command/key_files.rs"]
+mod key_files;
 #[path = "command/ledger.rs"]
 mod ledger;
 #[cfg(target_os = "linux")]

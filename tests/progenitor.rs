@@ -301,6 +301,13 @@ async fn veriffs_sessions_are_read_alike() {
 
     both!(relay, "/verification", ours.get_decision(id), theirs.id(id));
     both!(relay, "", ours.get_full_auto_decision(id), theirs.id(id).version("1.0.0"));
+    both!(relay, "", ours.get_ine_result(id), theirs.id(id).version("1.0.0"));
+    both!(relay, "", ours.get_curp_result(id), theirs.id(id).version("1.0.0"));
+    let person =
+        json!({ "idNumber": "1", "fullName": "Sample Holder", "dateOfBirth": "1990-04-05" });
+    let body =
+        typed::<types::ValidateRegistryBody>(json!({ "verification": { "person": person } }));
+    both!(relay, "", ours.validate_registry(typed(person)), theirs.body(body));
     both!(relay, "/person", ours.get_person(id), theirs.id(id));
     both!(relay, "/data", ours.get_watchlist_screening(id), theirs.id(id));
     let body = typed::<types::UpdateWatchlistScreeningBody>(json!({ "monitorStatus": "disabled" }));

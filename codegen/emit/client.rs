@@ -50,8 +50,10 @@ pub fn emit(api: &Api, warnings: &[Problem]) -> TokenStream {
         }
     });
     let names = api.operations.iter().map(|operation| &operation.name);
-    let mut names = names.chain(api.left_out.iter().map(|left_out| &left_out.name));
-    let raw_request = names.all(|name| name != "raw_request").then(|| quote! {
+    let names = names.chain(api.left_out.iter().map(|left_out| &left_out.name));
+    let is_free = |method: &str| names.clone().all(|name| name != method);
+    let rotate_keys = is_free("rotate_keys").then(|| rotate_keys(&held));
+    let raw_request = is_free("raw_request").then(|| quote! {
         /// Calls a route that the spec lacks. See [`RawRequest`](crate::RawRequest).
         pub fn raw_request(&self, method: impl ::std::convert::AsRef<str>, path: impl ::std::convert::AsRef<str>) -> crate::RawRequest {
             crate::RawRequest::new(&self.transport, method.as_ref(), path.as_ref())
@@ -81,11 +83,36 @@ pub fn emit(api: &Api, warnings: &[Problem]) -> TokenStream {
             }
 
             #with_token
+            #rotate_keys
             #raw_request
 
             fn __builder() -> crate::ClientBuilder<Self> {
                 crate::ClientBuilder::new(&spec::API, |transport| Self { transport })
             }
+        }
+    }
+}
+
+fn rotate_keys(held: &[proc_macro2::Ident]) -> TokenStream {
+    let (first_line, parameters, body) = match held {
+        [] => (
+            " Replaces all credentials with those of this builder, whose settings are ignored.",
+            quote!(keys: crate::ClientBuilder<Self>),
+            quote!(keys.rotate_into(&self.transport)),
+        ),
+        _ => (
+            " Replaces the credentials.",
+            quote!(#(#held: impl ::std::convert::Into<crate::Secret>),*),
+            quote!(self.transport.rotate_keys([#(#held.into()),*])),
+        ),
+    };
+    quote! {
+        #[doc = #first_line]
+        ///
+        /// All clones use them from their next attempt on, and keep their connections. Unusable ones are
+        /// refused, and the old ones stay. See also [`rotation_overlap`](crate::ClientBuilder::rotation_overlap).
+        pub fn rotate_keys(&self, #parameters) -> crate::Result<()> {
+            #body
         }
     }
 }

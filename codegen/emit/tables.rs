@@ -8,8 +8,8 @@ use quote::quote;
 use super::{ident, inputs, json_text, number, optional, shapes::shape};
 use crate::spec::{
     api::{
-        Api, BodyKind, Client, Credential, Exchange, File, Input, Operation, Output, Place, Schema,
-        ServerVariable, Signed, Style, Success, Ty,
+        Api, BodyKind, Client, Credential, Exchange, File, Input, Operation, Output, Place,
+        ReasonRule, Schema, ServerVariable, Signed, Style, Success, Ty,
     },
     names::pascal,
 };
@@ -30,6 +30,8 @@ pub fn emit(api: &Api, with_examples: bool) -> TokenStream {
     let headers = api.headers.iter().map(|(name, value)| quote!((#name, #value)));
     let requires = requires.iter().map(|name| ident(&pascal(name)));
     let exchange = optional(exchange.as_ref().and_then(|exchange| token_exchange(api, exchange)));
+    let reasons = api.client.reasons.iter().map(reason_rule);
+    let retired = api.client.retired_hosts.iter().map(|(host, advice)| quote!((#host, #advice)));
     let names = api.operations.iter().map(|operation| table_name(&operation.name));
     let with_decimals = api.holders_of(|model| model.schemas().into_iter().any(is_decimal));
     let securities = securities(api);
@@ -54,11 +56,22 @@ pub fn emit(api: &Api, with_examples: bool) -> TokenStream {
             base_url_variable: #base_url_variable,
             requires: &[#(Held::#requires),*],
             exchange: #exchange,
+            reasons: &[#(#reasons),*],
+            retired_hosts: &[#(#retired),*],
             operations: &[#(&#names),*],
         };
         #(#securities)*
         #(#tables)*
     }
+}
+
+fn reason_rule(
+    ReasonRule { reason, status, codes, operations, except }: &ReasonRule,
+) -> TokenStream {
+    let reason = ident(reason);
+    let status = optional(status.map(Literal::u16_unsuffixed));
+    let operations = optional(operations.as_ref().map(|names| quote!(&[#(#names),*])));
+    quote!(crate::runtime::spec::ReasonRule { reason: crate::Reason::#reason, status: #status, codes: &[#(#codes),*], operations: #operations, except: &[#(#except),*] })
 }
 
 fn token_exchange(api: &Api, exchange: &Exchange) -> Option<TokenStream> {

@@ -33,6 +33,7 @@ pub enum Part {
     Token,
     Once,
     Settle,
+    Reason,
     Client,
     Exchange,
     Overlay,
@@ -104,6 +105,7 @@ pub fn grammar(part: Part) -> Grammar {
                 ("components", One(Part::Components)),
                 ("x-fraudkit-headers", TextMap),
                 ("x-fraudkit-client", One(Part::Client)),
+                ("x-fraudkit-reasons", ListOf(Part::Reason)),
             ],
         ),
         Part::Server => {
@@ -337,6 +339,25 @@ pub fn grammar(part: Part) -> Grammar {
                 ("done notProcessed", Texts),
             ],
         ),
+        Part::Reason => (
+            "a row of x-fraudkit-reasons",
+            &["reason"],
+            &[
+                (
+                    "reason",
+                    Word(&[
+                        "QuotaExhausted",
+                        "NotEnabled",
+                        "KeyRevoked",
+                        "SignatureRefused",
+                        "WrongState",
+                    ]),
+                ),
+                ("status", Count),
+                ("codes", Items),
+                ("operations except", Texts),
+            ],
+        ),
         Part::Client => (
             "x-fraudkit-client",
             &[],
@@ -344,6 +365,7 @@ pub fn grammar(part: Part) -> Grammar {
                 ("name title summary variablePrefix baseUrlVariable", Text),
                 ("requires", Words(&["api_key", "shared_secret", "client_secret"])),
                 ("exchange", One(Part::Exchange)),
+                ("retiredHosts", TextMap),
             ],
         ),
         Part::Exchange => (

@@ -46,3 +46,9 @@ pub fn exact_json(reply: &crate::Detailed<serde_json::Value>, is_parsed_again: b
         None => reply.value.to_string(),
     }
 }
+
+/// What to do, if the client's host is one that Veriff has given up.
+pub fn retirement(sessions: &crate::VeriffSessions) -> Option<String> {
+    let shared = &sessions.transport.shared;
+    shared.server.retirement(shared.api)
+}

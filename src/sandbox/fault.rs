@@ -25,6 +25,7 @@ use std::time::Duration;
 pub struct Fault {
     pub(super) effect: Effect,
     pub(super) retry_after: Option<Duration>,
+    pub(super) body: Option<String>,
     pub(super) after_processing: bool,
     pub(super) operation: Option<String>,
     times: usize,
@@ -39,7 +40,14 @@ pub(super) enum Effect {
 
 impl Fault {
     fn new(effect: Effect) -> Self {
-        Self { effect, retry_after: None, after_processing: false, operation: None, times: 1 }
+        Self {
+            effect,
+            retry_after: None,
+            body: None,
+            after_processing: false,
+            operation: None,
+            times: 1,
+        }
     }
 
     /// Answers with this status and an error body in the vendor's form.
@@ -66,6 +74,17 @@ impl Fault {
     /// Does it only to requests from the client method of this name, which must exist.
     pub fn on(mut self, operation: impl Into<String>) -> Self {
         self.operation = Some(operation.into());
+        self
+    }
+
+    /// Gives a [`status`](Self::status) this body, as JSON, to test what your code does with each
+    /// [`Reason`](crate::Reason).
+    ///
+    /// ```
+    /// let revoked = fraudkit::sandbox::Fault::status(403).body(r#"{"code":"API_KEY_REVOKED","message":"Off."}"#);
+    /// ```
+    pub fn body(mut self, json: impl ToString) -> Self {
+        self.body = Some(json.to_string());
         self
     }
 

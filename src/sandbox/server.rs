@@ -181,9 +181,12 @@ async fn handle(state: &Mutex<State>, request: Request) -> Response {
     let processed =
         if fault.after_processing { Some(process(state, route, &request).await) } else { None };
     let mut response = match fault.effect {
-        Effect::Status(status) => route.with(state, |service| {
-            service.error(status, "The sandbox was told to fail this request.")
-        }),
+        Effect::Status(status) => match fault.body.clone() {
+            Some(body) => super::service::respond(status, "application/json", body),
+            None => route.with(state, |service| {
+                service.error(status, "The sandbox was told to fail this request.")
+            }),
+        },
         // The server drops a connection whose body fails.
         Effect::Disconnect => {
             Response::new(Body::from_stream(futures_util::stream::iter([Err::<Bytes, _>(

@@ -46,6 +46,18 @@ pub struct Client {
     /// The arguments of its `builder`.
     pub requires: Vec<String>,
     pub exchange: Option<Exchange>,
+    pub reasons: Vec<ReasonRule>,
+    /// Each with what to use now.
+    pub retired_hosts: Vec<(String, String)>,
+}
+
+/// A row of `x-fraudkit-reasons`.
+pub struct ReasonRule {
+    pub reason: String,
+    pub status: Option<u16>,
+    pub codes: Vec<String>,
+    pub operations: Option<Vec<String>>,
+    pub except: Vec<String>,
 }
 
 /// How the client gets its own tokens. The numbers are indexes of the operation's inputs.

@@ -19,6 +19,7 @@ impl<'d> Lowerer<'d, '_> {
         self.api.operations = operations;
         self.once();
         self.settle();
+        self.reasons();
         self.exchange();
         let mut operations = std::mem::take(&mut self.api.operations);
         for operation in &mut operations {

@@ -23,6 +23,7 @@ impl Lowerer<'_, '_> {
                 requires.push(name);
             }
         }
+        let hosts = given.get("retiredHosts").members();
         self.api.client = Client {
             name: if has_wrapper {
                 pascal(&text("name").unwrap_or(module.clone()))
@@ -38,6 +39,11 @@ impl Lowerer<'_, '_> {
             prefix,
             requires,
             exchange: None,
+            reasons: Vec::new(),
+            retired_hosts: hosts
+                .iter()
+                .filter_map(|(host, advice)| Some(((*host).to_owned(), text_of(advice)?)))
+                .collect(),
         };
         self.type_names.take(&self.api.client.name);
         for (name, value) in root.get("x-fraudkit-headers").members() {

@@ -8,7 +8,7 @@
 //!   and then to `refine`, `bounds` and `unchecked`;
 //! - operations: `operation`, with its `parameters`, `body`, `inputs` and `outputs`, and `additions`;
 //! - over the whole: `examples`, `cycles` and `boxing` on the `graph` of types, and `locking`;
-//! - extensions that name other things: `behaviour`, with `lists`, `chains`, `once` and `settle`, which look
+//! - extensions that name other things: `behaviour`, with `lists`, `chains`, `once`, `settle` and `reasons`, which look
 //!   `places` up.
 
 mod additions;
@@ -33,6 +33,7 @@ mod outputs;
 mod parameters;
 mod parts;
 mod places;
+mod reasons;
 mod refine;
 mod schema;
 mod security;

@@ -145,13 +145,14 @@ impl<'d> Lowerer<'d, '_> {
         )
     }
 
-    /// `x-fraudkit-signs`: `body`, or a path parameter in braces.
+    /// `x-fraudkit-signs`: `body`, `route`, or a path parameter in braces.
     pub(super) fn signed(&mut self, operation: &mut Operation, node: &Node<'d>) {
         let given = node.get("x-fraudkit-signs");
         let signs = operation
             .credentials()
             .any(|credential| matches!(credential, Credential::Signature { .. }));
         if let Some(text) = given.text() {
+            let given = given.clone();
             let input = operation.inputs.iter().position(|input| {
                 input.place == Place::Path && text == format!("{{{}}}", input.wire)
             });
@@ -163,12 +164,25 @@ impl<'d> Lowerer<'d, '_> {
                 ),
                 Some(input) => operation.signed = Signed::Input(input),
                 None if text == "body" => operation.signed = Signed::Body,
+                None if text == "route" => {}
                 None => self.report.add(
                     given,
                     format!("`{text}` cannot be signed"),
-                    "write `body`, or a path parameter like '{id}'",
+                    "write `body`, `route`, or a path parameter like '{id}'",
                 ),
             }
+        }
+        let id = operation.inputs.iter().find(|input| input.place == Place::Path);
+        if let Some(id) = id.filter(|_| signs && !given.exists()) {
+            let reason = format!(
+                "`{}` has an id in its path and does not say what it signs, so its route is signed, which the vendor may refuse",
+                operation.name
+            );
+            let help = format!(
+                "add `x-fraudkit-signs: '{{{}}}'`, or `body`, or `route` if that is right",
+                id.wire
+            );
+            self.report.warn(given, reason, help);
         }
         if signs
             && operation.body == BodyKind::Multipart

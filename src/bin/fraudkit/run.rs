@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, future::poll_fn, pin::pin, sync::Arc, task::Poll};
 
-use fraudkit::{Error, ErrorKind, dynamic::Begun};
+use fraudkit::{Error, ErrorKind, Reason, dynamic::Begun};
 use futures_util::future::BoxFuture;
 use tokio::{
     sync::watch,
@@ -58,6 +58,10 @@ fn raise(signal: &Signal, halt: Halt) {
 /// Why every further call would fail too, if so.
 fn fatal_cause(error: &Error) -> Option<&'static str> {
     match error.kind() {
+        _ if error.reason() == Some(Reason::QuotaExhausted) => {
+            Some("the account's quota is used up")
+        }
+        _ if error.reason() == Some(Reason::KeyRevoked) => Some("the key was refused"),
         ErrorKind::Unauthorized => Some("the key was refused"),
         ErrorKind::Forbidden if error.operation() == Some("authenticate") => {
             Some("the key was refused")

@@ -40,7 +40,7 @@ pub fn build(words: fn(&str) -> String) -> clap::Command {
         format!("  {:<16} {}\n", api.name.replace('_', "-"), api.variables().join(", "))
     });
     let after_help = format!(
-        "Keys come from the environment:\n{}\nWith no account, try: fraudkit --sandbox case \
+        "Keys come from the environment, or from the file in <VARIABLE>_FILE:\n{}\nWith no account, try: fraudkit --sandbox case \
          --tag customerId=9999\n\nExit status: 0 all done, 1 something failed, 2 wrong usage.",
         variables.collect::<String>(),
     );

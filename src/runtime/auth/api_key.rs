@@ -16,33 +16,6 @@ pub(crate) fn optional_variable(name: &str) -> Result<Option<Secret>> {
     }
 }
 
-/// The secrets in a variable, which has commas between them.
-pub(crate) fn list_variable(name: &str) -> Result<Vec<Secret>> {
-    let list = optional_variable(name)?;
-    let secrets = list.iter().flat_map(|list| list.expose().split(',')).map(Secret::from);
-    secrets
-        .filter(|secret| !secret.expose().is_empty())
-        .map(|secret| usable(name, secret))
-        .collect()
-}
-
-/// The values of these variables, or one error naming all that are missing.
-pub(crate) fn required_variables(names: &[String]) -> Result<Vec<Secret>> {
-    let mut values = Vec::new();
-    let mut missing = Vec::new();
-    for name in names {
-        match optional_variable(name)? {
-            Some(value) => values.push(usable(name, value)?),
-            None => missing.push(name.as_str()),
-        }
-    }
-    match missing.as_slice() {
-        [] => Ok(values),
-        [name] => Err(Error::config(format!("{name} is not set"))),
-        names => Err(Error::config(format!("{} are not set", names.join(" and ")))),
-    }
-}
-
 /// Refuses a credential that cannot be right, before it costs a request.
 pub(crate) fn usable(name: &str, secret: Secret) -> Result<Secret> {
     if secret.expose().is_empty() {

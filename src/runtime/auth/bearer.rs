@@ -52,6 +52,11 @@ struct Expiry {
 
 impl Held {
     fn new(token: Secret, generation: u64, turn: u64, lifetime: Option<Duration>) -> Result<Self> {
+        // People paste a whole header's value.
+        let token = match token.expose().split_once(' ') {
+            Some((scheme, rest)) if scheme.eq_ignore_ascii_case("bearer") => rest.into(),
+            _ => token,
+        };
         let header = sensitive_header(&format!("Bearer {}", token.expose()))?;
         let expiry = lifetime.map(|lifetime| Expiry {
             renew_at: after(lifetime.mul_f64(0.9)),

@@ -1,22 +1,22 @@
 //! A client's settings from the variables that its spec implies.
 
-use std::{fs::File, io::Read};
+use std::{collections::HashSet, fs::File, io::Read};
 
 use super::ClientBuilder;
 use crate::runtime::{
-    auth::{
-        Secret,
-        api_key::{list_variable, optional_variable, required_variables, usable},
-        hmac::Signing,
-    },
+    auth::{Secret, api_key::optional_variable, hmac::Signing},
     error::{Error, Result},
     ledger::Ledger,
-    spec::Credential,
-    transport::{origin, scheme_variable},
+    spec::{Credential, Held},
+    transport::{Slot, origin, scheme_variable},
 };
 
-fn credential(name: &str) -> Result<Option<Secret>> {
-    optional_variable(name)?.map(|value| usable(name, value)).transpose()
+fn signing(name: &str) -> Result<Signing> {
+    match optional_variable(name)?.as_ref().map(Secret::expose) {
+        None | Some("path-and-body") => Ok(Signing::PathAndBody),
+        Some("path-only") => Ok(Signing::PathOnly),
+        Some(_) => Err(Error::config(format!("{name} must be path-and-body or path-only"))),
+    }
 }
 
 fn client_certificate() -> Result<Option<Vec<u8>>> {
@@ -43,43 +43,37 @@ impl<C> ClientBuilder<C> {
     pub(crate) fn with_environment(mut self) -> Result<Self> {
         let api = self.api;
         let named = |ending: &str| format!("{}_{ending}", api.prefix);
-        self = self.holding(required_variables(&api.required_variables())?);
-
+        let keys = &mut self.keys;
+        keys.credentials.hold(api, []);
+        keys.require(
+            api.requires.iter().map(|held| Slot::Held(*held)).zip(api.required_variables()),
+        )?;
+        let mut optional = Vec::new();
         for used in api.credentials() {
-            let held = &mut self.credentials;
-            match used {
+            let endings = match used {
                 Credential::Key { scheme, .. } => {
-                    held.api_key = credential(&named("API_KEY"))?;
-                    held.scheme_keys.retain(|(known, _)| known != scheme);
-                    held.scheme_keys.extend(
-                        credential(&scheme_variable(api, scheme))?
-                            .map(|key| ((*scheme).to_owned(), key)),
-                    );
+                    optional.push((
+                        scheme_variable(api, scheme),
+                        Slot::SchemeKey((*scheme).to_owned()),
+                    ));
+                    vec![("API_KEY", Slot::Held(Held::ApiKey))]
                 }
                 Credential::Signature { .. } => {
-                    held.shared_secret = credential(&named("SHARED_SECRET"))?;
-                    held.other_secrets = list_variable(&named("OTHER_SHARED_SECRETS"))?;
-                    held.signing =
-                        match optional_variable(&named("SIGNING"))?.as_ref().map(Secret::expose) {
-                            None | Some("path-and-body") => Signing::PathAndBody,
-                            Some("path-only") => Signing::PathOnly,
-                            Some(_) => {
-                                return Err(Error::config(named(
-                                    "SIGNING must be path-and-body or path-only",
-                                )));
-                            }
-                        };
+                    keys.credentials.signing = signing(&named("SIGNING"))?;
+                    vec![
+                        ("SHARED_SECRET", Slot::Held(Held::SharedSecret)),
+                        ("OTHER_SHARED_SECRETS", Slot::OtherSecrets),
+                    ]
                 }
-                Credential::Bearer { .. } if api.exchange.is_some() => {}
-                Credential::Bearer { .. } => {
-                    self = credential(&named("TOKEN"))?.into_iter().fold(self, Self::bearer_token)
-                }
-                // Some APIs take a key as the user name, with no password.
-                Credential::Basic => {
-                    let password = credential(&named("PASSWORD"))?.unwrap_or("".into());
-                    held.basic = credential(&named("USERNAME"))?.map(|user| (user, password));
-                }
-            }
+                Credential::Bearer { .. } if api.exchange.is_some() => Vec::new(),
+                Credential::Bearer { .. } => vec![("TOKEN", Slot::Token)],
+                Credential::Basic => vec![("USERNAME", Slot::User), ("PASSWORD", Slot::Password)],
+            };
+            optional.extend(endings.into_iter().map(|(ending, slot)| (named(ending), slot)));
+        }
+        let mut seen: HashSet<_> = api.required_variables().into_iter().collect();
+        for (name, slot) in optional.into_iter().filter(|(name, _)| seen.insert(name.clone())) {
+            keys.read(slot, &name)?;
         }
         self.settings.once_tag =
             optional_variable(&named("ONCE_TAG"))?.map(|name| name.expose().to_owned());

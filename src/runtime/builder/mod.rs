@@ -15,7 +15,7 @@ use crate::runtime::{
     ledger::Ledger,
     once::ClientLedger,
     spec::Api,
-    transport::{Credentials, Patience, Settings, Transport},
+    transport::{Keys, Patience, Settings, Transport},
 };
 
 /// Settings for a client. Each client's `builder` makes one.
@@ -41,20 +41,14 @@ use crate::runtime::{
 pub struct ClientBuilder<C> {
     api: &'static Api,
     settings: Settings,
-    credentials: Credentials,
+    keys: Keys,
     ledger: Option<Ledger>,
     finish: fn(Transport) -> C,
 }
 
 impl<C> ClientBuilder<C> {
     pub(crate) fn new(api: &'static Api, finish: fn(Transport) -> C) -> Self {
-        Self {
-            api,
-            settings: Settings::default(),
-            credentials: Credentials::default(),
-            ledger: None,
-            finish,
-        }
+        Self { api, settings: Settings::default(), keys: Keys::default(), ledger: None, finish }
     }
 
     /// Where requests go, in place of the spec's server. It must be HTTPS unless it is loopback or
@@ -288,7 +282,7 @@ impl<C> ClientBuilder<C> {
     ///
     /// [`Config`](crate::ErrorKind::Config), naming the credential or setting that is unusable.
     pub fn build(self) -> Result<C> {
-        let transport = Transport::new(self.api, self.settings, self.credentials, token::exchange)
+        let transport = Transport::new(self.api, self.settings, self.keys, token::exchange)
             .map_err(|error| error.for_vendor(self.api.vendor))?;
         transport.set_shared_state(ClientLedger::new(self.ledger));
         Ok((self.finish)(transport))

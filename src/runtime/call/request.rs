@@ -45,7 +45,7 @@ impl Call {
                 "`once` is for one request, so a stream cannot have it",
             ));
         }
-        let credentials = self.transport.shared.credentials.choose(operation)?;
+        let credentials = self.transport.shared.keyring.current().choose(operation)?;
         if operation.inputs.iter().any(Input::is_file) {
             Box::pin(self.open_files(deadline)).await?;
         }

@@ -14,7 +14,7 @@ use crate::runtime::{
 /// `None` unless the spec has such an operation and the client has both keys.
 pub(crate) fn exchange_call(transport: &Transport) -> Option<Call> {
     let exchange = transport.shared.api.exchange.as_ref()?;
-    let held = &transport.shared.credentials;
+    let held = transport.shared.keyring.current();
     let plain = Transport { extra_headers: Vec::new(), ..transport.clone() };
     let mut call = Call::new(&plain, exchange.operation);
     for (index, input) in exchange.operation.inputs.iter().enumerate() {

@@ -1,9 +1,10 @@
 //! The one error type.
 //!
-//! `kind` is what a program branches on, and `stored` is the form in which batch items and cases
+//! `kind` and `reason` are what a program branches on, and `stored` is the form in which batch items and cases
 //! serialize an error.
 
 mod kind;
+mod reason;
 mod stored;
 
 use std::{fmt, sync::Arc, time::Duration};
@@ -12,6 +13,7 @@ use bytes::Bytes;
 use reqwest::header::HeaderMap;
 
 pub use kind::ErrorKind;
+pub use reason::Reason;
 pub(crate) use stored::StoredError;
 
 /// The result of anything in this crate that can fail.
@@ -38,6 +40,7 @@ pub struct Error(Arc<Details>);
 #[derive(Clone)]
 struct Details {
     kind: ErrorKind,
+    reason: Option<Reason>,
     cause: String,
     /// For an error about a file: its name, and the cause for a reader who knows which file is meant.
     file: Option<(String, String)>,
@@ -70,6 +73,11 @@ impl Error {
     /// What went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
+    }
+
+    /// Why the vendor refused, if its status or code is known to say so.
+    pub fn reason(&self) -> Option<Reason> {
+        self.0.reason
     }
 
     /// The vendor's name, such as `DeepXL`.
@@ -136,7 +144,7 @@ impl Error {
             ErrorKind::Server => self.status().is_some_and(is_transient),
             _ => false,
         };
-        may_pass && !self.may_have_been_processed()
+        may_pass && self.reason() != Some(Reason::QuotaExhausted) && !self.may_have_been_processed()
     }
 
     /// Whether the vendor may have created, and billed, something despite this error.
@@ -161,6 +169,7 @@ impl Error {
         Self(Arc::new(Details {
             kind,
             cause: one_line(cause.as_ref()),
+            reason: None,
             file: None,
             vendor: None,
             operation: None,
@@ -241,6 +250,10 @@ impl Error {
             details.code = code.as_deref().map(one_line);
             details.message = message.as_deref().map(one_line);
         })
+    }
+
+    pub(crate) fn with_reason(self, reason: Option<Reason>) -> Self {
+        self.edit(|details| details.reason = reason)
     }
 
     pub(crate) fn with_retry_after(self, wait: Option<Duration>) -> Self {

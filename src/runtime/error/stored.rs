@@ -3,7 +3,7 @@
 use reqwest::header::{HeaderName, HeaderValue};
 use serde::{Deserialize, Serialize};
 
-use super::{Error, ErrorKind, REQUEST_ID_HEADERS, Reply};
+use super::{Error, ErrorKind, REQUEST_ID_HEADERS, Reason, Reply};
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -18,6 +18,8 @@ pub(crate) struct StoredError {
     is_permanent: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     request_id: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    reason: Option<Reason>,
 }
 
 impl From<&Error> for StoredError {
@@ -28,6 +30,7 @@ impl From<&Error> for StoredError {
             code: error.code().map(str::to_owned),
             message: error.to_string(),
             may_have_been_processed: error.may_have_been_processed(),
+            reason: error.reason(),
             is_permanent: error.0.is_permanent,
             request_id: error.request_id().map(str::to_owned),
         }
@@ -42,6 +45,7 @@ impl From<StoredError> for Error {
         let reply = |status| Reply { status, headers, body: Default::default() };
         Self::new(stored.kind, "")
             .with_vendor_words(stored.code, None)
+            .with_reason(stored.reason)
             .maybe_processed(stored.may_have_been_processed)
             .edit(|details| {
                 details.cause = stored.message.replace(char::is_control, " ");

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Ledger;
 use crate::runtime::{
-    auth::{Secret, api_key::optional_variable},
+    auth::{Secret, api_key::optional_variable, key_file::Setting},
     error::{Error, Result},
 };
 
@@ -76,8 +76,10 @@ impl Ledger {
     /// only reads does not depend on it.
     pub(crate) fn of_environment() -> Result<Option<Self>> {
         let Some(location) = optional_variable("FRAUDKIT_LEDGER")? else { return Ok(None) };
-        let ledger =
-            Self::at(location.expose().as_ref(), optional_variable("FRAUDKIT_LEDGER_SECRET")?);
+        let ledger = Self::at(
+            location.expose().as_ref(),
+            Setting::read("FRAUDKIT_LEDGER_SECRET")?.map(|secret| secret.value),
+        );
         let ledger = ledger
             .map_err(|error| error.with_advice("see FRAUDKIT_LEDGER and FRAUDKIT_LEDGER_SECRET"))?;
         let scope = optional_variable("FRAUDKIT_LEDGER_SCOPE")?;

@@ -30,6 +30,15 @@ pub struct Checkpoint {
     pub(super) position: Position,
 }
 
+impl Checkpoint {
+    pub(super) fn is_finished(&self) -> bool {
+        match &self.position {
+            Position::Offset(cursor) => cursor.is_done(),
+            Position::Chain(place) => place.done,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Position {
     /// Version 1 of the format.

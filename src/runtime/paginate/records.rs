@@ -143,7 +143,13 @@ impl<T: Send> Records<T> {
 
     fn new(walk: Pager<T>, query: String, state: State, max_records: Option<u64>) -> Self {
         let left = max_records.unwrap_or(u64::MAX);
-        Self { walk, query, state, left, runtime: None }
+        let records = Self { walk, query, state, left, runtime: None };
+        if records.checkpoint().is_finished() {
+            tracing::warn!(
+                "this checkpoint is from a walk that had finished, so it gives nothing, and not what is new since; filter by time for that"
+            );
+        }
+        records
     }
 
     /// The next record, or `None` after the last. Cancelling this future loses nothing.

@@ -36,6 +36,9 @@ pub(crate) struct Api {
     /// The arguments of its client's `builder`.
     pub requires: &'static [Held],
     pub exchange: Option<TokenExchange>,
+    pub reasons: &'static [ReasonRule],
+    /// Hosts that the vendor has given up, each with what to use now.
+    pub retired_hosts: &'static [(&'static str, &'static str)],
     pub operations: &'static [&'static Operation],
 }
 
@@ -53,6 +56,15 @@ impl Api {
     pub fn credentials(&self) -> impl Iterator<Item = &'static Credential> {
         self.operations.iter().flat_map(|operation| operation.security).copied().flatten()
     }
+}
+
+/// A row of the spec's table of refusals. What it leaves out matches anything.
+pub(crate) struct ReasonRule {
+    pub reason: crate::Reason,
+    pub status: Option<u16>,
+    pub codes: &'static [&'static str],
+    pub operations: Option<&'static [&'static str]>,
+    pub except: &'static [&'static str],
 }
 
 pub(crate) struct ServerVariable {
@@ -117,6 +129,19 @@ impl Error {
 }
 
 impl Operation {
+    /// A row that names a code wins over one that does not, and a later row over an earlier one.
+    pub fn reason_for(&self, status: u16, code: Option<&str>) -> Option<crate::Reason> {
+        let applies = |rule: &&ReasonRule| {
+            rule.status.is_none_or(|own| own == status)
+                && (rule.codes.is_empty() || code.is_some_and(|code| rule.codes.contains(&code)))
+                && rule.operations.is_none_or(|names| names.contains(&self.name))
+                && !rule.except.contains(&self.name)
+        };
+        let rule =
+            self.api.reasons.iter().filter(applies).max_by_key(|rule| !rule.codes.is_empty());
+        rule.map(|rule| rule.reason)
+    }
+
     /// Whether it stands for a route that is in no spec.
     pub fn is_raw(&self) -> bool {
         self.path.is_empty()

@@ -36,7 +36,8 @@ pub(crate) use self::{
     },
     client::{
         Transport,
-        credentials::{Credentials, TokenSource, scheme_variable},
+        credentials::{Credentials, Slot, TokenSource, scheme_variable},
+        keyring::{Keyring, Keys},
         throttle::backoff,
     },
     deadline::Deadline,

@@ -10,6 +10,7 @@ use reqwest::{Url, header::HeaderMap};
 use serde_json::Value;
 
 use super::{
+    client::credentials::Credentials,
     deadline::Deadline,
     progress::{Progress, SendLog},
     settings::Settings,
@@ -110,6 +111,8 @@ impl Request {
 /// What an attempt leaves for its call to know, however it ends.
 #[derive(Default)]
 pub(crate) struct Trace {
+    /// The set that it was signed with.
+    pub keys: Option<Arc<Credentials>>,
     /// The bearer token that it carried.
     pub lease: Option<Lease>,
     /// Of its last request.
@@ -117,4 +120,11 @@ pub(crate) struct Trace {
     pub was_redirected_cross_origin: bool,
     /// For a call that creates something.
     pub sent_at: Option<SystemTime>,
+}
+
+impl Trace {
+    /// `current`, if the keys have been rotated since the attempt took its own.
+    pub fn newer_keys(&self, current: Arc<Credentials>) -> Option<Arc<Credentials>> {
+        self.keys.as_ref().is_some_and(|own| !Arc::ptr_eq(own, &current)).then_some(current)
+    }
 }

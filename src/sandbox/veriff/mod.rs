@@ -73,7 +73,7 @@ impl Store {
         if new.categories.iter().any(|category| matches!(category, Category::Unrecognized(_))) {
             result.details = Some("There is no such category.".to_owned());
         } else if self.reports.contains_key(&new.session_id.to_ascii_lowercase()) {
-            result.details = Some("This session has a report already.".to_owned());
+            result.details = Some("A report on this session already exists.".to_owned());
         } else {
             let report = self.report(&new.session_id);
             report.fraud_type_reported = new.categories;

@@ -1,5 +1,7 @@
 //! What each operation does.
 
+use std::collections::BTreeMap;
+
 use axum::response::Response;
 use serde::Serialize;
 use serde_json::json;
@@ -12,7 +14,7 @@ use crate::{
     runtime::sync::lock,
     sandbox::{inputs::Inputs, service},
     veriff_sessions::{
-        self, HitReview, MediaContext, MediaItem, MonitorStatus, Person, SessionStatus,
+        self, HitReview, MediaContext, MediaItem, MonitorStatus, NewPerson, Person, SessionStatus,
     },
 };
 
@@ -49,6 +51,9 @@ impl Store {
     pub(super) fn route(&mut self, operation: &str, inputs: &Inputs) -> Option<Response> {
         if operation == "create_session" {
             return Some(self.create(inputs));
+        }
+        if operation == "validate_registry" {
+            return Some(self.validate(inputs));
         }
         let id = inputs.text("id")?;
         let sessions = self.sessions.clone();
@@ -96,6 +101,8 @@ impl Store {
             "update_watchlist_screening" => {
                 sessions.with(id, |session| update_screening(session, inputs))
             }
+            // A session that exists gets the spec's example, in which the register finds nothing.
+            "get_ine_result" | "get_curp_result" if sessions.with(id, |_| ()).is_none() => None,
             _ => return None,
         };
         Some(found.unwrap_or_else(|| error(404, "1101", "Nothing has this id.")))
@@ -107,6 +114,30 @@ impl Store {
         session.end_user_id = inputs.get("endUserId");
         session.person = inputs.get("person");
         let response = success(201, "verification", described(&session, &self.url));
+        lock(&self.sessions.0).insert(session.id.clone(), session);
+        response
+    }
+
+    /// It reads the person as a session's, since a consumer's spec can lack this operation's own types.
+    fn validate(&mut self, inputs: &Inputs) -> Response {
+        let person: NewPerson = inputs.get("person").unwrap_or_else(NewPerson::new);
+        let address: BTreeMap<String, serde_json::Value> =
+            inputs.get("address").unwrap_or_default();
+        let has_address = address.contains_key("fullAddress")
+            || ["street", "houseNumber", "postcode"].iter().all(|part| address.contains_key(*part));
+        if person.full_name.is_none() && (person.first_name.is_none() || person.last_name.is_none())
+        {
+            return error(400, "1309", "Give a full name, or both names.");
+        }
+        if person.date_of_birth.is_none() && !has_address {
+            return error(400, "1310", "Give a date of birth, or an address.");
+        }
+        let mut session = Session::new(new_id());
+        session.vendor_data = inputs.get("vendorData");
+        session.end_user_id = inputs.get("endUserId");
+        session.person = Some(person);
+        session.submit(self.next.pop_front().unwrap_or_default());
+        let response = success(200, "verification", json!({ "id": session.id }));
         lock(&self.sessions.0).insert(session.id.clone(), session);
         response
     }

@@ -1,5 +1,7 @@
 //! Checking a webhook's signature before it is read.
 
+use std::{fmt, sync::Arc};
+
 use base64::{Engine, prelude::BASE64_STANDARD_NO_PAD};
 use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
 
@@ -8,11 +10,12 @@ use crate::{
     Error, ErrorKind, Result, Secret, VeriffSessions,
     runtime::{
         auth::{
-            api_key::{list_variable, required_variables, usable},
+            api_key::usable,
             hmac::{Verifier, missing_signature},
         },
         error::Reply,
-        spec::Credential,
+        spec::{Credential, Held},
+        transport::{Keyring, Keys, Slot},
         wire::mended,
     },
 };
@@ -33,34 +36,51 @@ use crate::{
 /// }
 /// # Ok(()) }
 /// ```
-#[derive(Clone, Debug)]
-pub struct WebhookVerifier(Vec<Secret>);
+#[derive(Clone)]
+pub struct WebhookVerifier {
+    /// A client's, or the environment's.
+    keyring: Option<Arc<Keyring>>,
+    given: Vec<Secret>,
+}
+
+impl fmt::Debug for WebhookVerifier {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("WebhookVerifier").field(&self.secrets()).finish()
+    }
+}
 
 impl VeriffSessions {
-    /// A verifier with this client's secrets.
+    /// A verifier with this client's secrets, which follows their rotation.
     pub fn webhook_verifier(&self) -> WebhookVerifier {
-        WebhookVerifier(self.transport.shared.credentials.verifying_secrets().cloned().collect())
+        WebhookVerifier { keyring: Some(self.transport.shared.keyring.clone()), given: Vec::new() }
     }
 }
 
 impl WebhookVerifier {
     /// One that accepts this shared secret.
     pub fn new(secret: impl Into<Secret>) -> Self {
-        Self(vec![secret.into()])
+        Self { keyring: None, given: vec![secret.into()] }
     }
 
     /// One that accepts `VERIFF_SHARED_SECRET`, and any in `VERIFF_OTHER_SHARED_SECRETS` with
-    /// commas between them.
+    /// commas between them. It follows their files, if they are given as `_FILE`.
     pub fn from_env() -> Result<Self> {
-        let first = required_variables(&[format!("{}_SHARED_SECRET", API.prefix)])?;
-        Ok(Self([first, list_variable(&format!("{}_OTHER_SHARED_SECRETS", API.prefix))?].concat()))
+        let mut keys = Keys::default();
+        keys.require([(Slot::Held(Held::SharedSecret), format!("{}_SHARED_SECRET", API.prefix))])?;
+        keys.read(Slot::OtherSecrets, &format!("{}_OTHER_SHARED_SECRETS", API.prefix))?;
+        Ok(Self { keyring: Some(Keyring::new(&API, keys)?.into()), given: Vec::new() })
     }
 
     /// Accepts another secret too, for the time of a rotation.
     #[must_use]
     pub fn also_accept_secret(mut self, secret: impl Into<Secret>) -> Self {
-        self.0.push(secret.into());
+        self.given.push(secret.into());
         self
+    }
+
+    fn secrets(&self) -> Vec<Secret> {
+        let keys = self.keyring.as_ref().map(|keyring| keyring.refreshed());
+        keys.iter().flat_map(|keys| keys.verifying_secrets()).chain(&self.given).cloned().collect()
     }
 
     /// Reads one delivery. `body` must be the bytes as they came, not JSON that was written again.
@@ -87,8 +107,9 @@ impl WebhookVerifier {
     }
 
     fn read(&self, headers: &HeaderMap, body: &[u8]) -> Result<Webhook> {
+        let secrets = self.secrets();
         // Anyone can sign with an empty secret.
-        self.0
+        secrets
             .iter()
             .try_for_each(|secret| usable("the shared secret", secret.clone()).map(drop))?;
         let names = API.credentials().find_map(Credential::reply_headers).unwrap_or_default();
@@ -96,7 +117,7 @@ impl WebhookVerifier {
         if body.trim_ascii().is_empty() {
             return refuse("the delivery's body is empty; something may have read it before this");
         }
-        let mut verifier = Verifier::new(headers, names, self.0.iter())?
+        let mut verifier = Verifier::new(headers, names, secrets.iter())?
             .ok_or_else(|| missing_signature("the delivery"))?;
         verifier.add(body);
         if !verifier.matches() {

@@ -144,8 +144,9 @@ impl Doctor<'_> {
         builder: Result<ClientBuilder<C>>,
     ) -> Result<Option<C>, Stop> {
         self.vendor = vendor;
+        let mut variables = keys.iter().flat_map(|key| [(*key).to_owned(), format!("{key}_FILE")]);
         if self.session.sandbox.is_none()
-            && keys.iter().all(|key| env::var_os(key).is_none_or(|value| value.is_empty()))
+            && variables.all(|name| env::var_os(name).is_none_or(|value| value.is_empty()))
         {
             return self
                 .print("keys", "skipped", &format!("not set: {}", keys.join(", ")))
@@ -265,6 +266,9 @@ impl Doctor<'_> {
         let Some(sessions) = self.client(VERIFF_SESSIONS, &VERIFF_KEYS, builder)? else {
             return Ok(false);
         };
+        if let Some(advice) = fraudkit::dynamic::retirement(&sessions) {
+            self.session.output.note(format_args!("warning: {advice}"));
+        }
         let id = session_id.unwrap_or(NO_SESSION);
         let found = |is_there: bool| decoded(is_there.into(), "accepted; nothing to decode yet");
         let base_url = env::var("VERIFF_BASE_URL").ok().filter(|_| self.session.sandbox.is_none());

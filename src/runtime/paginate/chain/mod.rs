@@ -36,7 +36,7 @@ pub(super) struct Bookmark {
     yielded: Vec<String>,
     /// A hash of the page before it.
     previous: Option<String>,
-    done: bool,
+    pub done: bool,
 }
 
 /// An address can hold a filter, which can be personal.

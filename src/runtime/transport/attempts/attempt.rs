@@ -1,8 +1,10 @@
 //! One attempt: wait for a turn, send, and classify what comes back.
 
 use std::{
+    error::Error as _,
     future::poll_fn,
     pin::pin,
+    sync::Arc,
     task::Poll,
     time::{Duration, SystemTime},
 };
@@ -18,11 +20,12 @@ use tokio::time::{Instant, timeout_at};
 
 use super::{authorize, early::EarlyConnection, token};
 use crate::runtime::{
-    error::{Error, Result, is_transient},
+    auth::TransientError,
+    error::{Error, Reason, Result, is_transient},
     spec::ReplyKind,
     sync::{after, reply_by},
     transport::{
-        client::{Transport, per_runtime::PerRuntime, throttle},
+        client::{Transport, credentials::Credentials, per_runtime::PerRuntime, throttle},
         deadline::Deadline,
         dial::{errors, proxy},
         failure::{Failure, Outlook},
@@ -59,6 +62,11 @@ impl Attempt<'_> {
     pub async fn run(&mut self) -> Result<Incoming, Failure> {
         let local = self.transport.shared.runtimes.current().map_err(Failure::permanent)?;
         match timeout_at(self.deadline.at, self.wait_for_turn(&local)).await {
+            Ok(Err(error))
+                if error.source().is_some_and(|source| source.is::<TransientError>()) =>
+            {
+                return Err(Failure::transient(error));
+            }
             Ok(Err(error)) => return Err(Failure::permanent(error)),
             Ok(Ok(())) if !self.deadline.has_passed() => {}
             _ => {
@@ -91,13 +99,31 @@ impl Attempt<'_> {
             if shared.settings.patience.is_some() { Instant::now() } else { self.deadline.at };
         // Before the token too, so that a refusal names this call rather than the token's.
         shared.throttle.sit_out_hold(hold_deadline).await?;
-        let lease = token::lease(self.transport, self.request.credentials, local).await?;
+        self.take_keys(local, shared.keyring.refreshed()).await?;
         shared.throttle.admit(&local.rate_queue, hold_deadline).await?;
-        self.trace.lease = lease;
+        if let Some(newer) = self.trace.newer_keys(shared.keyring.current()) {
+            self.take_keys(local, newer).await?;
+        }
         if let Some(gate) = &self.request.gate {
             gate.open(self.deadline.at.saturating_duration_since(Instant::now())).await?;
         }
         Ok(())
+    }
+
+    /// Settles on one set of credentials, and its token. A token that is fetched during a rotation is dropped.
+    async fn take_keys(&mut self, local: &PerRuntime, mut keys: Arc<Credentials>) -> Result<()> {
+        loop {
+            self.trace.keys = Some(keys.clone());
+            let lease = token::lease(self.transport, &keys, self.request.credentials, local).await;
+            match self.trace.newer_keys(self.transport.shared.keyring.current()) {
+                Some(newer) => keys = newer,
+                None => return lease.map(|lease| self.trace.lease = lease),
+            }
+        }
+    }
+
+    fn keys(&self) -> Arc<Credentials> {
+        self.trace.keys.clone().unwrap_or_else(|| self.transport.shared.keyring.current())
     }
 
     /// `None` if the time runs out. After that a reply is still read, but nothing more is sent.
@@ -176,6 +202,7 @@ impl Attempt<'_> {
         authorize::add_credentials(
             &mut head,
             shared,
+            &self.keys(),
             request.credentials,
             signable,
             self.trace.lease.as_ref(),
@@ -252,7 +279,7 @@ impl Attempt<'_> {
 
     fn to_mask(&self) -> Vec<String> {
         let token = self.trace.lease.as_ref().map(|lease| &lease.token);
-        self.transport.shared.credentials.to_mask(token, &self.request.asked.private)
+        self.transport.shared.keyring.current().to_mask(token, &self.request.asked.private)
     }
 
     fn reuse(&self) -> Reuse {
@@ -274,9 +301,9 @@ impl Attempt<'_> {
         let request = self.request;
         shared.throttle.succeeded();
         if let Some(lease) = &self.trace.lease {
-            token::adopt_renewal(shared, request.credentials, lease, &head.headers);
+            token::adopt_renewal(&self.keys(), request.credentials, lease, &head.headers);
         }
-        match shared.credentials.verifier(request.credentials, &head.headers) {
+        match shared.keyring.current().verifier(request.credentials, &head.headers) {
             Ok(verifier) => Ok(Incoming::new(head, body, verifier)),
             Err(error) => {
                 let reply = Incoming::new(head, body, None).take_reply(Bytes::new());
@@ -300,18 +327,24 @@ impl Attempt<'_> {
         let mut incoming = Incoming::new(head, body, None);
         let (reply, _) = incoming.read_whole(shared.settings.max_reply_bytes, deadline).await;
 
-        let mut error = refusal::error_for(reply, &self.to_mask()).with_retry_after(wait);
+        let mut error = refusal::error_for(reply, &self.to_mask());
         if let Some(advice) = advice {
             error = error.with_advice(advice);
         }
-        Failure { error, outlook }
+        let is_from_vendor = !self.trace.was_redirected_cross_origin;
+        let reason =
+            self.request.operation.reason_for(status, error.code()).filter(|_| is_from_vendor);
+        match reason {
+            Some(Reason::QuotaExhausted) => Failure::permanent(error.with_reason(reason)),
+            _ => Failure { error: error.with_reason(reason).with_retry_after(wait), outlook },
+        }
     }
 
     /// The slip in the client's settings that could explain a refusal.
     fn advice_for(&self, head: &Parts) -> Option<String> {
         let shared = &*self.transport.shared;
         let doubled_path = || shared.server.doubled_path_advice(self.request.operation);
-        let quotes = || shared.credentials.quotes_advice();
+        let quotes = || self.keys().quotes_advice();
         match head.status.as_u16() {
             407 => {
                 let challenges = head.headers.get_all(PROXY_AUTHENTICATE).iter();

@@ -10,7 +10,11 @@ use crate::runtime::{
     },
     error::{Error, Result},
     spec::{Credential, KeyPlace, Operation, Signed},
-    transport::{client::Shared, headers, request::Request},
+    transport::{
+        client::{Shared, credentials::Credentials},
+        headers,
+        request::Request,
+    },
     upload::Payload,
 };
 
@@ -30,6 +34,7 @@ pub(crate) struct Signable<'r> {
 pub(crate) async fn add_credentials(
     head: &mut reqwest::Request,
     shared: &Shared,
+    keys: &Credentials,
     credentials: &[Credential],
     signable: Signable<'_>,
     lease: Option<&Lease>,
@@ -37,18 +42,18 @@ pub(crate) async fn add_credentials(
     for credential in credentials {
         match *credential {
             Credential::Key { scheme, place, name } => {
-                let key = held(shared.credentials.key(scheme, credentials))?;
+                let key = held(keys.key(scheme, credentials))?;
                 add_key(head, place, name, key.expose())?;
             }
             Credential::Signature { header, .. } => {
-                let signature = Box::pin(signature(shared, signable, head.url())).await?;
+                let signature = Box::pin(signature(shared, keys, signable, head.url())).await?;
                 head.headers_mut().insert(header, sensitive_header(&signature)?);
             }
             Credential::Bearer { .. } => {
                 head.headers_mut().insert(AUTHORIZATION, held(lease)?.header.clone());
             }
             Credential::Basic => {
-                let value = format!("Basic {}", held(shared.credentials.basic_token())?);
+                let value = format!("Basic {}", held(keys.basic_token())?);
                 head.headers_mut().insert(AUTHORIZATION, sensitive_header(&value)?);
             }
         }
@@ -77,16 +82,21 @@ fn add_key(
     Ok(())
 }
 
-async fn signature(shared: &Shared, request: Signable<'_>, url: &Url) -> Result<String> {
+async fn signature(
+    shared: &Shared,
+    keys: &Credentials,
+    request: Signable<'_>,
+    url: &Url,
+) -> Result<String> {
     let (start, signs_body) = match request.operation.signed {
         Signed::Route => {
             let path = shared.server.path_at_vendor(url);
-            shared.credentials.signing.start(&path, request.body.length > 0)
+            keys.signing.start(&path, request.body.length > 0)
         }
         Signed::Body => (String::new(), true),
         Signed::Input(_) => (request.input.to_owned(), false),
     };
-    let mut signer = Signer::new(held(shared.credentials.shared_secret.as_ref())?)?;
+    let mut signer = Signer::new(held(keys.shared_secret.as_ref())?)?;
     signer.add(start.as_bytes());
     if signs_body {
         request.body.feed(|part| signer.add(part)).await?;
@@ -110,7 +120,7 @@ pub(crate) fn signing_advice(shared: &Shared, request: &Request) -> Option<Strin
     if !signs_route || request.body.length == 0 {
         return None;
     }
-    Some(match shared.credentials.signing {
+    Some(match shared.keyring.current().signing {
         Signing::PathAndBody => format!(
             "if the keys are right, try path-only signing (`Signing::PathOnly`, or \
              {}_SIGNING=path-only)",

@@ -53,13 +53,14 @@ pub(crate) async fn authorize(
             given.as_bytes().ok_or_else(|| Error::invalid_input("the body must be in memory"))?;
         body.add(bytes.to_vec());
     }
-    let credentials = shared.credentials.choose(operation)?;
-    let lease = token::lease(transport, credentials, &*shared.runtimes.current()?).await?;
+    let keys = shared.keyring.refreshed();
+    let credentials = keys.choose(operation)?;
+    let lease = token::lease(transport, &keys, credentials, &*shared.runtimes.current()?).await?;
     let signable = Signable { operation, body: &body, input: &signed_input };
-    authorize::add_credentials(request, shared, credentials, signable, lease.as_ref()).await
+    authorize::add_credentials(request, shared, &keys, credentials, signable, lease.as_ref()).await
 }
 
 /// After a 401, so that the next request gets a new token.
 pub(crate) fn forget_token(transport: &Transport) {
-    transport.shared.credentials.cache.reject_current();
+    transport.shared.keyring.current().cache.reject_current();
 }

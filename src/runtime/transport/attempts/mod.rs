@@ -33,7 +33,7 @@ use super::{
     request::{Request, Trace},
 };
 use crate::runtime::{
-    error::{Error, ErrorKind, Result},
+    error::{Error, ErrorKind, Reason, Result},
     sync::after,
 };
 
@@ -151,7 +151,12 @@ impl Exchange {
     }
 
     /// Waits until the next attempt is due, or gives the error that ends the call.
-    pub(crate) async fn recover(&mut self, failure: Failure) -> Result<()> {
+    pub(crate) async fn recover(&mut self, mut failure: Failure) -> Result<()> {
+        failure.error = self
+            .transport
+            .shared
+            .server
+            .blame_retired_host(self.transport.shared.api, failure.error);
         let operation = self.request.operation;
         std::mem::replace(&mut self.spans, AttemptSpans::none()).fail(&failure.error);
         self.needs_new_connection = matches!(
@@ -162,7 +167,7 @@ impl Exchange {
         if self.request.is_in_doubt() {
             return Err(self.request.ending(failure.error));
         }
-        if failure.error.status() == Some(401) && self.discard_token() {
+        if self.has_other_credentials(&failure.error) {
             self.close_gate();
             return Ok(());
         }
@@ -199,6 +204,20 @@ impl Exchange {
         }
     }
 
+    /// Whether the vendor refused credentials that have been replaced, or can be.
+    fn has_other_credentials(&mut self, error: &Error) -> bool {
+        let is_unauthorized = error.status() == Some(401);
+        let is_about_keys = is_unauthorized || error.reason() == Some(Reason::KeyRevoked);
+        if !is_about_keys
+            || self.request.credentials.is_empty()
+            || self.last_attempt.was_redirected_cross_origin
+        {
+            return false;
+        }
+        self.last_attempt.newer_keys(self.transport.shared.keyring.refreshed()).is_some()
+            || (is_unauthorized && self.discard_token())
+    }
+
     /// Forgets a refused token, and says whether to send the request again with another.
     ///
     /// That is done once, and once more if the second token was of the same generation as the first.
@@ -207,7 +226,7 @@ impl Exchange {
         let is_worth_it =
             self.refused_tokens.is_empty() || self.refused_tokens == [lease.generation];
         self.refused_tokens.push(lease.generation);
-        let can_be_replaced = self.transport.shared.credentials.cache.reject(lease);
+        let can_be_replaced = self.transport.shared.keyring.current().cache.reject(lease);
         can_be_replaced && is_worth_it
     }
 

@@ -1,6 +1,6 @@
 //! Getting and renewing a client's bearer token.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use reqwest::header::HeaderMap;
 
@@ -12,12 +12,17 @@ use crate::runtime::{
     },
     error::{Error, Result},
     spec::Credential,
-    transport::client::{Shared, Transport, credentials::TokenSource, per_runtime::PerRuntime},
+    transport::client::{
+        Transport,
+        credentials::{Credentials, TokenSource},
+        per_runtime::PerRuntime,
+    },
 };
 
 /// A token, if `credentials` include one. One that is about to expire is renewed meanwhile.
 pub(crate) async fn lease(
     transport: &Transport,
+    keys: &Arc<Credentials>,
     credentials: &[Credential],
     local: &PerRuntime,
 ) -> Result<Option<Lease>> {
@@ -26,16 +31,16 @@ pub(crate) async fn lease(
         _ => None,
     });
     let Some(lifetime) = lifetime else { return Ok(None) };
-    let cache = &transport.shared.credentials.cache;
-    let lease = cache.lease(&local.token_queue, lifetime, || fetch(transport)).await?;
+    let cache = &keys.cache;
+    let lease = cache.lease(&local.token_queue, lifetime, || fetch(transport, keys)).await?;
     if cache.claim_renewal() {
-        tokio::spawn(renew(transport.clone(), lifetime));
+        tokio::spawn(renew(transport.clone(), keys.clone(), lifetime));
     }
     Ok(Some(lease))
 }
 
-async fn fetch(transport: &Transport) -> Result<Secret> {
-    let token = match &transport.shared.credentials.token {
+async fn fetch(transport: &Transport, keys: &Credentials) -> Result<Secret> {
+    let token = match &keys.token {
         Some(TokenSource::Provided(provide)) => provide().await?,
         Some(TokenSource::Exchanged) => {
             (transport.shared.exchange_token)(transport.clone()).await?
@@ -45,16 +50,18 @@ async fn fetch(transport: &Transport) -> Result<Secret> {
     usable("the token", token)
 }
 
-async fn renew(transport: Transport, lifetime: Duration) {
-    let Ok(fetched) = tokio::time::timeout(RENEWAL_TIME, fetch(&transport)).await else { return };
-    if let Err(error) = transport.shared.credentials.cache.store(fetched, lifetime) {
+async fn renew(transport: Transport, keys: Arc<Credentials>, lifetime: Duration) {
+    let Ok(fetched) = tokio::time::timeout(RENEWAL_TIME, fetch(&transport, &keys)).await else {
+        return;
+    };
+    if let Err(error) = keys.cache.store(fetched, lifetime) {
         tracing::debug!(%error, "the token was not renewed early");
     }
 }
 
 /// Moves on to the newer token in a reply, where the spec names a header for one.
 pub(crate) fn adopt_renewal(
-    shared: &Shared,
+    keys: &Credentials,
     credentials: &[Credential],
     used: &Lease,
     reply: &HeaderMap,
@@ -65,7 +72,7 @@ pub(crate) fn adopt_renewal(
             && let Some((scheme, token)) = value.trim().split_once(' ')
             && scheme.eq_ignore_ascii_case("bearer")
         {
-            shared.credentials.cache.adopt(used, token.into(), *lifetime);
+            keys.cache.adopt(used, token.into(), *lifetime);
         }
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use base64::{Engine, prelude::BASE64_STANDARD};
 use futures_util::future::BoxFuture;
 use reqwest::header::HeaderMap;
+use tokio::time::Instant;
 
 use crate::runtime::{
     auth::{
@@ -14,10 +15,11 @@ use crate::runtime::{
         hmac::{self, Signing, Verifier},
     },
     error::{Error, Result},
-    spec::{Api, Credential, Operation},
+    spec::{Api, Credential, Held, Operation},
 };
 
 /// Where a client's bearer tokens come from.
+#[derive(Clone)]
 pub(crate) enum TokenSource {
     Fixed(Secret),
     Provided(Arc<dyn Fn() -> BoxFuture<'static, Result<Secret>> + Send + Sync>),
@@ -25,20 +27,39 @@ pub(crate) enum TokenSource {
     Exchanged,
 }
 
-#[derive(Default)]
+/// A credential that a variable or a file can give.
+#[derive(Clone, PartialEq)]
+pub(crate) enum Slot {
+    Held(Held),
+    SchemeKey(String),
+    /// With commas between them.
+    OtherSecrets,
+    Token,
+    User,
+    Password,
+}
+
+/// One whole set. It never changes once a client has it: a rotation makes another.
+#[derive(Clone, Default)]
 pub(crate) struct Credentials {
     pub api_key: Option<Secret>,
     /// Keys for one security scheme each.
     pub scheme_keys: Vec<(String, Secret)>,
-    /// The user name and the password.
-    pub basic: Option<(Secret, Secret)>,
+    pub user: Option<Secret>,
+    pub password: Option<Secret>,
     pub shared_secret: Option<Secret>,
+    /// Further secrets that verify: the builder's, and the environment's.
     pub other_secrets: Vec<Secret>,
+    pub listed_secrets: Vec<Secret>,
     pub client_secret: Option<Secret>,
     pub signing: Signing,
     pub requires_signed_replies: bool,
     pub token: Option<TokenSource>,
-    pub(crate) cache: TokenCache,
+    pub cache: Arc<TokenCache>,
+    /// Earlier shared secrets, each with the time until which it verifies.
+    pub overlapping: Vec<(Secret, Instant)>,
+    /// What earlier sets held, which errors must still mask.
+    pub retired: Vec<Secret>,
 }
 
 /// The variable for the key of one scheme.
@@ -48,6 +69,35 @@ pub(crate) fn scheme_variable(api: &Api, scheme: &str) -> String {
 }
 
 impl Credentials {
+    pub fn set(&mut self, slot: &Slot, value: Secret) {
+        match slot {
+            Slot::Held(Held::ApiKey) => self.api_key = Some(value),
+            Slot::Held(Held::SharedSecret) => self.shared_secret = Some(value),
+            Slot::Held(Held::ClientSecret) => self.client_secret = Some(value),
+            Slot::SchemeKey(scheme) => {
+                self.scheme_keys.retain(|(known, _)| known != scheme);
+                self.scheme_keys.push((scheme.clone(), value));
+            }
+            Slot::OtherSecrets => {
+                let listed = value.expose().split(',').filter(|secret| !secret.trim().is_empty());
+                self.listed_secrets = listed.map(Secret::from).collect();
+            }
+            Slot::Token => self.token = Some(TokenSource::Fixed(value)),
+            Slot::User => self.user = Some(value),
+            Slot::Password => self.password = Some(value),
+        }
+    }
+
+    /// Takes what the spec's `requires` lists, in its order.
+    pub fn hold(&mut self, api: &Api, secrets: impl IntoIterator<Item = Secret>) {
+        for (held, secret) in api.requires.iter().zip(secrets) {
+            self.set(&Slot::Held(*held), secret);
+        }
+        if api.exchange.is_some() {
+            self.token = Some(TokenSource::Exchanged);
+        }
+    }
+
     fn named_secrets(&self) -> impl Iterator<Item = (&'static str, &Secret)> {
         let token = match &self.token {
             Some(TokenSource::Fixed(token)) => Some(token),
@@ -64,27 +114,28 @@ impl Credentials {
     }
 
     pub(crate) fn quotes_advice(&self) -> Option<String> {
-        let basic = self
-            .basic
-            .iter()
-            .flat_map(|(user, password)| [("the user name", user), ("the password", password)]);
+        let user = self.user.iter().map(|user| ("the user name", user));
+        let basic = user.chain(self.password.iter().map(|password| ("the password", password)));
         self.named_secrets().chain(basic).find_map(|(name, secret)| quotes_advice(name, secret))
     }
 
     /// The first of them signs.
     pub fn verifying_secrets(&self) -> impl Iterator<Item = &Secret> {
-        self.shared_secret.iter().chain(&self.other_secrets)
+        let overlapping = self.overlapping.iter().filter(|(_, until)| Instant::now() < *until);
+        let others = self.other_secrets.iter().chain(&self.listed_secrets);
+        self.shared_secret.iter().chain(others).chain(overlapping.map(|(secret, _)| secret))
     }
 
     pub(crate) fn basic_token(&self) -> Option<String> {
-        let (user, password) = self.basic.as_ref()?;
-        Some(BASE64_STANDARD.encode(format!("{}:{}", user.expose(), password.expose())))
+        // Some APIs take a key as the user name, with no password.
+        let password = self.password.as_ref().map_or("", Secret::expose);
+        Some(BASE64_STANDARD.encode(format!("{}:{password}", self.user.as_ref()?.expose())))
     }
 
     /// Every value that a call's errors must mask.
     pub(crate) fn to_mask(&self, token: Option<&Secret>, inputs: &[String]) -> Vec<String> {
-        let basic = self.basic.iter().flat_map(|(user, password)| [user, password]);
-        let secrets = self.named_secrets().map(|(_, secret)| secret).chain(basic).chain(token);
+        let others = self.user.iter().chain(&self.password).chain(&self.retired).chain(token);
+        let secrets = self.named_secrets().map(|(_, secret)| secret).chain(others);
         secrets
             .map(|secret| secret.expose().to_owned())
             .chain(self.basic_token())
@@ -92,7 +143,8 @@ impl Credentials {
             .collect()
     }
 
-    pub(crate) fn check(&self, api: &Api) -> Result<()> {
+    /// Checks the set, and gives it a cache of its own, so that no token of another set reaches it.
+    pub(crate) fn prepared(mut self, api: &Api) -> Result<Arc<Self>> {
         self.named_secrets()
             .try_for_each(|(name, secret)| usable(name, secret.clone()).map(drop))?;
         let is_known = |name: &str| {
@@ -103,7 +155,7 @@ impl Credentials {
                 "no operation takes a key of the scheme `{scheme}`"
             )));
         }
-        if self.basic.as_ref().is_some_and(|(user, _)| user.expose().contains(':')) {
+        if self.user.as_ref().is_some_and(|user| user.expose().contains(':')) {
             return Err(Error::config("the user name cannot hold `:`"));
         }
         let takes_token = api.credentials().any(|each| matches!(each, Credential::Bearer { .. }));
@@ -113,10 +165,11 @@ impl Credentials {
                 "no operation takes a bearer token, so `token_provider` and `bearer_token` are ignored"
             );
         }
-        match &self.token {
-            Some(TokenSource::Fixed(token)) => self.cache.fix(token.clone()),
-            _ => Ok(()),
+        self.cache = Arc::default();
+        if let Some(TokenSource::Fixed(token)) = &self.token {
+            self.cache.fix(token.clone())?;
         }
+        Ok(self.into())
     }
 
     fn own_key(&self, scheme: &str) -> Option<&Secret> {
@@ -138,7 +191,7 @@ impl Credentials {
             Credential::Key { scheme, .. } => self.key(scheme, set).is_some(),
             Credential::Signature { .. } => self.shared_secret.is_some(),
             Credential::Bearer { .. } => self.token.is_some(),
-            Credential::Basic => self.basic.is_some(),
+            Credential::Basic => self.user.is_some(),
         }
     }
 

@@ -1,7 +1,8 @@
-//! What a client and its clones share: their `credentials`, their `server` and their `throttle`, and what
+//! What a client and its clones share: the `keyring` with their `credentials`, their `server` and their `throttle`, and what
 //! they keep `per_runtime`.
 
 pub(crate) mod credentials;
+pub(crate) mod keyring;
 pub(crate) mod per_runtime;
 mod server;
 pub(crate) mod throttle;
@@ -14,7 +15,12 @@ use std::{
 use futures_util::future::BoxFuture;
 use reqwest::header::HeaderMap;
 
-use self::{credentials::Credentials, per_runtime::Runtimes, server::Server, throttle::Throttle};
+use self::{
+    keyring::{Keyring, Keys},
+    per_runtime::Runtimes,
+    server::Server,
+    throttle::Throttle,
+};
 use super::{
     deadline::Deadline,
     dial::Connector,
@@ -48,7 +54,7 @@ pub(crate) struct Shared {
     pub api: &'static Api,
     pub server: Server,
     pub settings: Settings,
-    pub credentials: Credentials,
+    pub keyring: Arc<Keyring>,
     /// The one origin that is sent credentials.
     pub(crate) home: Origin,
     /// Ours, the spec's and the user's. A later one replaces an earlier one.
@@ -66,10 +72,10 @@ impl Transport {
     pub fn new(
         api: &'static Api,
         settings: Settings,
-        credentials: Credentials,
+        keys: Keys,
         exchange_token: TokenExchanger,
     ) -> Result<Self> {
-        credentials.check(api)?;
+        let keyring = Keyring::new(api, keys)?.into();
         if settings.max_attempts == 0 {
             return Err(Error::config("max_attempts must be at least 1"));
         }
@@ -93,9 +99,16 @@ impl Transport {
             state: Mutex::default(),
             server,
             settings,
-            credentials,
+            keyring,
         };
         Ok(Self { shared: Arc::new(shared), extra_headers: Vec::new() })
+    }
+
+    /// Replaces what the spec's `requires` lists.
+    pub fn rotate_keys(&self, secrets: impl IntoIterator<Item = Secret>) -> Result<()> {
+        let api = self.shared.api;
+        let rotated = self.shared.keyring.rotate(|credentials| credentials.hold(api, secrets));
+        rotated.map_err(|error| error.for_vendor(api.vendor))
     }
 
     /// The client's one value of type `T`, in which a higher layer keeps what all clones share.

@@ -167,3 +167,21 @@ impl Server {
         }
     }
 }
+
+impl Server {
+    /// What to do, if this is a host that the vendor has given up.
+    pub fn retirement(&self, api: &Api) -> Option<String> {
+        let own = self.base_url.host_str()?.trim_end_matches('.');
+        let (host, advice) =
+            api.retired_hosts.iter().find(|(host, _)| host.eq_ignore_ascii_case(own))?;
+        Some(format!("{host} may be retired, so check {}: {advice}", api.base_url_variable))
+    }
+
+    /// Adds that advice to any failure that the vendor's own code does not explain.
+    pub fn blame_retired_host(&self, api: &Api, error: Error) -> Error {
+        match self.retirement(api) {
+            Some(advice) if error.code().is_none() => error.with_advice(advice),
+            _ => error,
+        }
+    }
+}

@@ -113,7 +113,8 @@ impl Answer {
             Source::Attempt(attempt) => attempt.lease.as_ref().map(|lease| &lease.token),
             Source::Recalled(_) => None,
         };
-        let private = self.transport.shared.credentials.to_mask(token, &self.request.asked.private);
+        let private =
+            self.transport.shared.keyring.current().to_mask(token, &self.request.asked.private);
         let error = refusal::quoting_vendor(
             error,
             Reply { body: self.as_sent.clone(), ..self.reply.clone() },

@@ -37,7 +37,10 @@ pub(crate) fn quoting_vendor(error: Error, reply: Reply, private: &[String]) -> 
     };
     let code = code_in(&body, reply.status);
     // The text of a success is data, which can be personal.
-    let message = message_in(&body).filter(|_| body.is_object() || reply.status >= 300);
+    let message = match reply.status {
+        400 | 422 => with_fields(message_in(&body), &body),
+        status => message_in(&body).filter(|_| body.is_object() || status >= 300),
+    };
     let masked = |text: String| mask(&text, private);
     error.with_vendor_words(code.map(text_of).map(masked), message.map(masked)).with_reply(reply)
 }
@@ -105,6 +108,65 @@ fn message_in(json: &Value) -> Option<String> {
         _ => return None,
     };
     Some(text).filter(|text| !text.is_empty())
+}
+
+/// Adds each bad field that the body lists, by its name.
+fn with_fields(message: Option<String>, body: &Value) -> Option<String> {
+    const LISTS: [&str; 8] = [
+        "errors",
+        "details",
+        "fields",
+        "fielderrors",
+        "validationerrors",
+        "violations",
+        "invalidparams",
+        "modelstate",
+    ];
+    const NAMES: [&str; 8] =
+        ["field", "fieldname", "param", "parameter", "property", "path", "pointer", "name"];
+    let named = |item: &Value| {
+        let name = NAMES
+            .iter()
+            .map(|key| member(item, key))
+            .chain([&item["source"]["pointer"]])
+            .find(|name| !name.is_null())?;
+        let words =
+            ["reason", "description", "issue"].iter().find_map(|key| message_in(member(item, key)));
+        let name = name.as_array().map_or_else(
+            || text_of(name),
+            |steps| steps.iter().map(text_of).collect::<Vec<_>>().join("."),
+        );
+        Some((name, message_in(item).or(words)?))
+    };
+    let mut fields = Vec::new();
+    for list in
+        [body, member(body, "error")].iter().flat_map(|place| LISTS.map(|key| member(place, key)))
+    {
+        match list {
+            Value::Array(items) => fields.extend(items.iter().filter_map(named)),
+            Value::Object(_) if named(list).is_some() => fields.extend(named(list)),
+            // An object with a message of its own is one error, whose other members may echo an input.
+            Value::Object(map) if !member(list, "message").is_string() => {
+                fields.extend(
+                    map.iter().filter_map(|(name, words)| Some((name.clone(), message_in(words)?))),
+                );
+            }
+            _ => {}
+        }
+    }
+    let unnamed = fields.iter().map(|(_, words)| words.as_str()).collect::<Vec<_>>().join("; ");
+    let listed = fields
+        .iter()
+        .map(|(name, words)| format!("{name}: {words}"))
+        .collect::<Vec<_>>()
+        .join("; ");
+    match message {
+        _ if fields.is_empty() => message,
+        Some(message) if message != unnamed => {
+            Some(format!("{} ({listed})", message.trim_end_matches('.')))
+        }
+        _ => Some(listed),
+    }
 }
 
 #[cfg(test)]
