@@ -50,3 +50,10 @@ actions:
       x-fraudkit-reasons:
         - {reason: QuotaExhausted, status: 402}
         - {reason: NotEnabled, status: 403, except: [download_file]}
+
+  # What the command takes from a folder. DeepXL itself judges a file that is named.
+  - target: $.components.schemas.Body_analyze_file_v1_detection_post.properties.file
+    update: &documents
+      x-fraudkit-accepts: [image/jpeg, image/png, image/webp, application/pdf]
+  - target: $.paths['/v1/parse'].post.requestBody.content['multipart/form-data'].schema.properties.file
+    update: *documents

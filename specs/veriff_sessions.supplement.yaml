@@ -95,7 +95,7 @@ components:
       required: [idNumber]
       x-fraudkit-personal: true
       properties:
-        idNumber: {type: string, description: The national id number.}
+        idNumber: {type: string, description: The national id number., x-fraudkit-official-id: true}
         fullName: {type: string, description: 'Both names, in place of the two fields for them.'}
         firstName: {type: string, description: The given name.}
         lastName: {type: string, description: The family name.}
@@ -133,7 +133,7 @@ components:
       type: object
       required: [curp]
       properties:
-        curp: {type: string, description: The key., x-fraudkit-personal: true}
+        curp: {type: string, description: The key., x-fraudkit-personal: true, x-fraudkit-official-id: true}
         statusCurp:
           type: [string, 'null']
           description: >-

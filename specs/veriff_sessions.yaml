@@ -513,7 +513,7 @@ components:
         firstName: {type: string, description: The given name.}
         lastName: {type: string, description: The family name.}
         fullName: {type: string, description: Both names. Only an error message of Veriff's mentions it.}
-        idNumber: {type: string, description: The national id number.}
+        idNumber: {type: string, description: The national id number., x-fraudkit-official-id: true}
         phoneNumber: {type: string, description: The phone number.}
         gender: {type: string, description: '`M`, `MALE`, `F` or `FEMALE`.'}
         dateOfBirth: {type: string, format: date, description: The date of birth.}
@@ -684,7 +684,7 @@ components:
         yearOfBirth: {type: string, description: The year of birth., x-fraudkit-loose: true}
         placeOfBirth: {type: string, description: The place of birth.}
         gender: {type: string, description: '`M` or `F`.'}
-        idNumber: {type: string, description: The national id number., x-fraudkit-loose: true}
+        idNumber: {type: string, description: The national id number., x-fraudkit-loose: true, x-fraudkit-official-id: true}
         nationality: {type: string, description: The nationality.}
         addresses: {type: array, items: {$ref: '#/components/schemas/Address'}, description: Where they live.}
         occupation: {type: string, description: Their job.}
@@ -692,7 +692,7 @@ components:
         foreignerStatus: {type: string, description: Their status as a foreign resident.}
         ifeIdentifier: {type: string, description: From a Mexican IFE card., x-fraudkit-loose: true}
         ineIdentifier: {type: string, description: From a Mexican INE card., x-fraudkit-loose: true}
-        electorNumber: {type: string, description: Their number as a voter., x-fraudkit-loose: true}
+        electorNumber: {type: string, description: Their number as a voter., x-fraudkit-loose: true, x-fraudkit-official-id: true}
         eyeColor: {type: string, description: As printed.}
         hairColor: {type: string, description: As printed.}
         height: {type: string, description: As printed., x-fraudkit-loose: true}
@@ -764,8 +764,8 @@ components:
       properties:
         estimatedAge: {type: number, description: From the face., x-fraudkit-loose: true}
         estimatedGender: {type: number, description: From 0 for male to 1 for female., x-fraudkit-loose: true}
-        processNumber: {type: string, description: The document's process number., x-fraudkit-loose: true}
-        driversLicenseNumber: {type: string, description: The licence's number., x-fraudkit-loose: true}
+        processNumber: {type: string, description: The document's process number., x-fraudkit-loose: true, x-fraudkit-official-id: true}
+        driversLicenseNumber: {type: string, description: The licence's number., x-fraudkit-loose: true, x-fraudkit-official-id: true}
         driversLicenseCategories: {type: array, items: {}, description: The licence's categories.}
         driversLicenseCategory: {type: object, additionalProperties: {type: [boolean, 'null']}, description: Whether each category is held.}
         driversLicenseCategoryFrom: {type: object, additionalProperties: {type: [string, 'null'], format: date}, description: When each begins.}
@@ -785,7 +785,7 @@ components:
         id: {type: string, description: Veriff's id for them.}
         firstName: {type: string, description: The given name.}
         lastName: {type: string, description: The family name.}
-        idCode: {type: string, description: The national id number., x-fraudkit-loose: true}
+        idCode: {type: string, description: The national id number., x-fraudkit-loose: true, x-fraudkit-official-id: true}
         dateOfBirth: {type: string, format: date, description: The date of birth.}
         gender: {type: string, description: The gender.}
         nationality: {type: string, description: The nationality.}

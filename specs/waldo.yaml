@@ -148,6 +148,7 @@ paths:
                   contentMediaType: application/octet-stream
                   description: A JPEG, PNG or PDF.
                   x-fraudkit-max-bytes: 10485760
+                  x-fraudkit-accepts: [image/jpeg, image/png, application/pdf]
                 issuingCountry:
                   type: string
                   minLength: 3

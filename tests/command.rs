@@ -3,6 +3,11 @@
 #[path = "command/decisions.rs"]
 mod decisions;
 #[cfg(unix)]
+#[path = "command/endings.rs"]
+mod endings;
+#[path = "command/folders.rs"]
+mod folders;
+#[cfg(unix)]
 #[path = "command/key_files.rs"]
 mod key_files;
 #[path = "command/ledger.rs"]

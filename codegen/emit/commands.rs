@@ -12,6 +12,7 @@ pub fn emit(api: &Api) -> TokenStream {
     let names = api.operations.iter().map(|operation| operation.name.as_str()).collect();
     let commands = api.operations.iter().map(|operation| command(api, operation, &names));
     let name = &api.client.module;
+    let official_ids = &api.client.official_ids;
     let summary = api.client.summary.as_deref().unwrap_or_default();
     let left_out =
         api.left_out.iter().filter(|left_out| left_out.model.is_none()).map(|left_out| {
@@ -22,7 +23,7 @@ pub fn emit(api: &Api) -> TokenStream {
     quote! {
         use crate::dynamic::{self, Mode, Parameter, Role};
         pub static COMMANDS: dynamic::ApiCommands = dynamic::ApiCommands {
-            api: &API, name: #name, summary: #summary, commands: &[#(#commands),*], left_out: &[#(#left_out),*],
+            api: &API, name: #name, summary: #summary, commands: &[#(#commands),*], left_out: &[#(#left_out),*], official_ids: &[#(#official_ids),*],
         };
     }
 }
@@ -81,7 +82,12 @@ fn command(api: &Api, operation: &Operation, operations: &BTreeSet<&str>) -> Tok
         let help = in_help(&docs::member(&input.wire, &input.schema));
         let role = role(api, operation, index).map(|role| quote!(.role(Role::#role)));
         let separator = input.pair.as_ref().map(|separator| quote!(.joined_by(#separator)));
-        parameters.push(quote!(Parameter::new(&#table, #named, #name, #help) #role #separator));
+        let file = input.schema.inner().unwrap_or(&input.schema).file.clone().unwrap_or_default();
+        let types: Vec<_> =
+            file.accepts.iter().chain(file.media_types.iter().map(|(name, _)| name)).collect();
+        let accepts = (!types.is_empty()).then(|| quote!(.accepting(&[#(#types),*])));
+        parameters
+            .push(quote!(Parameter::new(&#table, #named, #name, #help) #role #separator #accepts));
     }
     let (record, mode) = match (operation.record(), &operation.batch, &operation.output) {
         (Some(record), ..) => {

@@ -271,10 +271,11 @@ pub fn grammar(part: Part) -> Grammar {
                 ("x-fraudkit-name x-fraudkit-type x-fraudkit-entry x-fraudkit-keyed-by", Text),
                 (
                     "x-fraudkit-personal x-fraudkit-secret x-fraudkit-export x-fraudkit-loose \
-                     x-fraudkit-data-uri",
+                     x-fraudkit-data-uri x-fraudkit-official-id",
                     Flag,
                 ),
                 ("x-fraudkit-media-types", Counts),
+                ("x-fraudkit-accepts", Texts),
                 ("x-fraudkit-values", Values),
                 ("x-fraudkit-exact", Word(&["u64", "decimal"])),
                 (

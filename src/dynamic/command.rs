@@ -16,6 +16,8 @@ pub struct ApiCommands {
     pub commands: &'static [Command],
     /// The operations that were left out, and why.
     pub left_out: &'static [(&'static str, &'static str)],
+    /// The properties that hold an official id number.
+    pub official_ids: &'static [&'static str],
 }
 
 pub struct Command {
@@ -62,6 +64,8 @@ pub struct Parameter {
     pub role: Role,
     /// What joins the name and the value of a pair or a tag.
     pub(super) separator: Option<&'static str>,
+    /// The media types of a file, if the spec lists any.
+    pub accepts: &'static [&'static str],
 }
 
 impl Parameter {
@@ -72,7 +76,7 @@ impl Parameter {
         help: &'static str,
     ) -> Self {
         let input = &operation.inputs[index];
-        Self { index, name, help, input, role: Role::Plain, separator: None }
+        Self { index, name, help, input, role: Role::Plain, separator: None, accepts: &[] }
     }
 
     pub fn wire(&self) -> &'static str {
@@ -98,6 +102,10 @@ impl Parameter {
 
     pub(crate) const fn role(self, role: Role) -> Self {
         Self { role, ..self }
+    }
+
+    pub(crate) const fn accepting(self, accepts: &'static [&'static str]) -> Self {
+        Self { accepts, ..self }
     }
 
     pub(crate) const fn joined_by(self, separator: &'static str) -> Self {

@@ -20,6 +20,7 @@ pub use self::{
 };
 use crate::runtime::wire::scan;
 pub use crate::runtime::{
+    draft,
     ledger::database::upkeep,
     spec::{Kind, Presence, Rule, Shape},
 };
@@ -51,4 +52,9 @@ pub fn exact_json(reply: &crate::Detailed<serde_json::Value>, is_parsed_again: b
 pub fn retirement(sessions: &crate::VeriffSessions) -> Option<String> {
     let shared = &sessions.transport.shared;
     shared.server.retirement(shared.api)
+}
+
+/// A file's media type, by its first bytes.
+pub fn media_type_of(start: &[u8]) -> Option<&'static str> {
+    crate::runtime::upload::media_type_of(start)
 }

@@ -8,7 +8,7 @@
 //! - `call` holds one call's inputs, and encodes them.
 //! - `transport` sends a request and retries it, with credentials from `auth` and files from `upload`.
 //! - `wire` has the JSON form of models, and `spec` the tables that describe each API.
-//! - `error`, and the helpers `blocking`, `recent`, `spool` and `sync`.
+//! - `error`, and the helpers `blocking`, `draft`, `recent`, `spool` and `sync`.
 
 pub(crate) mod auth;
 pub(crate) mod batch;
@@ -16,6 +16,7 @@ pub(crate) mod batch;
 pub(crate) mod blocking;
 pub(crate) mod builder;
 pub(crate) mod call;
+pub mod draft;
 pub(crate) mod error;
 pub(crate) mod ledger;
 pub(crate) mod once;

@@ -39,7 +39,7 @@ fn a_run_has_what_needs_attention_first_and_then_the_riskiest() {
     let (done, page) = run_in(
         &folder,
         &sandbox,
-        "deepxl detect in --concurrency 1 --html page.html --tag ssn=123456789",
+        "deepxl detect in in/04.txt --concurrency 1 --html page.html --tag ssn=123456789",
     );
     assert_eq!((done.status, done.lines.len()), (1, 4), "{}", done.stderr);
     assert!(
@@ -64,7 +64,7 @@ fn a_run_has_what_needs_attention_first_and_then_the_riskiest() {
             "<h3>in/01.pdf",
             "<h3>in/03.png",
             "&lt;b&gt;",
-            "FONTS: Mixed.",
+            "Fonts: Mixed.",
             "Original",
             "Heatmap 1",
             "<h3>in/02.pdf",
@@ -122,7 +122,7 @@ fn a_picture_that_is_missing_or_of_another_kind_leaves_a_note() {
         &page,
         &[
             "HTTP 404",
-            "no PNG, JPEG or WebP",
+            "not a PNG, JPEG or WebP",
             "limit of 10 MiB",
             "left out",
             "in/00.pdf, heatmap 3",

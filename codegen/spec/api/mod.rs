@@ -47,6 +47,8 @@ pub struct Client {
     pub requires: Vec<String>,
     pub exchange: Option<Exchange>,
     pub reasons: Vec<ReasonRule>,
+    /// The properties that hold an official id number.
+    pub official_ids: BTreeSet<String>,
     /// Each with what to use now.
     pub retired_hosts: Vec<(String, String)>,
 }

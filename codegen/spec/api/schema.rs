@@ -32,6 +32,8 @@ pub struct File {
     pub max_bytes: Option<u64>,
     /// If any are listed, the only ones allowed, each with its own limit.
     pub media_types: Vec<(String, u64)>,
+    /// The types that the vendor documents, where others are not refused.
+    pub accepts: Vec<String>,
     pub is_data_uri: bool,
 }
 

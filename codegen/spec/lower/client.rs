@@ -1,10 +1,23 @@
 //! The client itself: its name, its variables, and what its constructors take.
 
+use serde_json::Value;
+
 use super::{Lowerer, text_of};
 use crate::spec::{
     api::{Client, Credential, Exchange, Keyword, Ty},
     names::{pascal, snake},
 };
+
+fn official_ids(json: &Value) -> Vec<String> {
+    let properties = json["properties"].as_object().into_iter().flatten();
+    let marked = properties.filter(|(_, schema)| schema["x-fraudkit-official-id"] == true);
+    let inner = json
+        .as_object()
+        .into_iter()
+        .flat_map(|members| members.values())
+        .chain(json.as_array().into_iter().flatten());
+    marked.map(|(name, _)| name.clone()).chain(inner.flat_map(official_ids)).collect()
+}
 
 impl Lowerer<'_, '_> {
     pub(super) fn client(&mut self) {
@@ -40,6 +53,7 @@ impl Lowerer<'_, '_> {
             requires,
             exchange: None,
             reasons: Vec::new(),
+            official_ids: official_ids(root.json()).into_iter().collect(),
             retired_hosts: hosts
                 .iter()
                 .filter_map(|(host, advice)| Some(((*host).to_owned(), text_of(advice)?)))

@@ -96,6 +96,14 @@ impl<'d> Lowerer<'d, '_> {
                 None => self.misplaced(limit, "a file (`contentMediaType`, or `format: binary`)"),
             }
         }
+        if let Some(types) = parts.find("x-fraudkit-accepts") {
+            match &mut schema.file {
+                Some(file) => {
+                    file.accepts = types.items().iter().filter_map(super::text_of).collect()
+                }
+                None => self.misplaced(types, "a file"),
+            }
+        }
         if let Some(types) = parts.find("x-fraudkit-media-types") {
             let limit = |(name, bytes): &(&str, Node<'_>)| {
                 ((*name).to_owned(), bytes.json().as_f64().unwrap_or(0.0) as u64)

@@ -62,6 +62,8 @@ pub fn description(part: Part, keyword: &str) -> &'static str {
         (Part::Batch, "id") => "The results' property that holds the id.",
         (Part::Token, "lifetimeSeconds") => "How long a token lasts.",
         (Part::Token, "renewalHeader") => "The header in which a reply brings a newer token.",
+        (_, "x-fraudkit-accepts") => "The media types that the command takes from a folder.",
+        (_, "x-fraudkit-official-id") => "The command shows only the last four characters of this property.",
         (_, "x-fraudkit-reasons") => "The table from which `Error::reason` comes.",
         (Part::Reason, "reason") => "What the refusal means.",
         (Part::Reason, "status") => "Its HTTP status.",

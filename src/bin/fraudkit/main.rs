@@ -1,8 +1,8 @@
 //! The `fraudkit` command: every operation of the specs, and a few commands written by hand.
 //!
 //! Imports point down this list: `tree`, which is the command line; `commands` and `operations`;
-//! `page`; `vendors`; `run`, `id_list` and `print`; `session` and `args`; `output`, `simulation`
-//! and `values`.
+//! `page`; `vendors`; `run`, `id_list` and `print`; `session`, `pipes` and `args`; `output`,
+//! `official_ids`, `simulation` and `values`.
 
 mod args;
 // The build script shares this module and uses the rest of it. The generator's tests find what neither uses.
@@ -11,9 +11,11 @@ mod commands;
 mod diff;
 mod id_list;
 mod interrupts;
+mod official_ids;
 mod operations;
 mod output;
 mod page;
+mod pipes;
 mod print;
 mod run;
 mod session;

@@ -10,6 +10,8 @@ use std::{
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
+use crate::official_ids;
+
 /// Beyond this many, notes are printed at once rather than fill the memory.
 const MOST_HELD: usize = 10_000;
 
@@ -152,7 +154,13 @@ impl Output {
     /// Reports one input's failure. The others go on.
     pub fn fail(&self, input: impl Display, problem: impl Display) {
         self.mark_failed();
-        self.note(format_args!("error: {input}: {problem}"));
+        self.note(official_ids::hide(&format!("error: {input}: {problem}")));
+    }
+
+    /// Puts a paid result that could not be printed on standard error. Nothing in it is hidden, as it is the only copy.
+    pub fn rescue(&self, input: &str, json: &str) {
+        self.mark_failed();
+        self.note(format_args!("error: {input}: cannot print this paid result: {json}"));
     }
 
     /// A bar on standard error, if that is a terminal. It goes when it is dropped.
@@ -177,7 +185,7 @@ impl Output {
             Err(Stop::Failed(message)) => (message, 1),
             Err(Stop::Usage(message)) => (message, 2),
         };
-        self.note(format_args!("error: {message}"));
+        self.note(format_args!("error: {}", official_ids::hide(&message)));
         ExitCode::from(status)
     }
 }

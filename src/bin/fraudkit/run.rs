@@ -11,12 +11,17 @@ use tokio::{
 
 use crate::{
     interrupts::Interrupts,
+    official_ids,
     output::{Output, Stop},
+    pipes,
     session::Session,
 };
 
 /// The most inputs to name one by one as not tried.
 const MOST_NAMED: usize = 1000;
+
+/// The most paid results that wait for an earlier one, and so the most that a kill can lose.
+const MOST_WAITING: usize = 32;
 
 pub struct Job<T> {
     /// What it is for, as the user gave it.
@@ -28,6 +33,11 @@ pub struct Job<T> {
 
 pub trait Outcome: Send + 'static {
     fn errors(&self) -> Vec<&Error>;
+
+    /// Something to wait for before it is shown, unless the run is halted.
+    fn nicety(&self) -> Option<BoxFuture<'static, ()>> {
+        None
+    }
 
     /// The result, if it was paid for and this may be the only copy.
     fn paid(&self) -> Option<&str> {
@@ -121,6 +131,16 @@ async fn work_unless_halted<T: Outcome>(
     {
         raise(&signal, Halt::Fatal(cause));
     }
+    if let Some(nicety) = match &state {
+        State::Done(outcome) => outcome.nicety(),
+        _ => None,
+    } {
+        let mut halts = signal.subscribe();
+        tokio::select! {
+            () = nicety => {}
+            _ = halts.wait_for(Option::is_some) => {}
+        }
+    }
     state
 }
 
@@ -164,10 +184,7 @@ impl Report<'_> {
                 if self.lost_output.is_some() {
                     raise(self.signal, Halt::OutputLost);
                     if let Some(result) = outcome.paid() {
-                        self.output.fail(
-                            inputs.join(", "),
-                            format_args!("cannot print this paid result: {result}"),
-                        );
+                        self.output.rescue(&inputs.join(", "), result);
                     }
                 }
             }
@@ -193,7 +210,7 @@ impl Report<'_> {
             _ => return Ok(()),
         };
         for input in untried.iter().take(MOST_NAMED) {
-            output.note(format_args!("not tried: {input}"));
+            output.note(format_args!("not tried: {}", official_ids::hide(input)));
         }
         let rest =
             if untried.len() > MOST_NAMED { ": those above, and all after the last" } else { "" };
@@ -205,12 +222,14 @@ impl Report<'_> {
     }
 }
 
-/// Runs `jobs`, and passes each outcome to `show` in their order. A slow one holds up no other.
+/// Runs `jobs`, and passes each outcome to `show` in their order. A slow one holds up others only
+/// once many paid results wait for it.
 pub async fn in_order<T: Outcome>(
     session: &Session<'_>,
     jobs: impl Iterator<Item = Job<T>>,
     mut show: impl FnMut(&[String], &T) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
+    static DISCARDED: std::sync::Once = std::sync::Once::new();
     let output = session.output;
     let signal = Signal::new(None);
     let listener = halt_on_interrupt(signal.clone(), output)?;
@@ -223,13 +242,19 @@ pub async fn in_order<T: Outcome>(
         lost_output: None,
     };
     let mut jobs = jobs.enumerate();
+    let mut is_paying = false;
     let mut running = JoinSet::new();
     let mut started = BTreeMap::new();
     loop {
         while running.len() < session.concurrency
             && signal.borrow().is_none()
+            && !(is_paying && started.len() >= session.concurrency + MOST_WAITING)
             && let Some((index, Job { inputs, work, begun })) = jobs.next()
         {
+            is_paying |= begun.is_some();
+            if is_paying && pipes::is_output_discarded() {
+                DISCARDED.call_once(|| output.notes.add("warning: standard output is closed or /dev/null, so the paid results are written nowhere"));
+            }
             let begun = begun.map(Arc::new);
             let work = work_unless_halted(work, begun.clone(), signal.clone());
             running.spawn(async move { (index, work.await) });

@@ -1,11 +1,10 @@
 //! A file that is arriving.
 
-use std::{fmt, io, path::Path, pin::pin, time::Duration};
+use std::{fmt, path::Path, pin::pin, time::Duration};
 
 use bytes::Bytes;
 use futures_util::{Stream, stream};
 use reqwest::header::{CONTENT_TYPE, HeaderMap};
-use tempfile::TempPath;
 use tokio::{
     io::{AsyncSeekExt, AsyncWriteExt},
     runtime,
@@ -18,6 +17,7 @@ use super::{
     reply::{answer::Answer, incoming::Incoming},
 };
 use crate::runtime::{
+    draft::Draft,
     error::{Error, ErrorKind, Reply, Result},
     spool::{Spool, Store},
     sync::{current_runtime, reply_by},
@@ -208,7 +208,8 @@ impl Download {
         let failed = |error| {
             Error::io(format_args!("write {}", path.display()), error).with_operation(operation)
         };
-        let (mut file, draft) = draft_beside(path).map_err(failed)?;
+        let (file, draft) = Draft::beside(path).map_err(failed)?;
+        let mut file = tokio::fs::File::from(file);
         self.begin().await?;
         let mut length = 0;
         loop {
@@ -227,7 +228,7 @@ impl Download {
         file.flush().await.map_err(failed)?;
         file.sync_all().await.map_err(failed)?;
         drop(file);
-        draft.persist(path).map_err(|refusal| failed(refusal.error))?;
+        draft.keep().map_err(failed)?;
         Ok(length)
     }
 
@@ -336,19 +337,4 @@ impl fmt::Debug for Download {
             .field("content_length", &self.length)
             .finish_non_exhaustive()
     }
-}
-
-/// A file that only its owner can read, and a guard that removes it unless it has been renamed.
-///
-/// Not async, so that a dropped future cannot leave the file without its guard.
-fn draft_beside(target: &Path) -> io::Result<(tokio::fs::File, TempPath)> {
-    // Renaming would replace a device or a pipe rather than write to it.
-    if std::fs::metadata(target).is_ok_and(|existing| !existing.is_file()) {
-        return Err(io::Error::other("it is not a regular file"));
-    }
-    let folder = target.parent().unwrap_or(Path::new("."));
-    let draft =
-        tempfile::Builder::new().prefix(".fraudkit-").suffix(".part").tempfile_in(folder)?;
-    let (file, guard) = draft.into_parts();
-    Ok((file.into(), guard))
 }

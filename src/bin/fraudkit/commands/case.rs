@@ -9,6 +9,7 @@ use fraudkit::{
 
 use crate::{
     args::CaseArgs,
+    official_ids::hide,
     output::{Format, Output, Stop},
     page::{self, Page},
     print::{
@@ -101,7 +102,10 @@ fn tables(case: &Case, output: &Output) -> Result<(), Stop> {
             [event.time.map_or("unknown".to_owned(), minute), event.source.to_string(), measure];
         let tones = [Tone::Plain, Tone::Plain, verdict.map_or(Tone::Plain, |(_, tone)| tone)];
         timeline.toned_row(&cells, |column| tones[column])?;
-        event.reasons.iter().try_for_each(|reason| timeline.remark(reason))?;
+        finding::session(event)
+            .iter()
+            .try_for_each(|id| timeline.remark(&format!("Session {id}")))?;
+        event.reasons.iter().try_for_each(|reason| timeline.remark(&hide(reason)))?;
     }
     if !case.events.is_empty() {
         output.line("")?;
@@ -115,7 +119,7 @@ fn tables(case: &Case, output: &Output) -> Result<(), Stop> {
         };
         let outcome = match outcome {
             Outcome::Found { events } => format!("{events} found"),
-            Outcome::NothingOnRecord => "nothing on record".to_owned(),
+            Outcome::NothingOnRecord => format!("nothing on record: {}", finding::NO_RECORD),
             Outcome::NotAsked => "not asked".to_owned(),
             Outcome::Failed { events, .. } => {
                 format!("FAILED, so there may be more than the {events} shown")

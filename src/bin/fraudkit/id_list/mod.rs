@@ -69,7 +69,11 @@ pub fn read(args: IdArgs, kind: &IdKind, output: &Output) -> Result<Vec<Entry>, 
         match problem(row, &layout) {
             Some(problem) => output.fail(place, problem),
             None => {
-                entries.push(Entry { id: row.cell(layout.column).to_owned(), place: Some(place) })
+                let id = row.cell(layout.column);
+                entries.push(Entry {
+                    id: whole_number(id).unwrap_or(id).to_owned(),
+                    place: Some(place),
+                })
             }
         }
     }
@@ -87,15 +91,38 @@ fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
     std::io::stdin().read_to_end(&mut bytes).map(|_| bytes)
 }
 
+/// `10041` for `10041.0`, which is how a column with a gap in it gets exported.
+fn whole_number(id: &str) -> Option<&str> {
+    let (digits, zeros) = id.split_once('.')?;
+    let is_made_of =
+        |text: &str, test: fn(&u8) -> bool| !text.is_empty() && text.as_bytes().iter().all(test);
+    (is_made_of(digits, u8::is_ascii_digit) && is_made_of(zeros, |byte| *byte == b'0'))
+        .then_some(digits)
+}
+
 fn problem(row: &Row, layout: &layout::Layout) -> Option<String> {
     let id = row.cell(layout.column);
-    if layout.is_plain_list && row.filled().count() > 1 {
+    let is_total = |cell: &str| {
+        ["total", "totals", "grand total", "subtotal", "sum"]
+            .contains(&cell.trim_end_matches(':').to_lowercase().as_str())
+    };
+    let is_blank = ["n/a", "nan", "null", "none", "(blank)"].contains(&id.to_lowercase().as_str());
+    if row.filled().next().is_some_and(|first| is_total(row.cell(first))) || is_total(id) {
+        Some("this is a row of totals, and no id".to_owned())
+    } else if is_blank
+        || (id.starts_with('#')
+            && (id.ends_with(['!', '?']) || id == "#N/A" || id.starts_with("##")))
+    {
+        Some(format!("`{id}` is a spreadsheet's mark for a missing value, and no id"))
+    } else if layout.is_plain_list && row.filled().count() > 1 {
         Some(format!("`{}` is not one id", row.cells.join(",")))
     } else if id.is_empty() {
         Some(format!("column {} is empty", layout.column + 1))
     } else if !id.chars().all(|character| character.is_ascii_graphic()) {
         Some(format!("`{id}` is not an id"))
-    } else if id.to_ascii_uppercase().contains("E+") && id.replace(',', ".").parse::<f64>().is_ok()
+    } else if (id.to_ascii_uppercase().contains("E+")
+        && id.replace(',', ".").parse::<f64>().is_ok())
+        || whole_number(id).is_some_and(|digits| digits.len() > 15)
     {
         Some(format!("`{id}` is an id that a spreadsheet rounded; export the column as text"))
     } else {

@@ -23,6 +23,14 @@ impl Row {
 /// Blank rows and `#` comments are left out.
 pub fn parse(bytes: &[u8], kind: &IdKind) -> Result<Vec<Row>, &'static str> {
     let text = decode(bytes)?;
+    if text
+        .trim_start()
+        .strip_prefix('[')
+        .is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
+    {
+        return json_rows(&text)
+            .ok_or("this looks like JSON, but is no array of ids; give one id a line");
+    }
     // Excel's way of naming the delimiter. Its line stays, blank, to keep the line numbers.
     let (delimiter, text) = match text.as_bytes() {
         [b's', b'e', b'p', b'=', delimiter, b'\n', ..] => (*delimiter, &text[5..]),
@@ -44,6 +52,19 @@ pub fn parse(bytes: &[u8], kind: &IdKind) -> Result<Vec<Row>, &'static str> {
     }
     rows.retain(|row| row.filled().next().is_some() && !is_comment(row));
     Ok(rows)
+}
+
+fn json_rows(text: &str) -> Option<Vec<Row>> {
+    let items: Vec<&serde_json::value::RawValue> = serde_json::from_str(text).ok()?;
+    let (mut line, mut rest) = (1, text);
+    let row = |item: &serde_json::value::RawValue| {
+        let (before, after) =
+            rest.split_once(item.get()).filter(|_| !item.get().starts_with(['{', '[']))?;
+        (line, rest) = (line + before.matches('\n').count(), after);
+        let id = serde_json::from_str(item.get()).unwrap_or_else(|_| item.get().to_owned());
+        Some(Row { line, cells: vec![clean(&id)] })
+    };
+    items.into_iter().map(row).collect()
 }
 
 /// A lone `#` heads a column of row numbers, and `#N/A` is a spreadsheet's failed look-up.

@@ -44,8 +44,12 @@ pub async fn walk(
         while let Some((record, total)) = records.next().await {
             match (record, &heatmaps) {
                 (Ok(json), None) => printer.record(&json, &[])?,
-                (Ok(json), Some(heatmaps)) => printer
-                    .record(&json, &[heatmaps.save(&json).await.report(&plan.name, output)])?,
+                (Ok(json), Some(heatmaps)) => {
+                    let saving = heatmaps.save(&json);
+                    saving.clone().ended().await;
+                    printer.record(&json, &[saving.field()])?;
+                    saving.finish(&plan.name, output);
+                }
                 (Err(error), _) if error.record_id().is_some() => {
                     output.fail(&plan.name, &error);
                     output.note(format_args!(

@@ -1,9 +1,12 @@
 //! `fraudkit <api> <operation>`, for every operation of every spec.
 //!
 //! A `plan` says how an operation's inputs appear on the command line. `given` reads them, with
-//! `parse` and `files`. Then `single`, `wait` or `lists` makes the calls and prints the results,
+//! `parse`, and `calls` finds their `files`. Then `single`, `wait`, `lists` or `dry_run` makes
+//! the calls and prints the results,
 //! of which `tally` keeps count. `raw` is for a route that no spec has.
 
+mod calls;
+mod dry_run;
 mod files;
 mod given;
 mod keys;
@@ -15,6 +18,8 @@ mod single;
 mod slot;
 mod tally;
 mod wait;
+
+use std::path::PathBuf;
 
 use clap::ArgMatches;
 use fraudkit::dynamic::{self, ApiCommands, Mode, Receipt, Request};
@@ -87,6 +92,12 @@ pub async fn run(
     let mut request = Request::new(&client, plan.command);
     given.apply(&mut request);
     request.check().map_err(|error| Stop::Usage(error.to_string()))?;
+    if plan.has_dry_run() && matches.get_flag("dry-run") {
+        let written =
+            ["heatmaps", "html"].map(|flag| matches.try_get_one::<PathBuf>(flag).ok().flatten());
+        let written: Vec<_> = written.into_iter().flatten().map(PathBuf::as_path).collect();
+        return dry_run::report(request, &given, &written, session).await;
+    }
     if let Some(wait) = plan.extras.wait.filter(|_| matches.get_flag("wait")) {
         let begin = |receipt: &Receipt| (wait.begin)(&client, receipt, matches, session.timeout);
         return wait::send_and_wait(&plan, request, &given, begin, wait.legend, session).await;

@@ -150,6 +150,11 @@ impl Plan {
         self.command.has_derived_key() && self.is_free("once")
     }
 
+    pub fn has_dry_run(&self) -> bool {
+        let has_file = self.slots.iter().any(|slot| slot.parameter.role == Role::File);
+        has_file && !self.command.is_repeatable() && self.is_free("dry-run")
+    }
+
     /// Whether it has `--once-key`.
     pub fn has_named_key(&self) -> bool {
         self.command.has_once() && self.is_free("once-key")
@@ -216,6 +221,11 @@ impl Plan {
                  bytes and inputs";
             command =
                 command.arg(Arg::new("once").long("once").action(ArgAction::SetTrue).help(help));
+        }
+        if self.has_dry_run() {
+            let help = "Say which files would be paid for, reused or skipped, and upload nothing";
+            command = command
+                .arg(Arg::new("dry-run").long("dry-run").action(ArgAction::SetTrue).help(help));
         }
         if self.has_named_key() {
             let flag = Arg::new("once-key").long("once-key").value_name("NAME").help(ONCE_KEY_HELP);

@@ -1,23 +1,23 @@
 //! An operation with one result: once, or once for each file.
 
 use std::{
-    path::{Path, PathBuf},
-    sync::{
-        Arc, Mutex, MutexGuard, PoisonError,
-        atomic::{AtomicU64, Ordering},
-    },
+    collections::HashMap,
+    path::PathBuf,
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    time::Duration,
 };
 
 use clap::ArgMatches;
 use fraudkit::{
-    Detailed, Error, ErrorKind, Upload,
-    dynamic::{self, Parameter, Receipt, Request},
+    Detailed, Error, ErrorKind,
+    dynamic::{self, Receipt, Request},
 };
+use futures_util::future::{BoxFuture, join_all};
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
 use super::{
-    files,
+    calls::{Calls, Files},
     given::Given,
     plan::Plan,
     tally::{Findings, Tally},
@@ -31,20 +31,28 @@ use crate::{
     session::Session,
     vendors::{
         self,
-        heatmaps::{Heatmaps, Saved},
+        heatmaps::{Heatmaps, Saving},
     },
 };
+
+/// How long a result waits for its heatmaps, so that they are usually there when it is read.
+const TIME_FOR_HEATMAPS: Duration = Duration::from_secs(1);
 
 pub(super) struct Sent {
     paths: Vec<PathBuf>,
     pub result: Result<Detailed<Receipt>, Error>,
-    heatmaps: Option<Saved>,
+    heatmaps: Option<Saving>,
     is_paid: bool,
 }
 
 impl Outcome for Sent {
     fn errors(&self) -> Vec<&Error> {
         self.result.as_ref().err().into_iter().collect()
+    }
+
+    fn nicety(&self) -> Option<BoxFuture<'static, ()>> {
+        let ended = self.heatmaps.clone()?.ended();
+        Some(Box::pin(async { _ = tokio::time::timeout(TIME_FOR_HEATMAPS, ended).await }))
     }
 
     fn paid(&self) -> Option<&str> {
@@ -54,64 +62,6 @@ impl Outcome for Sent {
             .filter(|_| self.is_paid)
             .map(|detailed| detailed.value.json.as_str())
     }
-}
-
-/// The files of one call, by input.
-type Files = Vec<(Parameter, Vec<PathBuf>)>;
-
-/// One set of files for each call.
-fn calls(given: &Given, skipped: &[&Path], output: &Output) -> Vec<Files> {
-    let mut shared = Files::new();
-    let mut each = None;
-    for (parameter, paths, is_each) in &given.files {
-        let is_list = matches!(parameter.shape().resolved(), fraudkit::dynamic::Kind::List(_));
-        let paths =
-            if *is_each || is_list { files::expand(paths, skipped, output) } else { paths.clone() };
-        if *is_each { each = Some((*parameter, paths)) } else { shared.push((*parameter, paths)) }
-    }
-    match each {
-        Some((parameter, paths)) => paths
-            .into_iter()
-            .map(|path| [vec![(parameter, vec![path])], shared.clone()].concat())
-            .collect(),
-        None => vec![shared],
-    }
-}
-
-fn paths_of(files: &Files) -> impl Iterator<Item = &PathBuf> {
-    files.iter().flat_map(|(_, paths)| paths)
-}
-
-fn counted(upload: Upload, bar: &ProgressBar) -> Upload {
-    let bar = bar.downgrade();
-    let counted = AtomicU64::new(0);
-    upload.on_progress(move |progress| {
-        // A retry starts again from 0, and is not counted twice.
-        let fresh =
-            progress.sent.saturating_sub(counted.fetch_max(progress.sent, Ordering::Relaxed));
-        if let Some(bar) = bar.upgrade() {
-            bar.inc(fresh);
-        }
-    })
-}
-
-/// Sets the files of one call.
-fn attach(request: &mut Request, files: &Files, piped: Option<&Upload>, bar: &ProgressBar) {
-    let upload = |path: &PathBuf| {
-        piped.filter(|_| path.as_os_str() == "-").cloned().unwrap_or_else(|| Upload::path(path))
-    };
-    for (parameter, paths) in files {
-        request.set_files(parameter, paths.iter().map(|path| counted(upload(path), bar)).collect());
-    }
-}
-
-fn piped(calls: &[Files]) -> Result<Option<Upload>, Stop> {
-    calls
-        .iter()
-        .flat_map(paths_of)
-        .any(|path| path.as_os_str() == "-")
-        .then(files::from_standard_input)
-        .transpose()
 }
 
 /// What a run makes beside its output.
@@ -136,15 +86,10 @@ pub(super) fn jobs(
 ) -> Result<(impl Iterator<Item = Job<Sent>>, ProgressBar), Stop> {
     let Products { heatmaps, page, tally } = products;
     let written = heatmaps.iter().map(|heatmaps| heatmaps.folder.as_path()).chain(page.as_deref());
-    let calls = calls(given, &written.collect::<Vec<_>>(), output);
-    if given.has_named_key && calls.len() > 1 {
-        return Err(Stop::Usage(
-            "--once-key names one call, and each of these files is a call of its own; use --once"
-                .to_owned(),
-        ));
-    }
-    let piped = piped(&calls)?;
-    let sizes = calls.iter().flat_map(paths_of).filter_map(|path| path.metadata().ok());
+    let Calls { each: calls, left_out, piped } =
+        Calls::of(given, &written.collect::<Vec<_>>(), output)?;
+    locked(tally).left_out = left_out;
+    let sizes = calls.iter().flat_map(Files::paths).filter_map(|path| path.metadata().ok());
     let bar = match sizes.map(|file| file.len()).sum() {
         0 => output.progress(None, "waiting, {elapsed}"),
         bytes => output.progress(Some(bytes), "{wide_bar} {bytes} of {total_bytes} sent"),
@@ -153,22 +98,21 @@ pub(super) fn jobs(
     let counter = bar.clone();
     let jobs = calls.into_iter().enumerate().map(move |(number, files)| {
         let mut request = request.clone();
-        attach(&mut request, &files, piped.as_ref(), &counter);
-        let paths: Vec<_> = paths_of(&files).cloned().collect();
-        let names: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
-        let input = if names.is_empty() { given.label.clone() } else { names.join(", ") };
+        files.attach(&mut request, &piped, &counter);
+        let paths: Vec<_> = files.paths().cloned().collect();
+        let input = files.label(given);
         let begun = is_paid.then(|| request.watch());
         let heatmaps = heatmaps.clone();
         let tally = tally.clone();
         locked(&tally).expect(number, &input);
+        let label = input.clone();
         let work = async move {
             let result = request.send().await;
             locked(&tally).add(number, paths.first().map(PathBuf::as_path), &result);
-            let heatmaps = match (&heatmaps, &result) {
-                (Some(heatmaps), Ok(detailed)) => Some(heatmaps.save(&detailed.value.json).await),
-                _ => None,
-            };
-            locked(&tally).heatmaps += heatmaps.as_ref().map_or(0, Saved::count);
+            let heatmaps = heatmaps
+                .zip(result.as_ref().ok())
+                .map(|(heatmaps, detailed)| heatmaps.save(&detailed.value.json));
+            locked(&tally).saving.extend(heatmaps.clone().map(|saving| (label, saving)));
             Sent { paths, result, heatmaps, is_paid }
         };
         Job { inputs: vec![input], work: Box::pin(work), begun }
@@ -204,11 +148,14 @@ pub async fn send(
     let outcome = printer.finish(outcome);
     output.release_notes();
 
+    let saved = finish_heatmaps(&products.tally, outcome.is_err(), output).await?;
     let findings = locked(&products.tally).findings.take();
     let mut written = None;
-    if let Some((page, Findings { evidence, unanalysed })) = page.zip(findings) {
+    if let Some((page, Findings { mut evidence, unanalysed })) = page.zip(findings) {
+        evidence.iter_mut().for_each(|each| each.use_saved(&saved));
         let unanalysed: Vec<_> = unanalysed.into_values().collect();
-        match page::run::write(page, evidence, &unanalysed, session).await {
+        let left_out = locked(&products.tally).left_out.clone();
+        match page::run::write(page, evidence, &unanalysed, &left_out, session).await {
             Ok(()) => written = products.page.as_deref(),
             Err(Stop::Failed(problem)) => output.fail("--html", problem),
             Err(other) => return Err(other),
@@ -219,6 +166,25 @@ pub async fn send(
         output.note(locked(&products.tally).line(folder, written));
     }
     outcome
+}
+
+/// Waits for the downloads that outlast their results, but not for long after a run that was stopped.
+async fn finish_heatmaps(
+    tally: &Mutex<Tally>,
+    was_stopped: bool,
+    output: &Output,
+) -> Result<HashMap<String, (PathBuf, u64)>, Stop> {
+    let saving = std::mem::take(&mut locked(tally).saving);
+    let mut interrupts = Interrupts::listen()?;
+    tokio::select! {
+        _ = join_all(saving.iter().map(|(_, each)| each.clone().ended())) => {}
+        () = tokio::time::sleep(TIME_FOR_HEATMAPS), if was_stopped => {}
+        () = interrupts.next() => {}
+    }
+    let saved: Vec<_> =
+        saving.into_iter().flat_map(|(input, each)| each.finish(&input, output)).collect();
+    locked(tally).heatmaps = saved.len() as u64;
+    Ok(saved.into_iter().collect())
 }
 
 impl Sent {
@@ -258,7 +224,7 @@ pub(super) fn show(
         }
     };
     let mut added = sent.added(is_once);
-    added.extend(sent.heatmaps.as_ref().map(|saved| saved.report(input, output)));
+    added.extend(sent.heatmaps.as_ref().map(Saving::field));
     if detailed.is_tag_lost {
         output.note(format_args!(
             "warning: {input}: the vendor did not keep the tag of --once, so another run would \
@@ -286,10 +252,9 @@ pub async fn download(
                 .to_owned(),
         ));
     }
-    let calls = calls(given, &[], output);
+    let Calls { each, piped, .. } = Calls::of(given, &[], output)?;
     let bar = output.progress(None, "downloading, {elapsed}");
-    let piped = piped(&calls)?;
-    calls.iter().for_each(|files| attach(&mut request, files, piped.as_ref(), &bar));
+    each.iter().for_each(|files| files.attach(&mut request, &piped, &bar));
     let failed = |error: Error| Stop::Failed(format!("{}: {error}", given.label));
     let saving = async {
         let mut download = request.download().await.map_err(failed)?;

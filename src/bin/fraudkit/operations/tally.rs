@@ -2,15 +2,15 @@
 
 use std::{collections::BTreeMap, path::Path};
 
-use fraudkit::{
-    Detailed, Error,
-    deepxl::Detection,
-    dynamic::{Receipt, cause_of},
-};
+use fraudkit::{Detailed, Error, deepxl::Detection, dynamic::Receipt};
 
 use crate::{
-    page::{Evidence, run::Unanalysed},
+    page::{
+        Evidence,
+        run::{Cause, LeftOut, Unanalysed},
+    },
     print::count_of,
+    vendors::heatmaps::Saving,
 };
 
 /// A call is counted as it ends, whether or not its result can be printed.
@@ -21,6 +21,9 @@ pub struct Tally {
     failed: u64,
     /// Those of the failed that may have been paid for.
     in_doubt: u64,
+    pub left_out: Vec<LeftOut>,
+    /// Heatmaps that were begun, by their input, and then how many were saved.
+    pub saving: Vec<(String, Saving)>,
     pub heatmaps: u64,
     /// `None` unless there is to be a page.
     pub findings: Option<Findings>,
@@ -56,9 +59,9 @@ impl Tally {
             }
         }
         let Some(findings) = &mut self.findings else { return };
-        let evidence = result.as_ref().map_err(cause_of).and_then(|detailed| {
-            let detection: Detection =
-                serde_json::from_str(&detailed.value.json).map_err(|error| error.to_string())?;
+        let evidence = result.as_ref().map_err(Cause::of).and_then(|detailed| {
+            let detection: Detection = serde_json::from_str(&detailed.value.json)
+                .map_err(|error| Cause::of_unreadable(&error))?;
             let file = file.filter(|path| path.as_os_str() != "-");
             Ok(Evidence::of(&detection, file, detailed.is_reused))
         });
@@ -78,6 +81,10 @@ impl Tally {
         let mut line = format!("{paid} paid for, {reused} reused, {failed} failed");
         if *in_doubt > 0 {
             line += &format!(" ({in_doubt} of which may have been paid for)");
+        }
+        let skipped = self.left_out.iter().filter(|each| !each.is_failure).count();
+        if skipped > 0 {
+            line += &format!(", {skipped} skipped");
         }
         if let Some(folder) = heatmaps {
             line += &format!(

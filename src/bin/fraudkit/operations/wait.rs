@@ -73,10 +73,7 @@ pub async fn send_and_wait(
             }
         };
         if printed.is_err() {
-            output.fail(
-                &input,
-                format_args!("cannot print the result of this paid call: {}", receipt.json),
-            );
+            output.rescue(&input, &receipt.json);
         }
         outcome = outcome.and(printed);
     }

@@ -3,7 +3,7 @@
 use fraudkit::case::{Case, Event, Measure, Outcome, Record, Source};
 use maud::{Markup, html};
 
-use super::{Evidence, Page, badge, chart, name_text, tag_text, vendor_text};
+use super::{Evidence, Page, badge, chart, shown, tag_text};
 use crate::{
     args::CaseArgs,
     output::Stop,
@@ -30,7 +30,7 @@ pub async fn write(
         @if !case.is_complete() {
             section.alert {
                 h2 { "This case is incomplete" }
-                p { "A source below failed or has no result yet. What is missing is no clean record." }
+                p { "Some sources failed or have no result yet, so this customer may have findings that are not shown." }
             }
         }
         h2 { "Sources" }
@@ -41,7 +41,7 @@ pub async fn write(
         }
         h2 { "Timeline" }
         @if case.events.is_empty() {
-            p { "The sources that answered have no record." }
+            p { "No source that answered has a record under these ids." }
         } @else {
             table.timeline {
                 thead { tr { th { "Time (UTC)" } th { "Source" } th { "Finding" } } }
@@ -58,9 +58,9 @@ fn subjects(asked: &CaseArgs) -> Vec<String> {
     sessions.sort();
     sessions.dedup();
     let tag = asked.tag.iter().map(|tag| format!("DeepXL tag {}", tag_text(&tag.name, &tag.value)));
-    let customer = asked.waldo.iter().map(|id| format!("Waldo customer {}", name_text(id)));
+    let customer = asked.waldo.iter().map(|id| format!("Waldo customer {}", shown(id)));
     tag.chain(customer)
-        .chain(sessions.iter().map(|id| format!("Veriff session {}", name_text(id))))
+        .chain(sessions.iter().map(|id| format!("Veriff session {}", shown(id))))
         .collect()
 }
 
@@ -81,14 +81,14 @@ fn state(outcome: &Outcome) -> Markup {
     html! {
         @match outcome {
             Outcome::Found { events } => { (events) " found" }
-            Outcome::NothingOnRecord => { "nothing on record" }
+            Outcome::NothingOnRecord => { (badge("no record", Tone::Plain)) " This is not a clean result: " (finding::NO_RECORD) "." }
             Outcome::NotAsked => { span.badge.unasked { "not asked" } }
             Outcome::Pending { events, ids } => {
-                (badge("pending", Tone::Caution)) " " (events) " found, and no result yet for " (name_text(&ids.join(", ")))
+                (badge("pending", Tone::Caution)) " " (events) " found, and no result yet for " (shown(&ids.join(", ")))
             }
             Outcome::Failed { events, failures } => {
                 (badge("failed", Tone::Bad)) " There may be more than the " (events) " shown."
-                ul { @for failure in failures { li { (name_text(&failure.message)) } } }
+                ul { @for failure in failures { li { (shown(&failure.message)) } } }
             }
             _ => { (badge("unknown", Tone::Caution)) }
         }
@@ -110,14 +110,15 @@ fn row(event: &Event, evidence: &[Evidence]) -> Markup {
             td {
                 @match (&event.measure, verdict) {
                     (Measure::Verdict { name, .. }, Some((word, tone))) if shown_below.is_none() => {
-                        (name_text(name)) ": " (badge(word, tone))
+                        (shown(name)) ": " (badge(word, tone))
                     }
-                    (measure, _) => { (name_text(&measure.to_string())) }
+                    (measure, _) => { (shown(&measure.to_string())) }
                 }
+                @if let Some(id) = finding::session(event) { div.quiet { "Session " (shown(id)) } }
                 @if let Some(each) = shown_below {
                     " " (each.badge()) br; (each.link())
                 } @else if !event.reasons.is_empty() {
-                    ul.quiet { @for reason in &event.reasons { li { (vendor_text(reason)) } } }
+                    ul.quiet { @for reason in &event.reasons { li { (shown(reason)) } } }
                 }
             }
         }

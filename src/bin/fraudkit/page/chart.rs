@@ -8,12 +8,13 @@ use maud::{Markup, html};
 
 use crate::print::table::minute;
 
-const LEFT: f64 = 92.0;
+const LEFT: f64 = 100.0;
 const RIGHT: f64 = 340.0;
 const TOP: f64 = 22.0;
 const BOTTOM: f64 = 122.0;
-/// With more points than this, their values would overlap.
-const MOST_LABELLED: usize = 8;
+/// The room that a value's label takes.
+const DIGIT_WIDTH: f64 = 8.5;
+const LABEL_HEIGHT: f64 = 16.0;
 
 pub struct Chart<'c> {
     source: Source,
@@ -23,6 +24,12 @@ pub struct Chart<'c> {
     direction: RiskDirection,
     /// Oldest first.
     points: Vec<(DateTime<Utc>, f64)>,
+}
+
+struct Label {
+    x: f64,
+    y: f64,
+    text: String,
 }
 
 /// A chart for each source that has scores.
@@ -70,6 +77,23 @@ impl Chart<'_> {
         )
     }
 
+    /// The newest first, and then each that has room. The timeline has every value in full.
+    fn labels(&self) -> Vec<Label> {
+        let mut labels: Vec<Label> = Vec::new();
+        for point in self.points.iter().rev() {
+            let (x, y) = self.position(*point);
+            let text = ((point.1 * 100.0).round() / 100.0).to_string();
+            let overlaps = |other: &Label| {
+                let room = (text.len() + other.text.len() + 1) as f64 * DIGIT_WIDTH / 2.0;
+                (other.x - x).abs() < room && (other.y - y).abs() < LABEL_HEIGHT
+            };
+            if !labels.iter().any(overlaps) {
+                labels.push(Label { x, y, text });
+            }
+        }
+        labels
+    }
+
     pub fn draw(&self) -> Markup {
         let is_top_risky = self.direction == RiskDirection::HigherIsRiskier;
         let ends = [(TOP, self.max, is_top_risky), (BOTTOM, self.min, !is_top_risky)];
@@ -84,7 +108,7 @@ impl Chart<'_> {
         html! {
             figure.chart {
                 figcaption { (self.source) ": " (self.name) }
-                svg viewBox="0 0 350 150" role="img" aria-label=(description) {
+                svg viewBox="0 0 352 150" role="img" aria-label=(description) {
                     @for (y, value, is_risky) in ends {
                         line x1=(LEFT) x2=(RIGHT) y1=(y) y2=(y) {}
                         text.risky[is_risky] x=(LEFT - 6.0) y=(y + 4.0) text-anchor="end" {
@@ -94,9 +118,9 @@ impl Chart<'_> {
                     polyline points=(line.join(" ")) {}
                     @for ((time, value), (x, y)) in self.points.iter().zip(&positions) {
                         circle cx=(x) cy=(y) r="3.5" { title { (value) " at " (minute(*time)) " UTC" } }
-                        @if self.points.len() <= MOST_LABELLED {
-                            text.value x=(x) y=(y - 8.0) text-anchor="middle" { (value) }
-                        }
+                    }
+                    @for Label { x, y, text } in self.labels() {
+                        text.value x=(x) y=(y - 8.0) text-anchor="middle" { (text) }
                     }
                     @if first == last {
                         text x=((LEFT + RIGHT) / 2.0) y="143" text-anchor="middle" { (first.date_naive()) }

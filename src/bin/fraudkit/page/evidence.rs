@@ -1,21 +1,26 @@
 //! What a page shows of one detection.
 
-use std::path::Path;
+use std::{
+    collections::HashMap,
+    path::{Path, PathBuf},
+};
 
 use fraudkit::deepxl::{Detection, FileCategory};
 use maud::{Markup, html};
 
 use super::{
-    badge, class_of, name_text,
+    badge, class_of,
     pictures::{Loaded, Wanted},
-    tag_text, vendor_text,
+    shown, tag_text,
 };
 use crate::{
+    output::harmless,
     print::{Tone, table::minute},
     vendors::finding,
 };
 
-pub const REJECTED: &str = "DeepXL rejected this file and gave it no severity. That is no pass.";
+pub const REJECTED: &str =
+    "DeepXL rejected this file and gave it no severity, so it has not passed.";
 
 /// A run keeps one for each file, so it has no picture and nothing that is not shown.
 pub struct Evidence {
@@ -58,12 +63,12 @@ impl Evidence {
         let mut facts = vec![
             format!("Detection {}", detection.detection_id),
             format!("{} UTC", minute(detection.timestamp)),
-            name_text(&format!("{} model", detection.model)),
+            shown(&format!("{} model", detection.model)),
         ];
         facts.extend(is_reused.then(|| "reused from an earlier upload".to_owned()));
         facts.extend(detection.tags.iter().map(|tag| tag_text(&tag.name, &tag.value)));
         Self {
-            name: name_text(
+            name: shown(
                 &uploaded.map_or(detection.file_name.as_str().into(), Path::to_string_lossy),
             ),
             pictures: pictures_of(detection, is_image, uploaded),
@@ -75,11 +80,19 @@ impl Evidence {
             is_rejected: detection.fraud_severity.is_none(),
             is_image,
             facts: facts.join(" · "),
-            reasons: detection.reasoning.iter().map(|reason| vendor_text(reason)).collect(),
+            reasons: detection.reasoning.iter().map(|reason| shown(reason)).collect(),
             failed_checks: finding::failed_checks(detection)
                 .iter()
-                .map(|check| vendor_text(check))
+                .map(|check| harmless(check))
                 .collect(),
+        }
+    }
+
+    /// Has the page read these heatmaps from where they were saved, rather than download them again.
+    pub fn use_saved(&mut self, by_link: &HashMap<String, (PathBuf, u64)>) {
+        for wanted in &mut self.pictures {
+            let saved = wanted.link.as_ref().and_then(|link| by_link.get(link));
+            wanted.local = saved.cloned().or(wanted.local.take());
         }
     }
 
@@ -168,7 +181,10 @@ fn figure(caption: &str, picture: &Loaded, is_simulated: bool) -> Markup {
         figure {
             figcaption { (caption) @if is_simulated { " " span.stamp { "simulated" } } }
             @match picture {
-                Ok(picture) => { img src=(picture.data_url()) alt=(caption) tabindex="0"; }
+                Ok(picture) => { div.frame { label {
+                    input type="checkbox" aria-label={ "Enlarge: " (caption) };
+                    img src=(picture.data_url()) alt=(caption);
+                } } }
                 Err(cause) => { p.missing { "Not shown: " (cause) "." } }
             }
         }

@@ -1,4 +1,4 @@
-//! A file that appears whole or not at all, and that only its owner can read.
+//! The page's file, which never replaces a document.
 
 use std::{
     fs,
@@ -6,14 +6,14 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use fraudkit::dynamic::draft::Draft;
 use maud::Markup;
-use tempfile::NamedTempFile;
 
 use crate::output::Stop;
 
-/// Dropping it leaves nothing behind.
-pub struct Draft {
-    file: NamedTempFile,
+pub struct PageFile {
+    file: fs::File,
+    draft: Draft,
     target: PathBuf,
 }
 
@@ -43,21 +43,14 @@ fn objection(target: &Path) -> Option<String> {
     }
 }
 
-impl Draft {
+impl PageFile {
     pub fn beside(target: &Path) -> Result<Self, Stop> {
         if let Some(cause) = objection(target) {
             return Err(unwritable(target, cause));
         }
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
-        let mut builder = tempfile::Builder::new();
-        let file = builder
-            .prefix(".fraudkit-")
-            .suffix(".part")
-            .tempfile_in(folder.unwrap_or(".".as_ref()));
-        Ok(Self {
-            file: file.map_err(|error| unwritable(target, error.kind()))?,
-            target: target.to_owned(),
-        })
+        let (file, draft) =
+            Draft::beside(target).map_err(|error| unwritable(target, error.kind()))?;
+        Ok(Self { file, draft, target: target.to_owned() })
     }
 
     pub fn add(&mut self, markup: &Markup) -> Result<(), Stop> {
@@ -65,8 +58,7 @@ impl Draft {
     }
 
     pub fn keep(self) -> Result<(), Stop> {
-        let Self { file, target } = self;
-        file.as_file().sync_all().map_err(|error| unwritable(&target, error))?;
-        file.persist(&target).map(drop).map_err(|refusal| unwritable(&target, refusal.error))
+        let Self { file, draft, target } = self;
+        file.sync_all().and_then(|()| draft.keep()).map_err(|error| unwritable(&target, error))
     }
 }

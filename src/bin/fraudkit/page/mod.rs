@@ -1,12 +1,14 @@
 //! `--html FILE`: the evidence as one page that opens offline.
 //!
 //! `run` and `case` write the two kinds of page, with `chart` for a score over time. Both end in the
-//! `evidence` of each detection, whose `pictures` are fetched as the `file` is written.
+//! `evidence` of each detection, whose `pictures` are fetched, and lose their `metadata`, as the
+//! `file` is written.
 
 pub mod case;
 mod chart;
 mod evidence;
 mod file;
+mod metadata;
 mod pictures;
 pub mod run;
 
@@ -18,15 +20,21 @@ use futures_util::{StreamExt, stream};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 pub use self::evidence::Evidence;
-use self::{file::Draft, pictures::Pictures};
+use self::{file::PageFile, pictures::Pictures};
 use crate::{
     interrupts::Interrupts,
+    official_ids,
     output::{Stop, harmless},
-    print::{Tone, count_of, official_ids, table::minute},
+    print::{Tone, count_of, table::minute},
     session::Session,
 };
 
 const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'";
+
+/// Whether a file begins as our pages do.
+pub fn is_ours(start: &[u8]) -> bool {
+    start.starts_with(b"<!DOCTYPE html>") && String::from_utf8_lossy(start).contains(POLICY)
+}
 
 pub fn flag() -> Arg {
     Arg::new("html")
@@ -46,7 +54,7 @@ impl Page {
     /// Fails if the page could not be written, so call it before anything is paid for.
     pub fn begin(path: &Path) -> Result<Self, Stop> {
         let interrupts = Interrupts::listen()?;
-        Draft::beside(path)?;
+        PageFile::beside(path)?;
         Ok(Self { path: path.to_owned(), interrupts })
     }
 
@@ -75,7 +83,7 @@ impl Page {
     ) -> Result<(), Stop> {
         let Self { path, mut interrupts } = self;
         let is_simulated = session.is_simulated();
-        let mut draft = Draft::beside(&path)?;
+        let mut draft = PageFile::beside(&path)?;
         draft.add(&beginning(title, is_simulated))?;
         draft.add(&top)?;
         if !evidence.is_empty() {
@@ -137,7 +145,7 @@ fn beginning(title: &str, is_simulated: bool) -> Markup {
             }
         }
         h1 { (title) }
-        p.quiet { "Made " (minute(now)) " UTC. It holds personal data, so share it with care." }
+        p.quiet { "Made " (minute(now)) " UTC. This page holds personal data, so share it with care." }
     }
 }
 
@@ -148,26 +156,20 @@ fn ending(left_out: &[String]) -> Markup {
             ul { @for picture in left_out { li { (picture) } } }
         }
         footer {
-            "Scores, severities and reasons are the vendors' own. Each vendor has its own scale, so they cannot be compared. "
+            "Scores, severities and reasons are the vendors' own. Each vendor has its own scale, so their scores cannot be compared. Id numbers show only their last four characters, except in pictures. "
             (pictures::limits()) " Made by fraudkit " (env!("CARGO_PKG_VERSION")) "."
         }
         (PreEscaped("</main></body></html>\n"))
     }
 }
 
-/// A file's name, a tag or an id.
-fn name_text(text: &str) -> String {
-    harmless(&official_ids::without_ssn(text))
-}
-
-/// A vendor's reason or message, which can quote what it read on a document.
-fn vendor_text(text: &str) -> String {
-    harmless(&official_ids::without_long_numbers(text))
+/// Text from a user or a vendor, which can quote what is on a document.
+fn shown(text: &str) -> String {
+    harmless(&official_ids::hide(text))
 }
 
 fn tag_text(name: &str, value: &str) -> String {
-    let value = if official_ids::is_one("", name) { "[number hidden]" } else { value };
-    name_text(&format!("{name}={value}"))
+    harmless(&official_ids::tag(name, value))
 }
 
 fn class_of(tone: Tone) -> &'static str {

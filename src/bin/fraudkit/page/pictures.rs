@@ -10,7 +10,7 @@ use base64::{Engine, prelude::BASE64_STANDARD};
 use fraudkit::{DeepXl, Error, ErrorKind, Sandbox, dynamic::cause_of};
 use tokio::sync::watch;
 
-use super::{Evidence, vendor_text};
+use super::{Evidence, metadata, shown};
 use crate::session::Session;
 
 const MOST_FOR_ONE: u64 = 10 << 20;
@@ -30,7 +30,7 @@ pub fn limits() -> String {
 /// A picture that a detection has.
 pub struct Wanted {
     pub caption: String,
-    /// The file that was uploaded, with its size then.
+    /// The file that was uploaded or saved, with its size then.
     pub local: Option<(PathBuf, u64)>,
     pub link: Option<String>,
 }
@@ -48,9 +48,11 @@ impl Picture {
     fn of(bytes: Vec<u8>) -> Loaded {
         match infer::get(&bytes).map(|found| found.mime_type()) {
             Some(media_type @ ("image/png" | "image/jpeg" | "image/webp")) => {
+                let bytes = metadata::stripped(media_type, &bytes)
+                    .ok_or("it is damaged, so its metadata could not be removed")?;
                 Ok(Self { media_type, bytes })
             }
-            _ => Err("it is no PNG, JPEG or WebP".to_owned()),
+            _ => Err("it is not a PNG, JPEG or WebP".to_owned()),
         }
     }
 
@@ -156,9 +158,7 @@ impl Pictures {
             Err(error) if error.kind() == ErrorKind::ReplyTooLarge => {
                 Err(too_large(self.most_for_one))
             }
-            Err(error) => {
-                Err(format!("it could not be fetched: {}", vendor_text(&cause_of(&error))))
-            }
+            Err(error) => Err(format!("it could not be fetched: {}", shown(&cause_of(&error)))),
         }
     }
 

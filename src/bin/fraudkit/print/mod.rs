@@ -2,10 +2,9 @@
 //!
 //! This file picks the format. `sheet` writes CSV, of the flat `columns` of a record. For a person,
 //! a vendor's own `view` or else the `plain` one writes a `table` or a `summary`. Those colour verdicts by
-//! their `tone`, and shorten `official_ids`.
+//! their `tone`.
 
 mod columns;
-pub mod official_ids;
 mod plain;
 mod sheet;
 mod summary;

@@ -8,8 +8,11 @@ use fraudkit::{
 use heck::ToSnakeCase;
 use serde_json::{Map, Value};
 
-use super::{Tone, columns::text_of, official_ids, table::minute};
-use crate::output::{Output, Stop, harmless};
+use super::{Tone, columns::text_of, table::minute};
+use crate::{
+    official_ids,
+    output::{Output, Stop, harmless},
+};
 
 const WIDEST_LABEL: usize = 32;
 
@@ -39,10 +42,9 @@ impl Field<'_> {
         match self.time(value) {
             Some(time) => format!("{} UTC", minute(time)),
             None if value.is_null() => String::new(),
-            None if official_ids::is_one(self.parent, self.key) => {
-                official_ids::last_four(&text_of(value))
-            }
-            None => text_of(value),
+            // A count or a score can be long, so only its name makes a JSON number an id.
+            None if value.is_number() && !official_ids::names_one(self.key) => text_of(value),
+            None => official_ids::field(self.parent, self.key, &text_of(value)),
         }
     }
 
@@ -117,6 +119,12 @@ impl Summary {
             Some(Kind::Object(described)) => *described,
             _ => &[],
         };
+        // A tag's value is named by the field beside it.
+        let parent = fields
+            .get("name")
+            .and_then(Value::as_str)
+            .filter(|_| fields.contains_key("value"))
+            .unwrap_or(parent);
         let position = |key: &str| described.iter().position(|field| field.name == key);
         let mut fields: Vec<_> = fields.iter().filter(|(_, value)| !is_blank(value)).collect();
         // A time that is also there as text with no zone is shown once.

@@ -9,9 +9,10 @@ use super::{
     profile::{Extras, Profile, TableStyle},
 };
 use crate::{
+    official_ids::{self, hide},
     output::{Output, Stop},
     print::{
-        Summary, Tone, View, count_of, official_ids,
+        Summary, Tone, View, count_of,
         table::{Table, minute},
         unprintable,
     },
@@ -84,7 +85,7 @@ impl View for Detections<'_> {
             &format!("{:>10.2}", detection.likelihood),
             severity,
             detection.model.as_str(),
-            record["input"].as_str().unwrap_or(&detection.file_name),
+            &hide(record["input"].as_str().unwrap_or(&detection.file_name)),
         ];
         self.table
             .toned_row(&cells, |column| if matches!(column, 2 | 3) { tone } else { Tone::Plain })?;
@@ -99,7 +100,7 @@ impl View for Detections<'_> {
         let reused =
             (record["reused"] == true).then(|| "Reused: nothing was paid for it now.".to_owned());
         let mut remarks = detection.reasoning.into_iter().chain(failed).chain(reused);
-        remarks.try_for_each(|remark| self.table.remark(&remark))
+        remarks.try_for_each(|remark| self.table.remark(&hide(&remark)))
     }
 
     fn set_total(&mut self, total: u64) {
@@ -118,11 +119,8 @@ impl View for Detections<'_> {
     }
 }
 
-fn tag_text(Tag { name, value, .. }: &Tag) -> String {
-    match official_ids::is_one("", name) {
-        true => format!("{name}={}", official_ids::last_four(value)),
-        false => format!("{name}={value}"),
-    }
+fn tag_text(tag: &Tag) -> String {
+    official_ids::tag(&tag.name, &tag.value)
 }
 
 struct OneDetection<'o>(&'o Output);
@@ -135,13 +133,17 @@ impl View for OneDetection<'_> {
         let saved = record["heatmaps"].as_array().into_iter().flatten().filter_map(Value::as_str);
         let mut summary = Summary::default();
         summary.add("Detection", detection.detection_id, Tone::Plain);
-        summary.add("File", &detection.file_name, Tone::Plain);
+        summary.add("File", hide(&detection.file_name), Tone::Plain);
         summary.add("Analysed", format_args!("{} UTC", minute(detection.timestamp)), Tone::Plain);
         summary.add("Model", &detection.model, Tone::Plain);
         summary.add("Likelihood", detection.likelihood, tone);
         summary.add("Severity", severity, tone);
         summary.add_all("File quality", &detection.classification, Tone::Plain);
-        summary.add_all("Reasons", &detection.reasoning, Tone::Plain);
+        summary.add_all(
+            "Reasons",
+            detection.reasoning.iter().map(|reason| hide(reason)),
+            Tone::Plain,
+        );
         summary.add_all("Failed checks", finding::failed_checks(&detection), Tone::Bad);
         summary.add_all("Tags", detection.tags.iter().map(tag_text), Tone::Plain);
         summary.add_all("Original", links(FileCategory::OriginalFile), Tone::Plain);

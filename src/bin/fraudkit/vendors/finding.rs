@@ -5,7 +5,9 @@ use fraudkit::{
     deepxl::{CheckStatus, Detection, FileCategory, StoredFile, TechnicalCheck},
 };
 
-use crate::print::Tone;
+use heck::ToSnakeCase;
+
+use crate::{official_ids::hide, print::Tone};
 
 pub const LEGEND: &str = "Likelihood of fraud: 0 to 100, and 100 is the riskiest.";
 
@@ -37,10 +39,38 @@ pub fn failed_checks(detection: &Detection) -> Vec<String> {
     let failed = checks.into_iter().filter(|check| check.status == Some(CheckStatus::Fail));
     let in_words = |check: TechnicalCheck| {
         let name = check.kind.map(|kind| kind.to_string()).or(check.check_type);
-        let name = name.unwrap_or("unnamed".to_owned()).replace('_', " ");
-        check.details.map_or(name.clone(), |details| format!("{name}: {details}"))
+        let name = check_name(name.as_deref().unwrap_or("unnamed check"));
+        check.details.map_or(name.clone(), |details| format!("{name}: {}", hide(&details)))
     };
     failed.map(in_words).collect()
+}
+
+/// `IMAGE_MANIPULATION` as a person would say it.
+fn check_name(code: &str) -> String {
+    let words = code.to_snake_case().replace('_', " ");
+    let words = match words.as_str() {
+        "document classifier" => "type of document",
+        "semantic quality" => "quality of the content",
+        "semantic fraud" => "signs of fraud in the content",
+        "id quality" => "quality of the ID",
+        other => other,
+    };
+    let mut letters = words.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+pub const NO_RECORD: &str =
+    "the vendor has no record under that id or tag; check it for a typing slip";
+
+/// The Veriff session that an event is about.
+pub fn session(event: &Event) -> Option<&str> {
+    match &event.record {
+        Record::ReportLookup(lookup) => Some(&lookup.session_id),
+        Record::Decision(decision) => Some(&decision.id),
+        Record::Screening(screening) => screening.session_id.as_deref(),
+        Record::FullAutoResult(result) => result.extra.get("sessionId")?.as_str(),
+        _ => None,
+    }
 }
 
 pub fn files(detection: &Detection, category: FileCategory) -> impl Iterator<Item = &StoredFile> {

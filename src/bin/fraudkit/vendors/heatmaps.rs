@@ -1,6 +1,6 @@
 //! `--heatmaps DIR`, which saves the pictures that a detection links to.
 
-use std::path::PathBuf;
+use std::{path::PathBuf, sync::Arc};
 
 use clap::{Arg, ArgMatches, value_parser};
 use fraudkit::{
@@ -8,6 +8,7 @@ use fraudkit::{
     deepxl::{Detection, FileCategory},
 };
 use serde_json::Value;
+use tokio::sync::{Semaphore, watch};
 
 use super::finding;
 use crate::{
@@ -27,10 +28,27 @@ pub fn flag() -> Arg {
 pub struct Heatmaps {
     deepxl: DeepXl,
     pub folder: PathBuf,
+    /// Limits the downloads at once.
+    turns: Arc<Semaphore>,
 }
 
-/// The heatmaps' paths, each with whether it was saved there.
-pub struct Saved(Vec<(PathBuf, Result<u64, Error>)>);
+/// One detection's heatmaps. They are downloaded whether or not anyone waits.
+#[derive(Clone, Default)]
+pub struct Saving(Vec<Heatmap>);
+
+#[derive(Clone)]
+struct Heatmap {
+    link: String,
+    path: PathBuf,
+    /// The file's length, once it has been saved.
+    outcome: watch::Receiver<Option<Result<u64, Error>>>,
+}
+
+/// Whether a file has a name that [`file_name`] gives.
+pub fn is_ours(name: &str) -> bool {
+    let id = name.strip_prefix("fd_").and_then(|rest| rest.trim_start_matches('_').split_once('_'));
+    id.is_some_and(|(id, rest)| id.parse::<i64>().is_ok() && rest.contains("heatmap"))
+}
 
 /// A name with no folder in it and nothing that a system treats specially. It has the detection's
 /// id, so that no other detection's heatmap replaces it.
@@ -53,12 +71,16 @@ impl Heatmaps {
         })?;
         let deepxl =
             session.patient(session.builder(Sandbox::deepxl_builder, DeepXl::builder_from_env)?)?;
-        Ok(Some(Self { deepxl, folder: folder.clone() }))
+        Ok(Some(Self {
+            deepxl,
+            folder: folder.clone(),
+            turns: Semaphore::new(session.concurrency.min(64)).into(),
+        }))
     }
 
-    pub async fn save(&self, detection: &str) -> Saved {
+    pub fn save(&self, detection: &str) -> Saving {
         let Ok(detection) = serde_json::from_str::<Detection>(detection) else {
-            return Saved(Vec::new());
+            return Saving::default();
         };
         let mut saved = Vec::new();
         let mut names = Vec::new();
@@ -70,34 +92,50 @@ impl Heatmaps {
             }
             names.push(name.to_lowercase());
             let path = self.folder.join(name);
-            let link = finding::link(heatmap);
-            let result = async { self.deepxl.download_file(link).await?.save(&path).await }.await;
-            saved.push((path, result));
+            let link = finding::link(heatmap).to_owned();
+            let (report, outcome) = watch::channel(None);
+            let (download, turns, target) =
+                (self.deepxl.download_file(&link), self.turns.clone(), path.clone());
+            tokio::spawn(async move {
+                let _turn = turns.acquire().await;
+                report.send_replace(Some(async { download.await?.save(target).await }.await));
+            });
+            saved.push(Heatmap { link, path, outcome });
         }
-        Saved(saved)
+        Saving(saved)
     }
 }
 
-impl Saved {
-    pub fn count(&self) -> u64 {
-        self.0.iter().filter(|(_, result)| result.is_ok()).count() as u64
+impl Saving {
+    pub async fn ended(self) {
+        for mut heatmap in self.0 {
+            _ = heatmap.outcome.wait_for(Option::is_some).await;
+        }
     }
 
-    /// Reports those that failed, and gives the field that lists the rest.
-    pub fn report(&self, input: &str, output: &Output) -> (&'static str, Value) {
-        for (path, error) in
-            self.0.iter().filter_map(|(path, result)| Some((path, result.as_ref().err()?)))
-        {
-            output.fail(input, format_args!("{} was not saved: {error}", path.display()));
+    /// The field that lists those which are saved, or still can be.
+    pub fn field(&self) -> (&'static str, Value) {
+        let listed =
+            self.0.iter().filter(|heatmap| !matches!(*heatmap.outcome.borrow(), Some(Err(_))));
+        ("heatmaps", listed.map(|heatmap| heatmap.path.to_string_lossy()).collect())
+    }
+
+    /// Reports those that are not saved. It gives the rest by their links, each with its path and its length.
+    pub fn finish(self, input: &str, output: &Output) -> Vec<(String, (PathBuf, u64))> {
+        let mut saved = Vec::new();
+        for Heatmap { link, path, outcome } in self.0 {
+            match outcome.borrow().clone() {
+                Some(Ok(length)) => saved.push((link, (path, length))),
+                Some(Err(error)) => {
+                    output.fail(input, format_args!("{} was not saved: {error}", path.display()))
+                }
+                None => output.fail(
+                    input,
+                    format_args!("{} was not saved, as the run was stopped", path.display()),
+                ),
+            }
         }
-        (
-            "heatmaps",
-            self.0
-                .iter()
-                .filter(|(_, result)| result.is_ok())
-                .map(|(path, _)| path.to_string_lossy())
-                .collect(),
-        )
+        saved
     }
 }
 

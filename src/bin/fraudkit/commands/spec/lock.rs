@@ -1,7 +1,11 @@
 //! `fraudkit spec lock`.
 
-use std::{fs, path::Path};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
+use fraudkit::dynamic::draft::behind_links;
 use serde::Serialize;
 
 use super::compile::{AS_BUILT, Compiler, compile, report_errors};
@@ -60,9 +64,13 @@ fn write_lock(
 
     let path = sources.lock_path(folder);
     // A lock that is cut short would still be read, with names missing.
-    let partial = path.with_extension("lock.partial");
-    fs::write(&partial, compiled.lock().to_string())
-        .and_then(|()| fs::rename(&partial, &path))
+    let write = |target: PathBuf| {
+        let partial = target.with_extension("lock.partial");
+        fs::write(&partial, compiled.lock().to_string())?;
+        fs::rename(&partial, target)
+    };
+    behind_links(&path)
+        .and_then(write)
         .map_err(|error| Stop::Failed(format!("cannot write {}: {error}", path.display())))?;
     Ok(Some(Locked { api: compiled.name, path: path.display().to_string(), accepted }))
 }

@@ -16,6 +16,7 @@ use clap::{Subcommand, ValueEnum};
 use self::compile::Compiler;
 use crate::{
     output::{Output, Stop},
+    pipes::Rereadable,
     spec::lock::Feature,
 };
 
@@ -69,13 +70,21 @@ pub fn run(command: &SpecCommand, output: &Output) -> Result<(), Stop> {
                 FeatureName::Sandbox => &[Feature::Sandbox][..],
                 FeatureName::Cli => &[Feature::Sandbox, Feature::Cli],
             });
-            check::run(&compiler, path, &features.copied().collect::<Vec<_>>(), output)
+            check::run(
+                &compiler,
+                &Rereadable::of(path)?.path,
+                &features.copied().collect::<Vec<_>>(),
+                output,
+            )
         }
-        SpecCommand::Diff { old, new, api } => {
-            diff::run(&compiler, [old, new], api.as_deref(), output)
-        }
+        SpecCommand::Diff { old, new, api } => diff::run(
+            &compiler,
+            [&Rereadable::of(old)?.path, &Rereadable::of(new)?.path],
+            api.as_deref(),
+            output,
+        ),
         SpecCommand::Lock { folder } => lock::run(&compiler, folder, output),
-        SpecCommand::Show { path } => show::run(&compiler, path, output),
+        SpecCommand::Show { path } => show::run(&compiler, &Rereadable::of(path)?.path, output),
         SpecCommand::Schema => output.bytes(EDITOR_SCHEMA),
     }
 }
