@@ -1,5 +1,6 @@
 """Opens the command's pages in Chromium. Usage: check_page.py FRAUDKIT [FOLDER FOR SCREENSHOTS]"""
 
+import itertools
 import pathlib
 import shutil
 import subprocess
@@ -12,18 +13,32 @@ HOSTILE = "<img src=x onerror=alert(1)>.png"
 SESSION = "00000000-0000-4000-8000-000000000001"
 SAMPLE = pathlib.Path(__file__).parent.parent / "src/sandbox/deepxl/sample.png"
 WIDTHS = {"desktop": 1200, "phone": 375}
+SHOWN = {
+    "run": [
+        "INV-2026-00123_****3456", "docNumber=****8877", "$2450000.00",
+        "This page is incomplete", "in/staff.csv", "The file was not sent",
+    ],
+    "case": [f"Session {SESSION}"],
+    "mistyped": ["the vendor has no record under that id"],
+}
 
 
 def write_pages(fraudkit, folder):
     """Each page, with the number of pictures that it must show."""
     (folder / "in").mkdir()
-    for name in [HOSTILE, "statement.png"]:
+    for name in [HOSTILE, "INV-2026-00123_000-12-3456.png"]:
         shutil.copy(SAMPLE, folder / "in" / name)
-    detect = ["deepxl", "detect", "in", "--tag", "note=</p><script>alert(2)</script>"]
+    (folder / "in" / "staff.csv").write_text("name,salary")
+    (folder / "in" / "empty.pdf").touch()
+    (folder / "none").mkdir()
+    detect = ["deepxl", "detect", "in", "none", "--tag", "note=</p><script>alert(2)</script>"]
+    detect += ["--tag", "docNumber=AB998877", "--tag", "amount=$2450000.00"]
     case = ["case", "--tag", "customerId=9999", "--waldo", "9999", "--veriff", SESSION]
-    for name, arguments, pictures in [("run", detect, 4), ("case", case, 6)]:
+    mistyped = ["case", "--waldo", "9998"]
+    for name, arguments, pictures in [("run", detect, 4), ("case", case, 6), ("mistyped", mistyped, 0)]:
         command = [fraudkit, "--sandbox", *arguments, "--html", f"{name}.html"]
-        subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        done = subprocess.run(command, cwd=folder, capture_output=True)
+        assert done.returncode == (name == "run"), done.stderr
         yield folder / f"{name}.html", pictures
 
 
@@ -43,7 +58,29 @@ def check(browser, path, pictures, width):
     assert page.evaluate("document.documentElement.scrollWidth") <= width, "it scrolls sideways"
     if path.stem == "run":
         assert f"in/{HOSTILE}" in page.locator("h3").all_inner_texts()
+    text = page.inner_text("body")
+    assert all(shown in text for shown in SHOWN[path.stem]), text
+    assert not any(hidden in page.content() for hidden in ["000-12-3456", "AB998877"])
+    labels = page.evaluate("[...document.querySelectorAll('svg text')].map(text => text.getBoundingClientRect().toJSON())")
+    assert not any(overlap(*pair) for pair in itertools.combinations(labels, 2)), "labels overlap"
+    if pictures:
+        check_enlarging(page)
     return page
+
+
+def overlap(first, second):
+    return all(first[near] < second[far] and second[near] < first[far] for near, far in [("left", "right"), ("top", "bottom")])
+
+
+def check_enlarging(page):
+    """With the last picture, where a page that got shorter would move the most."""
+    picture = page.locator("img").last
+    picture.scroll_into_view_if_needed()
+    before = picture.bounding_box()
+    picture.click()
+    assert picture.bounding_box()["width"] > 2 * before["width"], "a click does not enlarge it"
+    page.mouse.click(100, 100)
+    assert picture.bounding_box() == before, "the reader lost their place"
 
 
 def main(fraudkit, screenshots=None):
@@ -56,6 +93,7 @@ def main(fraudkit, screenshots=None):
                 page = check(browser, path, pictures, width)
                 if screenshots:
                     page.screenshot(path=f"{screenshots}/{path.stem}-{device}.png", full_page=True)
+                    page.pdf(path=f"{screenshots}/{path.stem}.pdf")
                 print(f"{path.name} is sound on a {device}")
 
 
