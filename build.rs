@@ -30,6 +30,13 @@ fn generate_all() -> Result<(), String> {
         env::var_os("FRAUDKIT_SPEC_DIR").filter(|path| !path.is_empty()).map(PathBuf::from);
     if let Some(folder) = &folder {
         println!("cargo::rerun-if-changed={}", folder.display());
+        // An error, as Cargo hides the warnings of a dependency that is not local.
+        if folder.is_relative() && folder.canonicalize().ok() == fs::canonicalize(SPECS).ok() {
+            return Err(format!(
+                "error: FRAUDKIT_SPEC_DIR={0} names fraudkit's own folder, so your files would be ignored\n  help: in .cargo/config.toml, under [env], write FRAUDKIT_SPEC_DIR = {{ value = \"{0}\", relative = true }}",
+                folder.display()
+            ));
+        }
     }
     let library = Library::read()?;
     let mut apis = Sources::find(&library, folder.as_deref())?;

@@ -100,6 +100,7 @@ fn command(api: &Api, operation: &Operation, operations: &BTreeSet<&str>) -> Tok
             (Some(&batch.item), quote!(Batch(dynamic::ReadBatch { #fields })))
         }
         (.., Output::Download) => (None, quote!(Download)),
+        (.., Output::Nothing) => (None, quote!(One(dynamic::ReadOne(dynamic::undescribed)))),
         _ => (
             operation.returned(),
             quote!(One(dynamic::ReadOne(|answer| dynamic::json(answer, calls::#call::__read)))),

@@ -27,13 +27,16 @@ pub struct Example<'d> {
 pub fn check<'d>(spec: &'d Document, report: &mut Report) -> Vec<Example<'d>> {
     let version = spec.root().get("openapi");
     let written = version.text().map_or_else(|| version.json().to_string(), str::to_owned);
-    if spec.root().get("swagger").exists() {
-        report.fatal(
-            spec.root().get("swagger"),
-            "Swagger 2.0 is not supported",
-            "convert the file to OpenAPI 3.0 or 3.1",
+    let dialect = spec.root().get("jsonSchemaDialect");
+    if dialect
+        .text()
+        .is_some_and(|name| !name.contains("spec.openapis.org/") && !name.contains("2020-12"))
+    {
+        report.warn(
+            dialect,
+            "schemas are read as JSON Schema 2020-12, and not in this dialect",
+            "check the keywords that differ, or remove this",
         );
-        return Vec::new();
     }
     let is = |known: &str| written == known || written.starts_with(&format!("{known}."));
     if !version.exists() {
@@ -297,6 +300,20 @@ impl<'d> Walker<'d, '_> {
     }
 
     fn reference(&mut self, node: &Node<'d>, part: Part) {
+        if let Some(text) = node.text().filter(|text| {
+            is_anchor(text) || (!text.starts_with('#') && has_id(&node.document.value, text))
+        }) {
+            let reason = format!(
+                "`{text}` refers to a schema by its `$anchor` or `$id`, which is not supported"
+            );
+            let help =
+                "refer to it by its place, as `#/components/schemas/Name`, here or in an overlay";
+            // An anchor in the same file leaves its value untyped.
+            return match node.target() {
+                Some(_) => self.report.add(node.clone(), reason, help),
+                None => self.report.fatal(node.clone(), reason, help),
+            };
+        }
         self.targets.extend(node.target().map(|target| (target, part)));
         let (problem, help) = match (node.text(), node.target()) {
             (None, _) => (
@@ -342,6 +359,24 @@ impl<'d> Walker<'d, '_> {
             .chain([node.get("example")])
             .filter(|value| value.exists() && schema.exists());
         self.examples.extend(values.map(|value| Example { schema: schema.clone(), value }));
+    }
+}
+
+/// A fragment that is a plain name, where a place would begin with a slash.
+fn is_anchor(reference: &str) -> bool {
+    reference.split_once('#').is_some_and(|(_, name)| !name.is_empty() && !name.contains('/'))
+}
+
+/// Whether some schema's `$id` is what `reference` names, as it stands or relative to another.
+fn has_id(json: &Value, reference: &str) -> bool {
+    let name = reference.split('#').next().unwrap_or_default().trim_start_matches(['.', '/']);
+    match json {
+        Value::Object(members) => {
+            json["$id"].as_str().is_some_and(|id| !name.is_empty() && id.ends_with(name))
+                || members.values().any(|member| has_id(member, reference))
+        }
+        Value::Array(items) => items.iter().any(|item| has_id(item, reference)),
+        _ => false,
     }
 }
 

@@ -3,7 +3,8 @@
 use Expect::*;
 
 pub const EXTENSION_PREFIX: &str = "x-fraudkit-";
-pub const METHODS: [&str; 7] = ["get", "put", "post", "delete", "options", "head", "patch"];
+pub const METHODS: [&str; 8] =
+    ["get", "put", "post", "delete", "options", "head", "patch", "query"];
 /// With spaces between them.
 pub const UNCHECKED_KEYWORDS: &str =
     "not if then else contains minContains maxContains dependentRequired dependentSchemas";
@@ -133,7 +134,8 @@ pub fn grammar(part: Part) -> Grammar {
             &[
                 ("$ref", Reference),
                 ("summary description", Text),
-                ("get put post delete options head patch trace", One(Part::Operation)),
+                ("get put post delete options head patch query trace", One(Part::Operation)),
+                ("additionalOperations", MapOf(Part::Operation)),
                 ("parameters", ListOf(Part::Parameter)),
                 ("servers", ListOf(Part::Server)),
             ],

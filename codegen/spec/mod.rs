@@ -13,6 +13,7 @@ pub mod names;
 mod read;
 mod report;
 pub mod surface;
+mod unmarked;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -46,6 +47,8 @@ pub struct Output {
     pub api: Api,
     pub warnings: Vec<Problem>,
     pub errors: Vec<Problem>,
+    /// Warnings that rest on a name alone, which a build leaves out.
+    pub unmarked: Vec<Problem>,
     /// The features that it does not build with.
     pub broken_features: BTreeSet<Feature>,
     /// The spec with its supplement and overlays applied, for other tools.
@@ -100,6 +103,7 @@ fn run_steps(sources: &Sources<'_>, options: &Options<'_>) -> Output {
             output.broken_features =
                 needs::check(&surface, sources, &document, options.features, &mut report);
         }
+        output.unmarked = unmarked::find(&api, &document);
         output.api = api;
         output.spec = document.value;
         output.components = components;

@@ -8,12 +8,14 @@ mod editor;
 #[path = "../emit/mod.rs"]
 mod emit;
 mod files;
+mod keys;
 mod locks;
 mod meanings;
 mod needs;
 mod problems;
 mod renames;
 mod shuffled;
+mod silence;
 mod slips;
 #[path = "../../tests/common/snapshot.rs"]
 mod snapshot;

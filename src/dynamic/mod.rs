@@ -11,7 +11,7 @@ mod request;
 mod runners;
 pub mod waits;
 
-pub(crate) use self::runners::{batch, json, walk};
+pub(crate) use self::runners::{batch, json, undescribed, walk};
 pub use self::{
     client::{Begun, Client},
     command::{ApiCommands, Command, Parameter, Role},

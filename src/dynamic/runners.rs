@@ -10,7 +10,7 @@ use crate::{
         call::Call,
         paginate::Listing,
         transport::Answer,
-        wire::Stamp,
+        wire::{Stamp, scan},
     },
 };
 
@@ -66,6 +66,16 @@ pub(crate) fn json<T: Serialize>(
     read: fn(&Answer) -> Result<T>,
 ) -> Result<Receipt> {
     Ok(Receipt { json: to_json(read(answer))?, stamp: answer.stamp() })
+}
+
+/// For a reply that the spec does not describe: its JSON, or else its text.
+pub(crate) fn undescribed(answer: &Answer) -> Result<Receipt> {
+    let text = String::from_utf8_lossy(&answer.reply.body);
+    let json = match serde_json::from_str::<serde::de::IgnoredAny>(&text) {
+        Ok(_) => scan::compact(&text),
+        Err(_) => to_json(Ok(answer.has_body().then_some(&text)))?,
+    };
+    Ok(Receipt { json, stamp: answer.stamp() })
 }
 
 pub(crate) fn walk<T: Serialize + Send>(records: Records<T>) -> JsonRecords {

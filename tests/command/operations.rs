@@ -273,3 +273,16 @@ fn spec_check_reads_a_folder_called_specs_and_names_the_features_that_break() {
     );
     assert_eq!(spec("check specs --features sandbox").status, 1);
 }
+
+#[test]
+fn a_reply_that_the_spec_does_not_describe_is_printed() {
+    let mut server = mockito::Server::new();
+    server.mock("POST", mockito::Matcher::Any).with_body("{\n \"attemptId\": \"a1\"\n}").create();
+    let arguments = r#"own {"fingerprint":"f"} {"ip":"192.0.2.7"}"#;
+    let mut send = command(
+        Some(&demo()),
+        &format!("veriff-sessions send-collected-data {SESSION} {arguments}"),
+    );
+    let run = finish(send.env("VERIFF_BASE_URL", server.url()), b"");
+    assert_eq!(run.stdout, "{\"attemptId\":\"a1\"}\n", "{}", run.stderr);
+}

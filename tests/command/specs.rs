@@ -62,3 +62,27 @@ fn the_table_says_once_that_a_declared_field_leaves_extra() {
     let output = command(None, "spec diff old.yaml new.yaml --table").current_dir(&folder).output();
     assert_eq!(String::from_utf8(output.unwrap().stdout).unwrap().matches("`extra`").count(), 1);
 }
+
+#[test]
+fn locking_our_own_specs_changes_nothing_and_one_item_can_be_shown() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = || {
+        std::fs::read_dir("specs")
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+            .filter(|path| path.is_file())
+    };
+    let copy = |path: &std::path::Path| folder.path().join(path.file_name().unwrap());
+    files().for_each(|path| _ = std::fs::copy(&path, copy(&path)).unwrap());
+    let run = |arguments: &str| finish(command(None, arguments).current_dir(&folder), b"");
+    assert_eq!(run("spec lock .").lines.len(), 4);
+    for path in files() {
+        assert!(std::fs::read(&path).unwrap() == std::fs::read(copy(&path)).unwrap(), "{path:?}");
+    }
+    assert_eq!(run("spec check .").column("warnings"), json!([[], [], [], []]));
+    assert_eq!(
+        run("spec show . get-ine-result").column("item"),
+        json!(["VeriffSessions::get_ine_result"])
+    );
+    assert!(run("spec show . IneReslt").stderr.contains("did you mean `IneResult`?"));
+}

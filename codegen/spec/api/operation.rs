@@ -161,6 +161,8 @@ pub struct Input {
     pub schema: Schema,
     /// The separator, if it is a name and a value joined.
     pub pair: Option<String>,
+    /// Whether it is a file only because it has no type. The lock records that, as an older one means JSON.
+    pub is_untyped_file: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -393,6 +395,7 @@ impl Input {
             required: true,
             schema,
             pair: None,
+            is_untyped_file: false,
         }
     }
 

@@ -90,7 +90,7 @@ pub struct Details {
     /// An operation's method and path, or the name or value as it is sent.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wire: Option<String>,
-    /// For an operation's second method, which form of the body it sends.
+    /// For an operation's second method, which form of the body it sends. For a part with no type, `file`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub form: Option<String>,
     /// An operation's own server.

@@ -78,6 +78,7 @@ fn operation(operation: &Operation, client: &ClientChoices) -> Entry {
     let mut members = Vec::new();
     for input in &operation.inputs {
         let details = Details {
+            form: input.is_untyped_file.then(|| "file".to_owned()),
             location: Some(operation.location(input).to_owned()),
             wire: Some(input.wire.clone()),
             given: unless_named(&input.given_name, &input.name),

@@ -5,7 +5,7 @@ use crate::spec::{
     api::{BodyForm, BodyKind, Field, Input, Operation, Place, Schema, Style, Ty},
     grammar::{essence, is_json},
     lock::choices,
-    read::document::Node,
+    read::{document::Node, path_of},
 };
 
 pub(super) fn is_sendable(media_type: &str) -> bool {
@@ -195,6 +195,18 @@ impl<'d> Lowerer<'d, '_> {
             };
             return operation.inputs.push(whole(body, Place::WholeBody, schema));
         };
+        let stray = media
+            .get("encoding")
+            .members()
+            .into_iter()
+            .filter(|(name, _)| fields.iter().all(|field| field.wire != *name));
+        for (name, encoding) in stray {
+            self.report.warn(
+                encoding,
+                format!("the form has no field `{name}`, so this has no effect"),
+                "fix the name, or remove it",
+            );
+        }
         for mut input in inputs_of(fields, &schema, |field| takes_files && is_file(&field.schema)) {
             let encoding = media.get("encoding").get(&input.wire);
             let media_type = text_of(&encoding.get("contentType"));
@@ -205,6 +217,9 @@ impl<'d> Lowerer<'d, '_> {
                 .is_some_and(|media_type| !is_json(media_type) && !is_text(media_type));
             if takes_files && holds_bytes && matches!(input.schema.ty, Ty::Any) {
                 input.place = Place::File;
+            }
+            if takes_files && media_type.is_none() && input.place != Place::File {
+                self.untyped_part(operation, &mut input);
             }
             if takes_files && input.place != Place::File && self.holds_file(&input.schema) {
                 if !matches!(input.schema.ty, Ty::Union(_)) {
@@ -231,6 +246,42 @@ impl<'d> Lowerer<'d, '_> {
             operation.inputs.push(input);
         }
         self.note_body_struct(operation, &schema);
+    }
+
+    /// From OpenAPI 3.1 on, a part with no type is a file, and so is each item of a list of them.
+    fn untyped_part(&mut self, operation: &Operation, input: &mut Input) {
+        let node = self.document.at(&input.pointer).resolved();
+        let part = if matches!(input.schema.ty, Ty::List(_)) {
+            node.get("items").resolved()
+        } else {
+            node.clone()
+        };
+        let is_note = |(key, _): &(&str, Node<'_>)| {
+            matches!(*key, "title" | "description" | "deprecated") || key.starts_with("x-")
+        };
+        let version = self.document.root().get("openapi").json().to_string();
+        if !part.json().is_object()
+            || !part.members().iter().all(is_note)
+            || version.trim_matches('"').starts_with("3.0")
+        {
+            return;
+        }
+        let mut locked = self.lock.entry_of(operation).into_iter().flat_map(|entry| &entry.members);
+        if locked.any(|member| {
+            member.details.wire.as_ref() == Some(&input.wire) && member.details.form.is_none()
+        }) {
+            let reason = format!(
+                "`{}` has no type and so is a file, but the lock keeps it a JSON value",
+                input.wire
+            );
+            let help = format!(
+                "for an `Upload`, have an overlay give `{}` `contentMediaType: application/octet-stream`",
+                path_of(&part)
+            );
+            return self.report.warn(node, reason, help);
+        }
+        input.place = Place::File;
+        input.is_untyped_file = true;
     }
 
     /// For a body whose fields are the inputs.

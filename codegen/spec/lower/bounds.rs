@@ -194,9 +194,8 @@ fn add_bound(
             format!("it bounds the type {bounded}; use this type's own keyword, or remove it"),
         );
     }
-    if let Some(Err(error)) =
-        bound.text().filter(|_| keyword == Keyword::Pattern).map(regex_lite::Regex::new)
-    {
+    let pattern = bound.text().filter(|_| keyword == Keyword::Pattern).map(without_slashes);
+    if let Some(Err(error)) = pattern.as_deref().map(regex_lite::Regex::new) {
         return report.add(
             bound,
             format!("this pattern cannot be checked: {error}"),
@@ -207,7 +206,23 @@ fn add_bound(
     if keyword == Keyword::MultipleOf && bound.json().as_f64().is_some_and(|step| step <= 0.0) {
         return report.add(bound, "`multipleOf` must be above 0", "fix or remove it");
     }
-    schema.rules.push(Rule { keyword, value: bound.json().clone() });
+    schema.rules.push(Rule { keyword, value: pattern.map_or(bound.json().clone(), Value::from) });
+}
+
+/// Vendors copy JavaScript's `/.../flags`. If the slashes were meant, this only lets more values pass.
+fn without_slashes(pattern: &str) -> String {
+    let literal = pattern.strip_prefix('/').and_then(|rest| rest.rsplit_once('/'));
+    match literal.filter(|(inner, flags)| {
+        !inner.is_empty()
+            && !inner.ends_with('\\')
+            && flags.chars().all(|flag| "gimsuy".contains(flag))
+    }) {
+        Some((inner, flags)) => {
+            flags.matches(['i', 'm', 's']).map(|flag| format!("(?{flag})")).collect::<String>()
+                + inner
+        }
+        None => pattern.to_owned(),
+    }
 }
 
 pub(super) fn misfit(value: &Value, schema: &Schema) -> Option<String> {

@@ -83,6 +83,7 @@ pub fn lower(
     lowerer.webhooks();
     lowerer.families();
     lowerer.complete_operations(&routes);
+    lowerer.warn_of_several_tokens();
     lowerer.examples(examples);
     lowerer.cycles();
     // Names and order are final after this, so later steps can refer to fields and inputs.

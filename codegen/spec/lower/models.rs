@@ -90,6 +90,18 @@ impl<'d> Lowerer<'d, '_> {
             order.into_iter().filter_map(|wire| properties.remove_entry(wire)).enumerate()
         {
             let flag = |keyword| nodes.iter().any(|node| node.get(keyword).is_true());
+            for keyword in ["readOnly", "writeOnly"].into_iter().filter(|keyword| !flag(keyword)) {
+                let mut behind = nodes.iter().map(|node| node.resolved().get(keyword));
+                if let Some(ignored) = behind.find(Node::is_true) {
+                    let reason =
+                        format!("`{keyword}` has no effect behind a `$ref`, as on `{wire}`");
+                    self.report.warn(
+                        ignored,
+                        reason,
+                        "repeat it beside each `$ref`, here or in an overlay",
+                    );
+                }
+            }
             let given = nodes.iter().find_map(|node| node.get("x-fraudkit-name").text());
             fields.push(Field {
                 wire: wire.to_owned(),

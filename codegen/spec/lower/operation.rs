@@ -16,7 +16,7 @@ const TOKEN_CONSTRUCTORS: [&str; 2] = ["builder_with_token", "builder_with_token
 
 pub(super) struct Route<'d> {
     path: &'d str,
-    method: &'static str,
+    method: &'d str,
     item: Node<'d>,
     node: Node<'d>,
 }
@@ -37,8 +37,12 @@ impl<'d> Lowerer<'d, '_> {
     pub(super) fn operations(&mut self) -> Vec<Route<'d>> {
         let mut routes = Vec::new();
         for (path, item) in self.document.root().get("paths").members() {
-            for method in METHODS.into_iter().chain(["trace"]).filter(|_| !path.starts_with("x-")) {
-                let node = item.resolved().get(method);
+            let usual = METHODS
+                .into_iter()
+                .chain(["trace"])
+                .map(|method| (method, item.resolved().get(method)));
+            let others = item.resolved().get("additionalOperations").members();
+            for (method, node) in usual.chain(others).filter(|_| !path.starts_with("x-")) {
                 routes.extend(node.json().is_object().then(|| Route {
                     path,
                     method,
@@ -181,7 +185,7 @@ impl<'d> Lowerer<'d, '_> {
             _ => "prose",
         };
         // PUT and DELETE should be safe to repeat too, but that is the vendor's to say.
-        let is_safe = matches!(route.method, "get" | "head" | "options");
+        let is_safe = matches!(route.method, "get" | "head" | "options" | "query");
         *operation = Operation {
             pointer: node.pointer.clone(),
             method: route.method.to_uppercase(),
@@ -198,8 +202,22 @@ impl<'d> Lowerer<'d, '_> {
             security: self.security(operation, node),
             ..std::mem::take(operation)
         };
-        if route.method == "trace" {
+        let is_additional = node.pointer.rsplit('/').nth(1) == Some("additionalOperations");
+        let is_word = !route.method.is_empty()
+            && route.method.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'-');
+        if operation.method == "TRACE" {
             self.refuse(node.clone(), "TRACE would echo the credentials", "remove the operation");
+        } else if is_additional
+            && (!is_word
+                || route.method == "CONNECT"
+                || METHODS.contains(&&*route.method.to_lowercase()))
+        {
+            let reason = format!("`{}` cannot be sent as an additional method", route.method);
+            self.refuse(
+                node.clone(),
+                reason,
+                "write a method in capitals that has no keyword of its own",
+            );
         }
         // A malformed path is reported already; a stand-in lets the rest be examined.
         operation.path = self.path(route.path, &route.item).unwrap_or_else(|| {

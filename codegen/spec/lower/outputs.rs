@@ -9,7 +9,7 @@ use crate::spec::{
     api::{Alternative, Body, Model, Operation, Output, Schema, Success, Ty},
     grammar::is_json,
     names::{Namespace, pascal},
-    read::document::Node,
+    read::{document::Node, path_of},
 };
 
 impl<'d> Lowerer<'d, '_> {
@@ -21,10 +21,26 @@ impl<'d> Lowerer<'d, '_> {
             listed.retain(|(status, _)| status.starts_with(start));
             Some(listed).filter(|listed| !listed.is_empty())
         };
-        let Some(successes) = statuses("2").or_else(|| statuses("default")) else {
-            let redirects = ["301", "302", "303", "307", "308", "3XX"]
-                .iter()
-                .any(|status| statuses(status).is_some());
+        let redirects = ["301", "302", "303", "307", "308", "3XX"]
+            .iter()
+            .any(|status| statuses(status).is_some());
+        // Beside a redirect, `default` describes the failures.
+        let is_locked_to_json =
+            self.lock.entry_of(operation).is_some_and(|entry| !entry.details.holds.is_empty());
+        if redirects
+            && is_locked_to_json
+            && statuses("2").is_none()
+            && statuses("default").is_some()
+        {
+            let reason = "the lock has this call return the schema of `default`, though its success is a redirect";
+            self.report.warn(
+                responses.get("default"),
+                reason,
+                "for a `Redirect`, remove `default` in an overlay",
+            );
+        }
+        let by_default = || statuses("default").filter(|_| !redirects || is_locked_to_json);
+        let Some(successes) = statuses("2").or_else(by_default) else {
             if !redirects {
                 let reason =
                     "this operation has no successful response, so one would be a `Download`";
@@ -66,6 +82,22 @@ impl<'d> Lowerer<'d, '_> {
             });
         }
         operation.output = self.output(operation, downloads, &responses);
+        let may_have_body = |(status, _): &(&str, Node<'_>)| matches!(*status, "200" | "2XX");
+        let is_read = matches!(operation.method.as_str(), "GET" | "QUERY");
+        if let Some((_, reply)) = responses.members().into_iter().find(may_have_body)
+            && is_read
+            && matches!(operation.output, Output::Nothing)
+        {
+            let reason = format!(
+                "`{}` reads, but describes no reply, so it returns `()` and only `send_detailed` has the body",
+                operation.name
+            );
+            let help = format!(
+                "add the overlay action `{{target: \"{}\", update: {{content: {{application/json: {{schema: {{}}}}}}}}}}`",
+                path_of(&reply.resolved())
+            );
+            self.report.warn(reply, reason, help);
+        }
     }
 
     fn output(&mut self, operation: &Operation, downloads: bool, responses: &Node<'d>) -> Output {

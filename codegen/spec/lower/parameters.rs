@@ -1,11 +1,11 @@
 //! Parameters in the path, the query, headers and cookies.
 
-use super::{Lowerer, text_of};
+use super::{Lowerer, body::is_structured, text_of};
 use crate::spec::{
     api::{Credential, Input, Operation, Place, Schema, Style, Ty},
     grammar::is_json,
     names::{did_you_mean, is_credential, snake, variables},
-    read::document::Node,
+    read::{document::Node, path_of},
 };
 
 const QUERY_STYLES: &[(&str, Style)] = &[
@@ -65,6 +65,19 @@ impl<'d> Lowerer<'d, '_> {
                     Schema::of(Ty::Text),
                 );
                 operation.inputs.push(Input { style: Style::Simple, ..input });
+            }
+        }
+        let in_query = path.split_once('?').map_or("", |(_, query)| query);
+        for input in operation.inputs.iter().filter(|input| input.place == Place::Query) {
+            if in_query.split('&').any(|pair| pair.starts_with(&format!("{}={{", input.wire))) {
+                let reason = format!(
+                    "`{}` is also in the path, so the method takes it twice; the two must be equal, and it is sent once",
+                    input.wire
+                );
+                let parameter = self.document.at(&input.pointer);
+                let help =
+                    format!("to take it once, remove `{}` in an overlay", path_of(&parameter));
+                self.report.warn(parameter, reason, help);
             }
         }
         // Path parameters lead, in the path's order.
@@ -168,8 +181,15 @@ impl<'d> Lowerer<'d, '_> {
         input.required = is_required;
         input.pair = pair.and_then(|pair| pair.text().map(str::to_owned));
         self.style(&mut input, node, styles);
-        if content.is_some_and(|(media_type, _)| is_json(media_type)) {
-            input.style = Style::Json;
+        match content {
+            Some((media_type, _)) if is_json(media_type) => input.style = Style::Json,
+            Some((media_type, media)) if is_structured(&media) => {
+                let reason = format!(
+                    "a parameter cannot be written as {media_type}, so it is sent in its usual style"
+                );
+                self.report.warn(media, reason, "describe it as JSON, or as a string");
+            }
+            _ => {}
         }
         Some(input)
     }

@@ -181,6 +181,20 @@ impl<'d> Lowerer<'d, '_> {
             && bound("minItems").is_none_or(|least| Some(least) == length)
             && bound("maxItems").is_none_or(|most| Some(most) == length);
         if is_fixed && elements.len() <= LONGEST_TUPLE {
+            let is_closed = ["items", "additionalItems", "unevaluatedItems"]
+                .iter()
+                .any(|keyword| parts.find(keyword).is_some_and(|others| others.json() == false));
+            if bound("minItems").is_none() || (bound("maxItems").is_none() && !is_closed) {
+                let reason = format!(
+                    "this is a tuple of {}, though the spec allows a list of another length, which would not decode",
+                    elements.len()
+                );
+                self.report.warn(
+                    listed,
+                    reason,
+                    "set `minItems` and `maxItems` to that length, or for a list add `items`",
+                );
+            }
             return Ty::Tuple(elements);
         }
         elements.extend((!rest.is_empty()).then(|| self.intersection(&rest, &hint)));

@@ -50,6 +50,44 @@ impl<'d> Lowerer<'d, '_> {
         usable
     }
 
+    /// A client has one token, so some scheme for it must suit every operation that takes one.
+    pub(super) fn warn_of_several_tokens(&mut self) {
+        let root = self.document.root();
+        let schemes = root.get("components").get("securitySchemes");
+        let is_bearer = |name: &&str| {
+            let scheme = schemes.get(name).resolved();
+            let is_http =
+                scheme.get("scheme").text().is_some_and(|kind| kind.eq_ignore_ascii_case("bearer"));
+            is_http || matches!(scheme.get("type").text(), Some("oauth2" | "openIdConnect"))
+        };
+        let mut suit_all: Option<Vec<&str>> = None;
+        for operation in &self.api.operations {
+            let own = self.document.at(&operation.pointer).get("security");
+            let alternatives =
+                if own.exists() { own.items() } else { root.get("security").items() };
+            let names: Vec<_> = alternatives
+                .iter()
+                .flat_map(Node::members)
+                .map(|(name, _)| name)
+                .filter(is_bearer)
+                .collect();
+            let Some(name) = names.first() else { continue };
+            let earlier = suit_all.get_or_insert(names.clone());
+            if !earlier.iter().any(|other| names.contains(other)) {
+                let reason = format!(
+                    "`{name}` and `{}` are both bearer schemes, and a client sends its one token to both",
+                    earlier.join("`, `")
+                );
+                return self.report.warn(
+                    schemes.get(name),
+                    reason,
+                    "if their tokens differ, build a client for each",
+                );
+            }
+            earlier.retain(|other| names.contains(other));
+        }
+    }
+
     fn requirement(&mut self, alternative: &Node<'d>) -> Result<Vec<Credential>, String> {
         if !alternative.json().is_object() {
             let problem = "a security requirement must be a mapping";

@@ -22,6 +22,7 @@ use std::collections::BTreeMap;
 
 pub use bundle::OTHER_FILES;
 pub use reference::refusal;
+pub use target::path_of;
 
 use self::{
     aliases::Aliases,
@@ -53,6 +54,13 @@ pub fn read(sources: &Sources<'_>, lock: &Lock, report: &mut Report) -> Option<J
     let supplements = load(&sources.supplements);
     let overlays = load(&sources.overlays);
     let mut spec = spec?;
+    // Read as OpenAPI 3, all else in such a file would give false errors.
+    let swagger = spec.root().get("swagger");
+    if swagger.exists() {
+        let help = "convert the file to OpenAPI 3.0 or 3.1, for example with swagger2openapi";
+        report.fatal(swagger, "Swagger 2.0 is not supported", help);
+        return None;
+    }
     bundler.attach(&mut spec);
 
     // Our files were written for our lock, and the consumer's for theirs, or else for today's spec.
@@ -81,7 +89,7 @@ pub fn read(sources: &Sources<'_>, lock: &Lock, report: &mut Report) -> Option<J
         let aliases = if file.is_shipped { &ours } else { &theirs };
         let mut overlay = overlay?;
         aliases.retarget(&mut overlay);
-        overlay::apply(&mut spec, &overlay, aliases, report);
+        overlay::apply(&mut spec, &overlay, aliases, !file.is_shipped, report);
         applied.push(overlay);
     }
     Some(Joined { document: spec, overlays: applied, components })

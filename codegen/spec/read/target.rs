@@ -5,7 +5,7 @@ use serde_json_path::JsonPath;
 
 use super::{
     aliases::Aliases,
-    document::{Document, Node},
+    document::{Document, Node, unescaped},
     uses,
 };
 use crate::spec::{names::suggestion, report::Report};
@@ -24,9 +24,9 @@ pub fn select(
         return None;
     }
     let mut pointers = with_aliases(spec, text, aliases);
-    let mut meant = None;
+    let mut hint = None;
     if pointers.is_empty() {
-        (pointers, meant) = step_by_step(spec, text, aliases);
+        (pointers, hint) = step_by_step(spec, text, aliases);
     }
     // Later items first, so that a removal moves none that is still to go.
     pointers.sort_by_cached_key(|pointer| {
@@ -41,11 +41,26 @@ pub fn select(
         report.add(
             query.clone(),
             format!("the overlay action `{text}` matches nothing in {}", spec.start.file),
-            meant.map_or(usual.to_owned(), |meant| format!("did you mean `{meant}`?")),
+            hint.unwrap_or(usual.to_owned()),
         );
         return None;
     }
     Some(pointers)
+}
+
+/// The JSONPath that names a node.
+pub fn path_of(node: &Node<'_>) -> String {
+    let step = |step: String| match step.chars().next() {
+        _ if step.parse::<usize>().is_ok() && step.len() < 3 => format!("[{step}]"),
+        Some(first)
+            if first.is_ascii_alphabetic()
+                && step.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') =>
+        {
+            format!(".{step}")
+        }
+        _ => format!("['{}']", step.replace('\\', "\\\\").replace('\'', "\\'")),
+    };
+    format!("${}", node.pointer.split('/').skip(1).map(unescaped).map(step).collect::<String>())
 }
 
 fn matches(json: &Value, query: &str) -> Vec<String> {
@@ -99,7 +114,7 @@ fn segments(query: &str) -> Vec<&str> {
 }
 
 /// For a query that matches nothing as it stands: goes on through references, as a schema that was
-/// written in place may have become a component. If that fails too, gives the key that was likely meant.
+/// written in place may have become a component. If that fails too, gives a hint.
 fn step_by_step(
     spec: &mut Document,
     query: &str,
@@ -112,8 +127,11 @@ fn step_by_step(
     let Some((count, mut pointers)) = longest.find(|(_, found)| !found.is_empty()) else {
         return Default::default();
     };
+    let mut component = None;
     for segment in &segments[count..] {
         let nodes: Vec<_> = pointers.iter().map(|pointer| spec.at(pointer)).collect();
+        let mut references = nodes.iter().filter(|node| uses::opened(node).pointer != node.pointer);
+        component = references.next().map(|node| path_of(&uses::opened(node))).or(component);
         let inside = |node: &Node<'_>| -> Vec<String> {
             let found = matches(node.json(), &format!("${segment}"));
             found.into_iter().map(|rest| format!("{}{rest}", node.pointer)).collect()
@@ -128,7 +146,13 @@ fn step_by_step(
             let typed = segment.trim_matches(['.', '[', ']', '\'', '"']);
             let keys =
                 nodes.iter().flat_map(|node| uses::opened(node).members()).map(|(key, _)| key);
-            return (pointers, suggestion(typed, keys).map(str::to_owned));
+            let meant = suggestion(typed, keys).map(|meant| format!("did you mean `{meant}`?"));
+            let behind = component.map(|component| {
+                let start = format!("this lies behind a `$ref`, so begin it at `{component}`");
+                format!("{start}, which has no `{typed}`; to add that, `update` its parent")
+            });
+            let hints: Vec<_> = behind.into_iter().chain(meant).collect();
+            return (pointers, (!hints.is_empty()).then(|| hints.join("; ")));
         }
     }
     (pointers, None)

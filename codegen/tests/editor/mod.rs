@@ -41,8 +41,13 @@ fn reference(name: &str) -> Value {
 /// Allows no key that looks like ours but these.
 fn only_ours<'k>(known: impl Iterator<Item = &'k String>) -> Value {
     let known: Vec<_> = known.filter(|key| key.starts_with(EXTENSION_PREFIX)).collect();
-    let other = json!({ "not": { "pattern": LIKE_OURS } });
-    if known.is_empty() { other } else { json!({ "anyOf": [other, { "enum": known }] }) }
+    // With a plain `enum` as the rule that fails, a validator lists the keys that would do.
+    match known.as_slice() {
+        [] => {
+            json!({ "not": { "pattern": LIKE_OURS }, "errorMessage": "No x-fraudkit- key belongs here." })
+        }
+        _ => json!({ "if": { "pattern": LIKE_OURS }, "then": { "enum": known } }),
+    }
 }
 
 impl Definitions {
@@ -113,6 +118,10 @@ impl Definitions {
             Expect::One(inner) => {
                 let required = if extent == Extent::Whole { grammar(inner).required } else { &[] };
                 json!({ "type": "object", "required": required, "allOf": [self.part(inner, Owner::Fraudkit)] })
+            }
+            Expect::ListOf(inner) => {
+                let item = json!({ "required": grammar(inner).required, "allOf": [self.part(inner, Owner::Fraudkit)] });
+                json!({ "type": "array", "items": item })
             }
             _ => json!({}),
         };

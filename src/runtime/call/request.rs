@@ -165,7 +165,7 @@ impl Call {
         if !placed.query.is_empty() {
             let mut query = query_of(&placed.query);
             if let Some(fixed) = url.query().filter(|fixed| !fixed.is_empty()) {
-                query = format!("{fixed}&{query}");
+                query = joined_query(self.operation.path, fixed, &query)?;
             }
             if placed.spells_spaces {
                 query = query.replace('+', "%20");
@@ -232,6 +232,27 @@ fn path_segment(input: &Input, value: &Value) -> Result<String> {
 }
 
 /// Adds `template` to `url`, with the text of each parameter in place of its `{name}`.
+/// The query in a path's `template`, and then the inputs'. An input that is in both is sent once.
+fn joined_query(template: &str, fixed: &str, added: &str) -> Result<String> {
+    let mut query = fixed.to_owned();
+    for pair in added.split('&') {
+        let (name, value) = form_urlencoded::parse(pair.as_bytes()).next().unwrap_or_default();
+        let is_templated =
+            template.split(['?', '&']).skip(1).any(|own| own.starts_with(&format!("{name}={{")));
+        match form_urlencoded::parse(fixed.as_bytes()).find(|(own, _)| is_templated && *own == name)
+        {
+            Some((_, own)) if own == value => {}
+            Some(_) => {
+                return Err(Error::invalid_input(format!(
+                    "`{name}` is given twice, with different values"
+                )));
+            }
+            None => query += &format!("&{pair}"),
+        }
+    }
+    Ok(query)
+}
+
 fn fill_path(template: &str, parameters: &[(&str, String)], url: &mut String) {
     let mut rest = template;
     while let Some((literal, after)) = rest.split_once('{') {
@@ -245,4 +266,15 @@ fn fill_path(template: &str, parameters: &[(&str, String)], url: &mut String) {
         rest = after;
     }
     url.extend(utf8_percent_encode(rest, CONTROLS));
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn an_input_that_is_also_in_the_paths_query_is_sent_once() {
+        let joined =
+            |added| super::joined_query("/a?kind=x&note={note}", "kind=x&note=a%20b", added);
+        assert_eq!(joined("note=a+b&kind=y").unwrap(), "kind=x&note=a%20b&kind=y");
+        assert!(joined("note=c").unwrap_err().to_string().contains("`note` is given twice"));
+    }
 }

@@ -70,7 +70,7 @@ impl Chart<'_> {
             seconds => (time - first).num_seconds() as f64 / seconds as f64,
         };
         let up = ((value - self.min) / (self.max - self.min)).clamp(0.0, 1.0);
-        let inset = 14.0;
+        let inset = 22.0;
         (
             (LEFT + inset + across * (RIGHT - LEFT - 2.0 * inset)).round(),
             (BOTTOM - up * (BOTTOM - TOP)).round(),

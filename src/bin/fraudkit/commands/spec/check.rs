@@ -58,7 +58,8 @@ pub fn run(
     let mut printer = Printer::for_data(output, 1);
     for sources in compiler.sources(path, &stem_of(path))?.iter().filter(|api| api.is_customised())
     {
-        let compiled = compile(sources, &Options { features, ..AS_BUILT })?;
+        let mut compiled = compile(sources, &Options { features, ..AS_BUILT })?;
+        compiled.warnings.append(&mut compiled.unmarked);
         report_errors(&compiled, output);
         if output.format == Format::Table {
             print_for_people(&compiled, output)?;

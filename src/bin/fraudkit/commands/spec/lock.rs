@@ -12,7 +12,7 @@ use super::compile::{AS_BUILT, Compiler, compile, report_errors};
 use crate::{
     output::{Format, Output, Stop, harmless},
     print::Printer,
-    spec::{Options, Replacements, Sources, api::LeftOut},
+    spec::{Options, Replacements, Sources, api::LeftOut, lock::Lock},
 };
 
 #[derive(Serialize)]
@@ -63,10 +63,13 @@ fn write_lock(
     accepted.retain(|path| compiled.api.left_out.iter().all(|still| still.path() != *path));
 
     let path = sources.lock_path(folder);
+    // Our own locks also list what the hand-written code needs, which no spec says.
+    let old = fs::read_to_string(&path).ok().and_then(|text| Lock::parse(&text).ok());
+    let lock = Lock { wrapper: old.and_then(|old| old.wrapper), ..compiled.lock() };
     // A lock that is cut short would still be read, with names missing.
     let write = |target: PathBuf| {
         let partial = target.with_extension("lock.partial");
-        fs::write(&partial, compiled.lock().to_string())?;
+        fs::write(&partial, lock.to_string())?;
         fs::rename(&partial, target)
     };
     behind_links(&path)

@@ -51,6 +51,8 @@ pub enum SpecCommand {
     Show {
         /// A spec folder, or one vendor's file, whose stem is the API's name
         path: PathBuf,
+        /// Show only this operation or type
+        name: Option<String>,
     },
     /// Print a JSON Schema of the x-fraudkit- keys, for an editor to complete and check them
     Schema,
@@ -84,7 +86,9 @@ pub fn run(command: &SpecCommand, output: &Output) -> Result<(), Stop> {
             output,
         ),
         SpecCommand::Lock { folder } => lock::run(&compiler, folder, output),
-        SpecCommand::Show { path } => show::run(&compiler, &Rereadable::of(path)?.path, output),
+        SpecCommand::Show { path, name } => {
+            show::run(&compiler, &Rereadable::of(path)?.path, name.as_deref(), output)
+        }
         SpecCommand::Schema => output.bytes(EDITOR_SCHEMA),
     }
 }
