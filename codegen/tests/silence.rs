@@ -191,3 +191,23 @@ fn an_overlay_that_does_not_do_what_it_seems_to_says_what_would() {
     );
     assert!(listing(&with_action(&spec, &replace)).contains("Owner.age: Option<i64>"));
 }
+
+#[test]
+fn a_route_that_a_consumer_added_before_we_did_stays_theirs() {
+    let paths = "{/v1/validate-registry: {post: {operationId: check_person, x-fraudkit-signs: body, responses: {'204': {}}}}}";
+    for (name, text) in [
+        ("veriff_sessions.local.supplement.yaml", format!("openapi: 3.1.0\npaths: {paths}")),
+        (
+            "veriff_sessions.local.overlay.yaml",
+            format!("overlay: 1.0.0\nactions: [{{target: $.paths, update: {paths}}}]"),
+        ),
+    ] {
+        let output = compile("veriff_sessions", &[(name, text)]).unwrap();
+        assert_eq!(said(&output), "");
+        let listing = listing(&output);
+        assert!(
+            listing.contains("check_person() -> ()") && listing.contains("get_ine_result"),
+            "{name}"
+        );
+    }
+}

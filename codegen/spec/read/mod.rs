@@ -80,7 +80,11 @@ pub fn read(sources: &Sources<'_>, lock: &Lock, report: &mut Report) -> Option<J
 
     for (file, supplement) in sources.supplements.iter().zip(supplements) {
         let aliases = if file.is_shipped { &ours } else { &theirs };
-        let published = supplement::join(&mut spec, supplement?, aliases, report);
+        let mut supplement = supplement?;
+        if file.gives_way() {
+            supplement::give_way(&mut supplement, &spec, overlays.iter().flatten());
+        }
+        let published = supplement::join(&mut spec, supplement, aliases, report);
         ours.0.extend(published.0.clone());
         theirs.0.extend(published.of_missing(&spec).0);
     }

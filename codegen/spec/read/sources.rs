@@ -28,6 +28,13 @@ pub struct SpecFile {
     pub is_shipped: bool,
 }
 
+impl SpecFile {
+    /// For a supplement: whether its routes are later additions of ours, which a consumer may have made first.
+    pub fn gives_way(&self) -> bool {
+        self.is_shipped && self.stem.matches('.').count() > 1
+    }
+}
+
 /// The files of one API.
 #[derive(Clone)]
 pub struct Sources<'l> {
@@ -167,7 +174,8 @@ impl<'l> Sources<'l> {
             let mut stems: Vec<_> = ours.keys().chain(theirs.keys()).filter(is_addition).collect();
             stems.sort_by_key(|stem| {
                 let has_own_name = stem.matches('.').count() > base.stem.matches('.').count() + 1;
-                (!ours.contains_key(*stem), has_own_name, *stem)
+                let gives_way = has_own_name && role == ".supplement" && ours.contains_key(*stem);
+                (gives_way, !ours.contains_key(*stem), has_own_name, *stem)
             });
             stems.dedup();
             stems.into_iter().filter_map(|stem| file(stem)).collect()

@@ -76,6 +76,24 @@ fn same_route(spec: &Document, path: &str) -> Option<(String, String)> {
     same.map(|(path, item)| (path.to_owned(), item.pointer))
 }
 
+/// Takes out each path that `spec` has, or that one of the `overlays` will add.
+pub fn give_way<'d>(
+    supplement: &mut Document,
+    spec: &Document,
+    overlays: impl Iterator<Item = &'d Document>,
+) {
+    let actions = overlays.flat_map(|overlay| overlay.root().get("actions").items());
+    let updates =
+        actions.flat_map(|action| [action.get("update"), action.get("update").get("paths")]);
+    let added: BTreeSet<_> =
+        updates.flat_map(|update| update.members()).map(|(path, _)| route_of(path)).collect();
+    let is_taken = |path: &str| same_route(spec, path).is_some() || added.contains(&route_of(path));
+    let paths = supplement.root().get("paths").members().into_iter();
+    let taken: Vec<_> =
+        paths.filter(|(path, _)| is_taken(path)).map(|(_, item)| item.pointer).collect();
+    taken.iter().for_each(|pointer| supplement.remove(pointer));
+}
+
 fn add_path(spec: &mut Document, path: &str, item: &Node<'_>, report: &mut Report) {
     let Some((_, their_item)) = same_route(spec, path) else {
         return spec.set(&item.pointer, item);

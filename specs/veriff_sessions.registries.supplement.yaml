@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=editor/extensions.schema.json
-# The checks against registries. No hand-written code needs them, so a consumer's own supplement can take
-# this file's place.
+# The checks against registries. A shipped supplement with a name of its own gives way to a consumer who has
+# added one of its routes already, so no hand-written code may need these.
 openapi: 3.1.0
 info:
   title: Veriff's registry checks
