@@ -53,6 +53,7 @@ enum Store {
 }
 
 /// What to do with a record that has been read.
+#[expect(clippy::large_enum_variant, reason = "a change is made and used at once")]
 enum Change {
     Keep,
     Write(Record),

@@ -132,7 +132,6 @@ mod tests {
             sent_at,
             answered_at: sent_at,
             vendor_time: Some(at_waldo(0).trunc_subsecs(0).into()),
-            ..Times::new(sent_at, &Default::default())
         };
         let mut trail = Trail::default();
         for entries in looks {
