@@ -31,7 +31,7 @@ impl Connector {
     /// The server's certificate and its name are always checked.
     pub fn trusting(roots: &[Vec<u8>]) -> Result<Self> {
         Ok(Self {
-            tls: Some(Arc::new(Tls::new(roots, None)?.for_other_protocol())),
+            tls: Some(Tls::new(roots, None).map(Tls::for_other_protocol).map(Arc::new)?),
             host: String::new(),
         })
     }
