@@ -25,11 +25,15 @@ struct ScriptRun {
 }
 
 fn cargo(folder: &Path, arguments: &[&str]) -> Output {
+    cargo_with_specs(folder, &folder.join("specs"), arguments)
+}
+
+fn cargo_with_specs(folder: &Path, specs: &Path, arguments: &[&str]) -> Output {
     Command::new(env!("CARGO"))
         .args(["--offline", "--color=never"])
         .args(arguments)
         .current_dir(folder)
-        .env("FRAUDKIT_SPEC_DIR", folder.join("specs"))
+        .env("FRAUDKIT_SPEC_DIR", specs)
         .env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join(".."))
         .output()
         .unwrap()
@@ -109,6 +113,11 @@ fn clients_with_every_feature_build_work_and_match_their_snapshot() {
     let log = String::from_utf8_lossy(&run.stderr);
     assert!(run.status.success() && printed.ends_with("all calls passed\n"), "{log}");
 
+    for event in ["a walk that had finished", r#"outcome="paid""#, r#"outcome="reused""#] {
+        assert_eq!(log.matches(event).count(), 1, "{event}: {log}");
+    }
+    assert!(!log.contains("loan-4711"));
+
     let lacking = "veriff: progenitor's client lacks ";
     let lacking = log.lines().find_map(|line| line.split_once(lacking)).unwrap().1;
     assert!(lacking.starts_with("odd_header, odd_method, odd_cycle, odd_enum, odd_name;"), "{log}");
@@ -129,4 +138,7 @@ fn clients_with_every_feature_build_work_and_match_their_snapshot() {
     ] {
         assert!(!refused.status.success() && log.contains(reason), "{log}");
     }
+
+    let relative = cargo_with_specs(&folder, "specs".as_ref(), &["build", "--bin=calls"]);
+    assert!(String::from_utf8_lossy(&relative.stderr).contains("names fraudkit's own folder"));
 }
