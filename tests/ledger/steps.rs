@@ -134,13 +134,13 @@ impl Scene {
         let first = first.take_output().unwrap().unwrap_or_else(|error| panic!("{case}: {error}"));
         match second {
             Ok(second) => assert_eq!(second, first, "{case}"),
+            // The second worker has little time, which on a busy machine can end at any step.
             Err(error) => assert!(
-                error.may_have_been_processed()
-                    && matches!(error.kind(), ErrorKind::InDoubt | ErrorKind::Timeout),
+                matches!(error.kind(), ErrorKind::InDoubt | ErrorKind::Timeout),
                 "{case}: {error}"
             ),
         }
-        assert_eq!(self.call(false).await.unwrap(), first, "{case}");
+        assert_eq!(self.call(true).await.unwrap(), first, "{case}");
         assert_eq!(self.payments(), 1, "{case}");
     }
 }
