@@ -304,15 +304,11 @@ impl<'d> Walker<'d, '_> {
             is_anchor(text) || (!text.starts_with('#') && has_id(&node.document.value, text))
         }) {
             let reason = format!(
-                "`{text}` refers to a schema by its `$anchor` or `$id`, which is not supported"
+                "`{text}` refers to a schema by its `$anchor` or `$id`, and only an `$anchor` that is in the same file is followed"
             );
             let help =
                 "refer to it by its place, as `#/components/schemas/Name`, here or in an overlay";
-            // An anchor in the same file leaves its value untyped.
-            return match node.target() {
-                Some(_) => self.report.add(node.clone(), reason, help),
-                None => self.report.fatal(node.clone(), reason, help),
-            };
+            return self.report.fatal(node.clone(), reason, help);
         }
         self.targets.extend(node.target().map(|target| (target, part)));
         let (problem, help) = match (node.text(), node.target()) {

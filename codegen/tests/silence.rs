@@ -145,7 +145,7 @@ fn each_doubt_is_named() {
         ),
         (returning(json!({ "prefixItems": [text, text] }), json!({})), "a list of another length"),
         (
-            returning(json!({ "$ref": "#name" }), json!({ "A": { "$anchor": "name" } })),
+            returning(json!({ "$ref": "a.json#name" }), json!({ "A": { "$anchor": "name" } })),
             "by its `$anchor` or `$id`",
         ),
         (

@@ -85,6 +85,8 @@ impl<'s> Bundler<'s> {
                     "#{root}{}",
                     anchors.get(fragment).map_or(fragment, String::as_str)
                 )),
+                // An anchor in another file stays as written, for the checker to name.
+                _ if !fragment.is_empty() && !fragment.starts_with('/') => None,
                 _ => self.root_of(file, path, folder).map(|root| format!("#{root}{fragment}")),
             };
             local.into_iter().for_each(|local| *reference = local);
