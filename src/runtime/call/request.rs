@@ -231,7 +231,6 @@ fn path_segment(input: &Input, value: &Value) -> Result<String> {
     Ok(segment)
 }
 
-/// Adds `template` to `url`, with the text of each parameter in place of its `{name}`.
 /// The query in a path's `template`, and then the inputs'. An input that is in both is sent once.
 fn joined_query(template: &str, fixed: &str, added: &str) -> Result<String> {
     let mut query = fixed.to_owned();
@@ -253,6 +252,7 @@ fn joined_query(template: &str, fixed: &str, added: &str) -> Result<String> {
     Ok(query)
 }
 
+/// Adds `template` to `url`, with the text of each parameter in place of its `{name}`.
 fn fill_path(template: &str, parameters: &[(&str, String)], url: &mut String) {
     let mut rest = template;
     while let Some((literal, after)) = rest.split_once('{') {
