@@ -34,8 +34,8 @@ pub struct Job<T> {
 pub trait Outcome: Send + 'static {
     fn errors(&self) -> Vec<&Error>;
 
-    /// Something to wait for before it is shown, unless the run is halted.
-    fn nicety(&self) -> Option<BoxFuture<'static, ()>> {
+    /// A short wait before the outcome is shown, such as for its heatmaps. A halt ends the wait.
+    fn pause_before_showing(&self) -> Option<BoxFuture<'static, ()>> {
         None
     }
 
@@ -131,13 +131,12 @@ async fn work_unless_halted<T: Outcome>(
     {
         raise(&signal, Halt::Fatal(cause));
     }
-    if let Some(nicety) = match &state {
-        State::Done(outcome) => outcome.nicety(),
-        _ => None,
-    } {
+    if let State::Done(outcome) = &state
+        && let Some(pause) = outcome.pause_before_showing()
+    {
         let mut halts = signal.subscribe();
         tokio::select! {
-            () = nicety => {}
+            () = pause => {}
             _ = halts.wait_for(Option::is_some) => {}
         }
     }
@@ -251,8 +250,9 @@ pub async fn in_order<T: Outcome>(
             && !(is_paying && started.len() >= session.concurrency + MOST_WAITING)
             && let Some((index, Job { inputs, work, begun })) = jobs.next()
         {
-            is_paying |= begun.is_some();
-            if is_paying && pipes::is_output_discarded() {
+            let is_first_payment = begun.is_some() && !is_paying;
+            is_paying |= is_first_payment;
+            if is_first_payment && pipes::is_output_discarded() {
                 DISCARDED.call_once(|| output.notes.add("warning: standard output is closed or /dev/null, so the paid results are written nowhere"));
             }
             let begun = begun.map(Arc::new);

@@ -50,7 +50,7 @@ impl Outcome for Sent {
         self.result.as_ref().err().into_iter().collect()
     }
 
-    fn nicety(&self) -> Option<BoxFuture<'static, ()>> {
+    fn pause_before_showing(&self) -> Option<BoxFuture<'static, ()>> {
         let ended = self.heatmaps.clone()?.ended();
         Some(Box::pin(async { _ = tokio::time::timeout(TIME_FOR_HEATMAPS, ended).await }))
     }
